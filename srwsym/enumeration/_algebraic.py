@@ -1,0 +1,84 @@
+"""The exact engine: every stochastic fixed point by Gröbner bases, continua included."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from srwsym._base.errors import OutOfReach
+from srwsym._base.runtime import Deadline
+from srwsym.algebra.field import Algebraic, enclose, identify
+from srwsym.algebra.finite import Orbit, solve_finite
+from srwsym.algebra.ideals import Ideal
+from srwsym.algebra.tensor_map import polynomial_map
+from srwsym.enumeration._isolation import is_isolated
+from srwsym.enumeration._strata import Piece, Stratification, is_stochastic
+from srwsym.tensor import TransitionTensor
+
+MAX_ENTRIES = 1 << 21
+MAX_STATES = 40
+
+
+class ExactRoot(NamedTuple):
+    x: np.ndarray
+    multiplicity: int | None
+
+
+@dataclass(eq=False)
+class ExactSolution:
+    roots: list[ExactRoot]
+    continua: list[Piece] = field(default_factory=list)
+    orbits: list[Orbit] | None = None
+    """Every complex solution, if there are finitely many."""
+
+
+def bezout_bound(P: TransitionTensor) -> int:
+    return int((P.order - 1) ** (P.n_states - 1))
+
+
+def solve_exactly(P: TransitionTensor, deadline: Deadline) -> ExactSolution:
+    if P.n_states**P.order > MAX_ENTRIES or (P.n_states > MAX_STATES and P.order > 2):
+        raise OutOfReach("the tensor is too large for exact algebra")
+    deadline.check()
+    ring, numerators, denominators = polynomial_map(P)
+    variables = ring.gens()[: P.n_states]
+    equations = [top - bottom * x for top, bottom, x in zip(numerators, denominators, variables)]
+    ideal = Ideal(ring, [sum(variables) - 1, *equations], deadline)
+    if ideal.is_finite:
+        orbits = solve_finite(ideal)
+        roots = [ExactRoot(x, orbit.multiplicity) for orbit in orbits for x in orbit.real_points()]
+        return ExactSolution([root for root in roots if is_stochastic(root.x)], orbits=orbits)
+    strata = Stratification(numerators)
+    strata.split(ideal)
+    isolated: list[np.ndarray] = []
+    for x in strata.points:
+        if not any(_same_point(x, other) for other in isolated) and is_isolated(x, strata):
+            isolated.append(x)
+    return ExactSolution([ExactRoot(x, None) for x in isolated], _maximal(strata.pieces))
+
+
+def _maximal(pieces: list[Piece]) -> list[Piece]:
+    """The pieces that lie in no other, such as a surface without its edges."""
+
+    def within(inner: Piece, outer: Piece) -> bool:
+        return all(p in inner.ideal for p in outer.ideal.basis)
+
+    kept: list[Piece] = []
+    for piece in sorted(pieces, key=lambda piece: -piece.dimension):
+        if not any(within(piece, other) for other in kept):
+            kept = [other for other in kept if not within(other, piece)] + [piece]
+    return kept
+
+
+def _same_point(x: np.ndarray, y: np.ndarray) -> bool:
+    return all(map(_same_number, x, y))
+
+
+def _same_number(a: object, b: object) -> bool:
+    """Exact equality of scalars that may belong to different number fields."""
+    if not (isinstance(a, Algebraic) and isinstance(b, Algebraic)):
+        return bool(a == b)
+    (mid_a, radius_a), (mid_b, radius_b) = enclose(a, 64), enclose(b, 64)
+    if abs(mid_a - mid_b) > radius_a + radius_b:
+        return False
+    return identify(a) == identify(b)

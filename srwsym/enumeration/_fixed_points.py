@@ -1,0 +1,141 @@
+"""Every stochastic solution of x = P·x…x, with a proof that none is missing or a list of what is left."""
+
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.errors import OutOfReach, one_of
+from srwsym._base.files import PathLike
+from srwsym._base.runtime import Deadline, Progress, no_progress, worker_count
+from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
+from srwsym.enumeration._checkpoint import load_boxes
+from srwsym.enumeration._point import FixedPoint, describe
+from srwsym.enumeration._results import Discarded, FixedPoints, Region
+from srwsym.enumeration._roots import Root
+from srwsym.enumeration._search import Search
+from srwsym.enumeration._strata import is_stochastic
+from srwsym.enumeration._subdivision import Subdivision, box_around
+from srwsym.enumeration._system import FloatSystem
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._tensor import require_tensor
+
+ENGINES = ("auto", "subdivision", "exact")
+DEFAULT_TIME_LIMIT = 120.0
+_CLASSIFYING_SECONDS = 10.0
+_INTERRUPTED = "interrupted"
+
+
+def fixed_points(
+    P: TransitionTensor,
+    *,
+    engine: str = "auto",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    resume: PathLike | None = None,
+    progress: Progress = no_progress,
+) -> FixedPoints:
+    """Find and classify every fixed point.
+
+    `auto` subdivides, and calls on exact algebra where that is needed. After `time_limit` seconds or
+    Ctrl-C the result holds what was found and the regions left. A long search runs on `workers` threads
+    (default: every core), or on `executor`, which is then kept busy with twice `workers` tasks.
+    """
+    require_tensor(P)
+    one_of(engine, "engine", ENGINES)
+    deadline = Deadline.after(time_limit)
+    whole = np.array([np.zeros(len(P._entries.floats)), np.ones(P.n_states)])
+    start = whole[None] if resume is None else load_boxes(resume, P)
+    try:
+        if engine == "exact":
+            solution = solve_exactly(P, deadline)
+            return replace(_from_algebra(P, solution, deadline), discarded=_discarded(solution))
+        system = FloatSystem(P)
+        search = Search(system.search_form(), worker_count(workers), executor, progress)
+        search.add(start, 1.0)
+        obstacle = None if engine == "auto" else "exact algebra was not asked for"
+        return _subdivide(Subdivision(system, search, deadline, obstacle))
+    except OutOfReach as error:
+        return FixedPoints(P, [], [], [Region.of(whole, str(error))], "exact")
+    except KeyboardInterrupt:
+        unresolved = [Region.of(box, _INTERRUPTED) for box in start]
+        return FixedPoints(P, [], [], unresolved, "exact" if engine == "exact" else "subdivision", interrupted=True)
+
+
+def fixed_points_batch(
+    tensors: Iterable[TransitionTensor],
+    *,
+    executor: Executor | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> list[FixedPoints]:
+    """`fixed_points` of each tensor, in order, one task each. A task that is lost is redone here."""
+    tensors = list(tensors)
+    if executor is None:
+        return [fixed_points(P, time_limit=time_limit) for P in tensors]
+    task = partial(fixed_points, time_limit=time_limit, workers=1)
+    futures = [executor.submit(task, P) for P in tensors]
+    return [task(P) if f.cancelled() or f.exception() else f.result() for P, f in zip(tensors, futures)]
+
+
+def polynomial_system(P: TransitionTensor) -> tuple[list[Any], tuple[Any, ...]]:
+    """SymPy expressions that vanish at the fixed points, F_i(x) − x_i and Σx − 1; and their symbols."""
+    import sympy
+
+    from srwsym.algebra.sympy_forms import state_symbols
+    from srwsym.algebra.tensor_map import kronecker_powers
+
+    require_tensor(P)
+    x = state_symbols(P.n_states)
+    monomials = kronecker_powers(np.array(x, dtype=object), P.order - 1)[-1]
+    rows = P._exact_flattening() * monomials
+    return [*(sympy.Add(*row) - own for row, own in zip(rows, x)), sum(x) - 1], x
+
+
+def _subdivide(engine: Subdivision) -> FixedPoints:
+    P, deadline, interrupted = engine.system.tensor, engine.deadline, False
+    try:
+        if solution := engine.run():
+            return replace(_from_algebra(P, solution, deadline), rounds=engine.search.rounds)
+    except KeyboardInterrupt:
+        interrupted, deadline = True, Deadline.after(0)
+    why = _INTERRUPTED if interrupted else "the time limit was reached"
+    unresolved = engine.abandoned + [Region.of(box, why) for box in engine.search.unfinished()]
+    classifying = deadline.at_most(_CLASSIFYING_SECONDS)
+    points = [describe(P, Root(root.x), root.multiplicity, classifying) for root in engine.singular]
+    for certificate in engine.certificates:
+        try:
+            points.append(describe(P, Root(certificate), 1, classifying))
+        except OutOfReach as error:
+            unresolved.append(Region.of(box_around(certificate.centre, certificate.error), str(error)))
+    return FixedPoints(P, _in_order(points), [], unresolved, "subdivision", None, engine.search.rounds, interrupted)
+
+
+def _from_algebra(P: TransitionTensor, solution: ExactSolution, deadline: Deadline) -> FixedPoints:
+    classifying = deadline.at_most(_CLASSIFYING_SECONDS)
+    points = [describe(P, Root(root.x), root.multiplicity, classifying) for root in solution.roots]
+    continua = []
+    if solution.continua:
+        from srwsym.enumeration._continuum import describe_continuum
+
+        isolated = [root.x for root in solution.roots]
+        continua = [describe_continuum(P, piece, isolated, classifying) for piece in solution.continua]
+    return FixedPoints(P, _in_order(points), continua, [], "exact")
+
+
+def _in_order(points: list[FixedPoint | None]) -> list[FixedPoint]:
+    return sorted(filter(None, points), key=lambda point: point.x.tolist())
+
+
+def _discarded(solution: ExactSolution) -> list[Discarded] | None:
+    if solution.orbits is None:
+        return None
+    others = []
+    for orbit in solution.orbits:
+        real = [tuple(complex(float(v)) for v in x) for x in orbit.real_points() if not is_stochastic(x)]
+        others += [Discarded(x, True, orbit.multiplicity) for x in real]
+        others += [Discarded(x, False, orbit.multiplicity) for x in orbit.complex_points()]
+    return others

@@ -1,0 +1,81 @@
+"""An isolated fixed point."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.errors import OutOfReach, whole_number
+from srwsym._base.limits import MAX_OUTPUT_DIGITS
+from srwsym._base.runtime import Deadline
+from srwsym.enumeration._roots import Root
+from srwsym.stability import Stability
+from srwsym.stability._classify import Classifier
+from srwsym.tensor import TransitionTensor
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FixedPoint:
+    x: np.ndarray
+    enclosure: np.ndarray
+    """Proved bounds, one (lower, upper) row per state."""
+    support: tuple[int, ...]
+    """The states that are proved positive. All others are exactly zero."""
+    multiplicity: int | None
+    flow: Stability
+    power: Stability
+    _root: Root = field(compare=False)
+
+    def digits(self, count: int) -> list[Any]:
+        """The coordinates as mpmath numbers with `count` correct significant digits."""
+        import mpmath
+
+        bits = math.ceil(whole_number(count, "digits", 1, MAX_OUTPUT_DIGITS) * math.log2(10)) + 30
+        # Built from raw parts, so that mpmath's global precision neither matters nor changes.
+        parts = (mpmath.libmp.from_rational(*v.as_integer_ratio(), bits, "n") for v in self._root.enclose(bits)[0])
+        return [mpmath.mp.make_mpf(part) for part in parts]
+
+    def exact(self, time_limit: float | None = 30.0) -> tuple[Any, ...] | None:
+        """The coordinates in SymPy: short radicals, or roots of their minimal polynomials.
+
+        None if algebra cannot reach them within the limit.
+        """
+        from srwsym.algebra.sympy_forms import scalar_to_sympy
+
+        deadline, forms = Deadline.after(time_limit), []
+        try:
+            for value in self._root.exact(deadline):
+                deadline.check()
+                forms.append(scalar_to_sympy(value))
+        except OutOfReach:
+            return None
+        return tuple(forms)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "x": self.x.tolist(),
+            "enclosure": self.enclosure.tolist(),
+            "support": list(self.support),
+            "multiplicity": self.multiplicity,
+            **self.flow.to_dict("flow"),
+            **self.power.to_dict("power"),
+        }
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{value:.6g}" for value in self.x[:8]) + (", …" if len(self.x) > 8 else "")
+        return f"<FixedPoint ({shown}): flow {self.flow}, power {self.power}>"
+
+
+def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline) -> FixedPoint | None:
+    """The root with its classes, or None if it lies outside the simplex."""
+    located = root.floats()
+    if located is None:
+        return None
+    x, radius, support = located
+    enclosure = np.zeros((len(x), 2))
+    on = list(support)
+    enclosure[on, 0] = np.maximum(np.nextafter(x[on] - radius, -1), 0.0)
+    enclosure[on, 1] = np.minimum(np.nextafter(x[on] + radius, 2), 1.0)
+    classifier = Classifier(P, x, radius, support, lambda: root.exact(deadline), deadline)
+    return FixedPoint(x, enclosure, support, multiplicity, classifier.classify("flow"), classifier.classify("power"), root)

@@ -1,0 +1,111 @@
+"""What `fixed_points` returns."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from srwsym._base.display import Displayable, Document
+from srwsym._base.files import PathLike
+from srwsym._base.text import counted
+from srwsym.enumeration._checkpoint import save_boxes
+from srwsym.enumeration._point import FixedPoint
+from srwsym.tensor import TransitionTensor
+
+if TYPE_CHECKING:
+    from srwsym.enumeration._continuum import Continuum
+
+
+@dataclass(frozen=True)
+class Region:
+    """A box that may hold further fixed points."""
+
+    lower: tuple[float, ...]
+    upper: tuple[float, ...]
+    reason: str
+
+    @classmethod
+    def of(cls, box: np.ndarray, reason: str) -> "Region":
+        return cls(tuple(box[0].tolist()), tuple(box[1].tolist()), reason)
+
+
+@dataclass(frozen=True)
+class Discarded:
+    """A solution of the polynomial system that is not a probability vector."""
+
+    x: tuple[complex, ...]
+    real: bool
+    multiplicity: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FixedPoints(Displayable):
+    tensor: TransitionTensor
+    points: list[FixedPoint]
+    """The isolated fixed points, in lexicographic order."""
+    continua: list["Continuum"]
+    unresolved: list[Region]
+    engine: str
+    """What the answer rests on: `subdivision` or `exact`."""
+    discarded: list[Discarded] | None = None
+    """With `engine="exact"` and finitely many complex solutions: all the others."""
+    rounds: int = 0
+    """How many times a box was examined."""
+    interrupted: bool = field(default=False)
+
+    @property
+    def complete(self) -> bool:
+        """True only with a proof that there are no other fixed points."""
+        return not self.unresolved
+
+    @property
+    def reason(self) -> str:
+        if self.unresolved:
+            return "; ".join(dict.fromkeys(region.reason for region in self.unresolved))
+        if self.engine == "exact":
+            return "the polynomial system was solved exactly"
+        return "subdivision excluded the rest of the simplex"
+
+    @property
+    def verdict(self) -> str:
+        found = counted(len(self.points), "isolated fixed point" if self.continua else "fixed point")
+        if self.continua:
+            dimensions = ", ".join(str(continuum.dimension) for continuum in self.continua)
+            continua = f"{counted(len(self.continua), 'continuum', 'continua')} of dimension {dimensions}"
+            found = f"{continua} and {found}"
+        if self.complete:
+            return f"{found}, proved complete"
+        return f"{found} so far, INCOMPLETE: {counted(len(self.unresolved), 'region')} unresolved"
+
+    def save(self, path: PathLike) -> None:
+        """Store what is left to search, for `fixed_points(P, resume=path)`."""
+        boxes = [[region.lower, region.upper] for region in self.unresolved]
+        boxes += [point.enclosure.T.tolist() for point in self.points]
+        n = self.tensor.n_states
+        save_boxes(path, self.tensor, [[(0.0,) * n, (1.0,) * n]] if self.continua else boxes)
+
+    def to_dict(self) -> dict[str, Any]:
+        result = {
+            "complete": self.complete,
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "engine": self.engine,
+            "states": list(self.tensor.names),
+            "points": [point.to_dict() for point in self.points],
+            "continua": [continuum.to_dict() for continuum in self.continua],
+            "unresolved": [{"lower": list(r.lower), "upper": list(r.upper), "reason": r.reason} for r in self.unresolved],
+        }
+        if self.discarded is not None:
+            result["discarded"] = [
+                {"x": [[z.real, z.imag] for z in other.x], "real": other.real, "multiplicity": other.multiplicity}
+                for other in self.discarded
+            ]
+        return result
+
+    def _document(self, digits: int = 6) -> Document:
+        from srwsym.enumeration._summary import summarise
+
+        return summarise(self, digits)
+
+    def __repr__(self) -> str:
+        return f"<FixedPoints: {self.verdict}>"

@@ -1,0 +1,104 @@
+"""The tensors printed in Benson, Gleich and Lim's paper, and a few built from a rule."""
+
+import itertools
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from srwsym._base.errors import InputError, shorten
+from srwsym.models._rules import mendelian, symbolic_tensor, urn
+from srwsym.tensor import TransitionTensor
+
+
+def _typed(*rows: str) -> Callable[[], TransitionTensor]:
+    return partial(TransitionTensor, [row.replace("|", " ").split() for row in rows])
+
+
+def _cyclic_five() -> TransitionTensor:
+    shift = (0, 1, 4, 4, 0)
+    array = np.zeros((5, 5, 5), dtype=int)
+    for j, k in itertools.product(range(5), repeat=2):
+        array[(j + shift[(k - j) % 5]) % 5, j, k] = 1
+    return TransitionTensor(array)
+
+
+def _majority_four() -> TransitionTensor:
+    votes = np.zeros((4,) * 4, dtype=int)
+    for history in itertools.product(range(4), repeat=3):
+        counts = np.bincount(history, minlength=4)
+        votes[(slice(None), *history)] = counts == counts.max()
+    return TransitionTensor(votes, normalize=True)
+
+
+_EXAMPLES: dict[str, tuple[str, Callable[[], TransitionTensor]]] = {
+    "R1": (
+        "the paper's first four-state tensor, from Gleich, Lim and Yu",
+        _typed(
+            "0 0 0 0 | 0 0 0 0 | 0 0   0 0 | 1/2 0 0 1",
+            "0 0 0 0 | 0 1 0 1 | 0 1/2 0 0 | 0   1 0 0",
+            "0 0 0 0 | 0 0 1 0 | 0 1/2 1 0 | 0   0 0 0",
+            "1 1 1 1 | 1 0 0 0 | 1 0   0 1 | 1/2 0 1 0",
+        ),
+    ),
+    "R2": (
+        "the paper's second four-state tensor, from Gleich, Lim and Yu",
+        _typed(
+            "0 0 0 0 | 0 0 0 0 | 0 0   0 1 | 1 0 1 0",
+            "0 0 0 0 | 0 1 0 1 | 0 1/2 0 0 | 0 1 0 0",
+            "0 0 0 0 | 0 0 1 0 | 0 1/2 1 0 | 0 0 0 0",
+            "1 1 1 1 | 1 0 0 0 | 1 0   0 0 | 0 0 0 1",
+        ),
+    ),
+    "first-order-example": (
+        "the paper's opening Markov chain",
+        _typed("1/2 0 3/5", "1/4 2/3 1/5", "1/4 1/3 1/5"),
+    ),
+    "second-order-example": (
+        "the paper's three-state second-order table",
+        _typed(
+            "0   0   0 | 1/4 0 0   | 1/4 0   3/4",
+            "3/5 2/3 0 | 1/2 0 1/2 | 0   1/2 0",
+            "2/5 1/3 1 | 1/4 1 1/2 | 3/4 1/2 1/4",
+        ),
+    ),
+    "polya": ("the Pólya urn: every mixture is fixed", _typed("1 1 | 0 0", "0 0 | 1 1")),
+    "three-equilibria": (
+        "the paper's fourth-order two-state tensor",
+        _typed(
+            "0.925 0.925 | 0.925 0.075 | 0.925 0.075 | 0.075 0.075",
+            "0.075 0.075 | 0.075 0.925 | 0.075 0.925 | 0.925 0.925",
+        ),
+    ),
+    "power-diverges": (
+        "the paper's example, from Chu and Wu, of a power method that never settles",
+        _typed("0 1 | 1 1", "1 0 | 0 0"),
+    ),
+    "two-state-symbolic": ("the paper's 2×2×2 tensor in a, b, c, d", symbolic_tensor),
+    "corner-case": (
+        "the paper's 2×2×2 family in b whose field vanishes",
+        _typed("1 b | 1-b 0", "0 1-b | b 1"),
+    ),
+    "cyclic-five": (
+        "at α = 0.95 the power method converges and the flow circles",
+        _cyclic_five,
+    ),
+    "touchpoint-urn": (
+        "a three-draw urn with a semistable point",
+        partial(urn, ["1/16", "11/48", "13/16", "13/16"]),
+    ),
+    "majority-4": ("four states; follow the majority of three", _majority_four),
+    "hardy-weinberg": ("two alleles: a parabola of fixed points", partial(mendelian, "Aa")),
+    "abo": ("three alleles: a surface of fixed points", partial(mendelian, "ABO")),
+}
+
+
+def examples() -> dict[str, str]:
+    """The name and a short description of each built-in example."""
+    return {name: description for name, (description, _) in _EXAMPLES.items()}
+
+
+def example(name: str) -> TransitionTensor:
+    if name not in _EXAMPLES:
+        raise InputError(f"there is no example {shorten(name)}; choose from {', '.join(_EXAMPLES)}")
+    return _EXAMPLES[name][1]()

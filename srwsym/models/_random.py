@@ -1,0 +1,41 @@
+"""Random tensors: the paper's uniform ones, and the benchmark families."""
+
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.errors import one_of
+from srwsym.models._rules import checked_shape
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._arrays import history_of
+
+_STEPS = 10_000
+_STICKINESS = 0.7
+
+
+def random_tensor(states: int, order: int = 3, family: str = "uniform", *, rng: Any = None) -> TransitionTensor:
+    """A random tensor with independent columns.
+
+    - `uniform`: each column is uniform on the simplex.
+    - `dense`: the same in steps of 1e-4, which keeps exact algebra small.
+    - `sparse`: each column is spread evenly over one or two states.
+    - `sticky`: a history of one repeated state stays there. Any other goes to one of its own states
+      with probability 0.7, and is a sparse column otherwise.
+    """
+    one_of(family, "family", ("uniform", "dense", "sparse", "sticky"))
+    states, *history_axes = checked_shape(states, order)
+    histories = states ** len(history_axes)
+    generator = np.random.default_rng(rng)
+    if family == "uniform":
+        return TransitionTensor(generator.dirichlet(np.ones(states), histories).T)
+    if family == "dense":
+        cuts = np.sort(generator.integers(0, _STEPS + 1, (states - 1, histories)), axis=0)
+        return TransitionTensor(np.diff(cuts, axis=0, prepend=0, append=_STEPS), normalize=True)
+    weights = np.zeros((states, histories), dtype=np.int8)
+    for column in range(histories):
+        history = history_of(column, states, len(history_axes) + 1)
+        if family == "sticky" and (len(set(history)) == 1 or generator.random() < _STICKINESS):
+            weights[generator.choice(history), column] = 1
+        else:
+            weights[generator.choice(states, generator.integers(1, 3), replace=False), column] = 1
+    return TransitionTensor(weights, normalize=True)

@@ -1,0 +1,108 @@
+"""Classifying a fixed point: verified floats first, exact arithmetic where they cannot tell."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lapack
+
+from srwsym._base.errors import OutOfReach
+from srwsym._base.runtime import Deadline
+from srwsym._base.text import counted
+from srwsym.stability._exact import ExactLinearisation, hyperbolic
+from srwsym.stability._jacobians import linearise, on_tangent_space
+from srwsym.stability._lyapunov import right_half_plane_count
+from srwsym.stability._verdict import Stability
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._entries import UNIT_ROUNDOFF
+
+_VERIFIED = "verified Lyapunov inequality"
+_SHIFTS = (0.0137, 1.37e-5)  # any small numbers that no tensor is likely to have as eigenvalues
+
+
+class Classifier:
+    """For the fixed point within `radius` of x in the 1-norm. `exact` gives it exactly, or raises."""
+
+    def __init__(
+        self,
+        P: TransitionTensor,
+        x: np.ndarray,
+        radius: float,
+        support: Sequence[int],
+        exact: Callable[[], np.ndarray],
+        deadline: Deadline,
+    ) -> None:
+        self.P, self.support, self.exact, self.deadline = P, support, exact, deadline
+        entries, degree, n = P._entries, P.order - 1, P.n_states
+        self.M, self.J = map(on_tangent_space, linearise(entries.floats, degree, x))
+        self.unit = np.eye(n - 1)
+        # Columns of M and of each slot of J are distributions, each moved by at most this in the 1-norm.
+        column_error = 2 * degree * radius + entries.relative_error + (n ** (degree - 1) + 4 * degree + 8) * UNIT_ROUNDOFF
+        self.error = 4 * (degree + 1) * math.sqrt(n) * column_error
+
+    @cached_property
+    def _exactly(self) -> ExactLinearisation:
+        return ExactLinearisation(self.P, self.exact(), self.deadline)
+
+    def classify(self, dynamics: str) -> Stability:
+        if undefined := self._undefined(dynamics):
+            return undefined
+        return replace(self._decide(dynamics), eigenvalues=self._eigenvalues(dynamics))
+
+    def transverse(self, dynamics: str, dimension: int) -> Stability:
+        """The class across a continuum of this dimension, of which x is a smooth point."""
+        if undefined := self._undefined(dynamics):
+            return undefined
+        count = self._exactly.count(dynamics)
+        if count.outside:
+            verdict, reason = "unstable", counted(count.outside, "unstable direction")
+        elif dimension == self.P.n_states - 1:
+            verdict, reason = "neutral", "every point nearby is fixed too"
+        elif count.boundary == dimension:
+            verdict, reason = "stable", "every direction across it attracts"
+        else:
+            verdict, reason = "undecided", "a direction across it is marginal"
+        return Stability(verdict, reason, self._eigenvalues(dynamics), count.outside)
+
+    def _undefined(self, dynamics: str) -> Stability | None:
+        if dynamics != "flow" or len(classes := self.P.recurrent_classes(self.support)) == 1:
+            return None
+        named = ", ".join(map(self.P._spell, classes))
+        reason = f"the flow is undefined here: M(x) has {len(classes)} recurrent classes, {named}"
+        return Stability("undecided", reason, defined=False)
+
+    def _count_beyond(self, dynamics: str, shift: float) -> int | None:
+        """Eigenvalues with real part above `shift`, or with modulus above 1 + `shift`."""
+        if dynamics == "power":  # the Cayley transform takes the circle to the imaginary axis
+            radius = (1 + shift) * self.unit
+            return right_half_plane_count(self.J - radius, self.J + radius, self.error)
+        mixing = self.unit - self.M
+        return right_half_plane_count(self.J - self.unit - shift * mixing, mixing, self.error)
+
+    def _decide(self, dynamics: str) -> Stability:
+        if (count := self._count_beyond(dynamics, 0.0)) is not None:
+            return hyperbolic(dynamics, count, _VERIFIED)
+        at_least = 0
+        for shift in _SHIFTS:  # mirrored eigenvalues make the unshifted equation singular
+            count = self._count_beyond(dynamics, shift)
+            if count is not None and count == self._count_beyond(dynamics, -shift):
+                return hyperbolic(dynamics, count, _VERIFIED)
+            at_least = max(at_least, count or 0)
+        try:
+            return self._exactly.classify(dynamics)
+        except OutOfReach as obstacle:
+            if at_least:
+                return Stability("unstable", f"at least {counted(at_least, 'unstable eigenvalue')} ({_VERIFIED})")
+            return Stability("undecided", f"too close to marginal for floats, and {obstacle}")
+
+    def _eigenvalues(self, dynamics: str) -> tuple[complex, ...]:
+        matrix = self.J
+        if dynamics == "flow":
+            _, _, matrix, singular = lapack.dgesv(self.unit - self.M, self.J - self.unit)
+            if singular or not np.isfinite(matrix).all():
+                return ()
+        real, imaginary, *_ = lapack.dgeev(matrix, compute_vl=0, compute_vr=0)
+        values = map(complex, real.tolist(), imaginary.tolist())
+        return tuple(sorted(values, key=lambda z: (-(z.real if dynamics == "flow" else abs(z)), -z.imag)))

@@ -1,0 +1,75 @@
+"""Classes from the exact characteristic polynomial, and from the centre manifold where that is marginal."""
+
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.runtime import Deadline
+from srwsym._base.text import counted
+from srwsym.algebra import linear
+from srwsym.algebra.field import sign
+from srwsym.algebra.root_counts import RootCount, disc_count, half_plane_count
+from srwsym.algebra.tensor_map import is_affine, rational_flattening
+from srwsym.stability._jacobians import linearise, on_tangent_space
+from srwsym.stability._reduction import reduce_to_kernel
+from srwsym.stability._verdict import Stability
+from srwsym.tensor import TransitionTensor
+
+_WORDS = {
+    "flow": ("has negative real part", "on the imaginary axis", "with positive real part"),
+    "power": ("is inside the unit circle", "on the unit circle", "outside the unit circle"),
+}
+
+
+def hyperbolic(dynamics: str, unstable: int, proof: str) -> Stability:
+    inside, _, outside = _WORDS[dynamics]
+    if unstable:
+        return Stability("unstable", f"{counted(unstable, 'eigenvalue')} {outside} ({proof})", (), unstable)
+    return Stability("stable", f"every eigenvalue {inside} ({proof})", (), 0)
+
+
+class ExactLinearisation:
+    def __init__(self, P: TransitionTensor, x: np.ndarray, deadline: Deadline) -> None:
+        self.P, self.x, self.deadline = P, x, deadline
+        self.R, self.degree = rational_flattening(P), P.order - 1
+        self.M, self.J = linearise(self.R, self.degree, x)
+
+    def count(self, dynamics: str) -> RootCount:
+        matrix, unit = on_tangent_space(self.J), linear.identity(len(self.x) - 1)
+        if dynamics == "power":
+            return disc_count(linear.characteristic_polynomial(matrix, self.deadline), self.deadline)
+        matrix = linear.solve(unit - on_tangent_space(self.M), matrix - unit, self.deadline)
+        return half_plane_count(linear.characteristic_polynomial(matrix, self.deadline), self.deadline)
+
+    def classify(self, dynamics: str) -> Stability:
+        count = self.count(dynamics)
+        if count.outside or not count.boundary:
+            return hyperbolic(dynamics, count.outside, "exact characteristic polynomial")
+        marginal = f"{counted(count.boundary, 'eigenvalue')} {_WORDS[dynamics][1]} and none beyond"
+        if dynamics == "power" and is_affine(self.P):
+            reason = f"{marginal}; the map is a stochastic matrix, which never moves points apart"
+            return Stability("neutral", reason, (), 0)
+        verdict = self._on_centre_manifold(dynamics) if count.boundary == 1 else None
+        return verdict or Stability("undecided", f"{marginal}; higher terms were not decided", (), 0)
+
+    def _on_centre_manifold(self, dynamics: str) -> Stability | None:
+        unit = linear.identity(len(self.x))
+        flips = dynamics == "power" and len(linear.null_space(self.J + unit, self.deadline)) > 0
+        found = reduce_to_kernel(self.R, self.degree, self.x, self.J, self.deadline, 2 if flips else 1)
+        if found is None:
+            return None
+        v = found.curve[:, 1]
+        a: Any = found.coefficient / (found.left @ (v - self.M @ v if dynamics == "flow" else v))
+        # Off the support v is a Perron vector, so its entries there share one sign.
+        inward = sign(sum(v[self.x == 0]))
+        if inward < 0:
+            a = a * (-1) ** (found.order + 1)
+        eigenvalue = "0" if dynamics == "flow" else "−1" if flips else "1"
+        motion = "t′ =" if dynamics == "flow" else f"{'two steps add' if flips else 'a step adds'}"
+        reason = (
+            f"one eigenvalue is {eigenvalue} and the rest are stable; on the centre manifold "
+            f"{motion} {float(a):.4g}·t^{found.order} + …" + (", and the simplex has t ≥ 0" if inward else "")
+        )
+        if found.order % 2 == 0 and not inward:
+            return Stability("semistable", reason, (), 0)
+        return Stability("stable" if sign(a) < 0 else "unstable", reason, (), 0)

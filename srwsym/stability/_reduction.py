@@ -1,0 +1,66 @@
+"""Lyapunov–Schmidt reduction at a fixed point where F′ − I has a one-dimensional kernel.
+
+Solve all equations but one along a curve x(t) = x + t·v + …; the last then reads a·t^k + … = 0.
+k is the multiplicity of the root, and a·t^k is, up to a known factor, the leading term of the
+dynamics on the centre manifold. The equations are H(x) = F(x) − x + (Σx − 1)·e₁, which has the same
+roots near the simplex as F(x) − x and keeps the normal direction regular at every order.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+
+from srwsym._base.runtime import Deadline
+from srwsym.algebra import linear
+from srwsym.algebra.tensor_map import apply_to_series
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction:
+    order: int
+    coefficient: Any
+    """H(x(t)) = coefficient·t^order·e_equation + higher terms."""
+    equation: int
+    curve: np.ndarray
+    """Column k multiplies t^k. Column 1 is v, whose largest entry is 1; t is that coordinate's change."""
+    left: np.ndarray
+    """The left kernel vector w, scaled so that w[equation] = 1."""
+    bordered_inverse: np.ndarray
+
+
+def equations_along(R: np.ndarray, degree: int, curve: np.ndarray, terms: int, steps: int = 1) -> np.ndarray:
+    """The first `terms` coefficients of H(x(t)), with F applied `steps` times."""
+    image = curve
+    for _ in range(steps):
+        image = apply_to_series(R, degree, image, terms)
+    image[:, : curve.shape[1]] -= curve
+    image[0, : curve.shape[1]] += curve.sum(axis=0)
+    image[0, 0] -= 1
+    return image
+
+
+def reduce_to_kernel(
+    R: np.ndarray, degree: int, x: np.ndarray, J: np.ndarray, deadline: Deadline, steps: int = 1
+) -> Reduction | None:
+    """None if the kernel is not one-dimensional, or if no term appears up to a fixed order."""
+    n = len(x)
+    derivative = (J if steps == 1 else J @ J) - linear.identity(n)
+    derivative[0] += 1
+    kernel = linear.null_space(derivative, deadline)
+    if len(kernel) != 1:
+        return None
+    [v], [w] = kernel, linear.null_space(derivative.T, deadline)
+    variable, equation = (int(np.abs(vector.astype(float)).argmax()) for vector in (v, w))
+    bordered = np.full((n + 1, n + 1), fmpq(0))
+    bordered[:n, :n], bordered[equation, n], bordered[n, variable] = derivative, fmpq(-1), fmpq(1)
+    inverse = linear.solve(bordered, linear.identity(n + 1), deadline)
+    curve = np.column_stack([x, v / v[variable]])
+    for order in range(2, max(12, degree + 1)):
+        deadline.check()
+        correction = -inverse[:, :n] @ equations_along(R, degree, curve, order + 1, steps)[:, order]
+        curve = np.column_stack([curve, correction[:n]])
+        if correction[n] != 0:
+            return Reduction(order, correction[n], equation, curve, w / w[equation], inverse)
+    return None

@@ -1,0 +1,32 @@
+"""The result of classifying one point under one dynamics."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Stability:
+    verdict: str
+    """`stable`, `unstable`, `semistable`, `neutral` or `undecided`. All but the last are proved."""
+    reason: str
+    eigenvalues: tuple[complex, ...] = ()
+    """Floating-point eigenvalues on the tangent space, dominant first. No verdict rests on them."""
+    unstable_directions: int | None = None
+    """The proved number of eigenvalues beyond the boundary of stability, if it is known."""
+    defined: bool = True
+    """False for the flow where M(x) has several recurrent classes."""
+
+    def to_dict(self, name: str) -> dict[str, Any]:
+        return {
+            name: self.verdict,
+            f"{name}_reason": self.reason,
+            f"{name}_eigenvalues": [[value.real, value.imag] for value in self.eigenvalues],
+            f"{name}_unstable_directions": self.unstable_directions,
+            f"{name}_defined": self.defined,
+        }
+
+    def __str__(self) -> str:
+        return self.verdict
+
+    def __repr__(self) -> str:
+        return f"<Stability: {self.verdict}; {self.reason}>"

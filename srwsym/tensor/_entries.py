@@ -1,0 +1,83 @@
+"""Rational entries, held as floats with an error bound and made exact only on demand.
+
+The exact form of a flattening is a matrix of non-negative integer weights. An entry is its weight
+over its column's total, so columns sum to exactly 1 by construction.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, partial
+
+import numpy as np
+
+from srwsym.tensor._numbers import simplest_fraction
+
+UNIT_ROUNDOFF = 2.0**-53
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    floats: np.ndarray
+    relative_error: float
+    """Each float is within this fraction of its exact entry, give or take 1e-300 for underflow."""
+    positive: np.ndarray
+    make_weights: Callable[[], np.ndarray]
+    from_floats: bool
+    """True if the exact form is costly, because each fraction has to be found from a float."""
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        return self.make_weights()
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        return self.weights.sum(axis=0)
+
+    @classmethod
+    def of_weights(cls, weights: np.ndarray) -> "Entries":
+        floats = (weights / weights.sum(axis=0)).astype(float)  # int / int is correctly rounded
+        return cls(floats, UNIT_ROUNDOFF, weights > 0, partial(np.asarray, weights), False)
+
+    @classmethod
+    def of_floats(cls, values: np.ndarray) -> "Entries":
+        error = (len(values) + 4) * UNIT_ROUNDOFF
+        return cls(values / values.sum(axis=0), error, values > 0, partial(_float_weights, values), True)
+
+    def teleported(self, alpha: Fraction, v: np.ndarray) -> "Entries":
+        jump = ((1 - alpha) * v)[:, None]
+        return Entries(
+            float(alpha) * self.floats + jump.astype(float),
+            self.relative_error + 4 * UNIT_ROUNDOFF,
+            (self.positive & (alpha > 0)) | (jump > 0),
+            partial(_teleported_weights, self, alpha, v),
+            self.from_floats,
+        )
+
+    def restricted(self, rows: np.ndarray, columns: np.ndarray) -> "Entries":
+        part = np.ix_(rows, columns)
+        weights = partial(_restricted_weights, self, part)
+        return Entries(self.floats[part], self.relative_error, self.positive[part], weights, self.from_floats)
+
+
+def integer_weights(fractions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each column over its common denominator: the numerators, and those denominators."""
+    numerators, denominators = np.frompyfunc(Fraction.as_integer_ratio, 1, 2)(fractions)
+    common = np.lcm.reduce(denominators, axis=0)
+    return numerators * (common // denominators), common
+
+
+def _float_weights(values: np.ndarray) -> np.ndarray:
+    distinct, position = np.unique(values, return_inverse=True)
+    fractions = np.array([simplest_fraction(float(value)) for value in distinct], dtype=object)
+    return integer_weights(fractions[position.reshape(values.shape)])[0]
+
+
+def _teleported_weights(base: Entries, alpha: Fraction, v: np.ndarray) -> np.ndarray:
+    v_weights = integer_weights(v[:, None])[0]
+    stay, leave = alpha.numerator, alpha.denominator - alpha.numerator
+    return base.weights * (stay * v_weights.sum()) + (leave * v_weights) * base.totals
+
+
+def _restricted_weights(base: Entries, part: tuple[np.ndarray, ...]) -> np.ndarray:
+    return base.weights[part]

@@ -1,0 +1,66 @@
+"""What the zero pattern alone decides: recurrent classes and invariant faces.
+
+`positive` is the boolean N × N^(m−1) pattern of a flattening. A face is a sorted tuple of states.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from srwsym._base.errors import InputError
+
+Face = tuple[int, ...]
+
+
+def columns_within(face: Iterable[int], states: int, depth: int) -> np.ndarray:
+    """The columns whose `depth` history states all lie in `face`, in the face's own column order."""
+    members = np.fromiter(face, dtype=np.intp)
+    columns = np.zeros(1, dtype=np.intp)
+    for _ in range(depth):
+        columns = (columns[:, None] * states + members).ravel()
+    return columns
+
+
+def closure(positive: np.ndarray, order: int, states: Iterable[int]) -> Face:
+    """The smallest invariant face that holds `states`."""
+    face = set(states)
+    while len(face) < len(positive):
+        columns = columns_within(face, len(positive), order - 1)
+        reached = set(np.flatnonzero(positive[:, columns].any(axis=1)).tolist())
+        if reached <= face:
+            break
+        face |= reached
+    return tuple(sorted(face))
+
+
+def invariant_faces(positive: np.ndarray, order: int, limit: int) -> list[Face]:
+    everything = range(len(positive))
+    faces: set[Face] = set()
+    frontier: list[Face] = [()]
+    while frontier:
+        face = frontier.pop()
+        larger = {closure(positive, order, (*face, s)) for s in everything if s not in face} - faces
+        faces |= larger
+        frontier.extend(larger)
+        if len(faces) > limit:
+            raise InputError(f"there are more than {limit:,} invariant faces; pass a larger limit")
+    return sorted(faces, key=lambda face: (len(face), face))
+
+
+def transition_pattern(positive: np.ndarray, order: int, support: Iterable[int]) -> np.ndarray:
+    """Where M(x) is positive, for any x with this support."""
+    states = len(positive)
+    panels = columns_within(support, states, order - 2)
+    return positive.reshape(states, -1, states)[:, panels].any(axis=1)
+
+
+def recurrent_classes(pattern: np.ndarray) -> list[Face]:
+    """The closed communicating classes of a chain whose move j → i is possible where pattern[i, j]."""
+    if pattern.all():
+        return [tuple(range(len(pattern)))]
+    from scipy.sparse.csgraph import connected_components
+
+    count, component = connected_components(pattern, connection="strong")
+    to, source = np.nonzero(pattern)
+    leaking = set(component[source][component[source] != component[to]].tolist())
+    return sorted(tuple(np.flatnonzero(component == c).tolist()) for c in range(count) if c not in leaking)

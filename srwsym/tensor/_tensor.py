@@ -1,0 +1,223 @@
+"""The transition tensor P[i, j, k, …] = Pr(next = i | last = j, drawn from history = k, …)."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.errors import InputError, shorten, whole_number
+from srwsym._base.text import printable
+from srwsym.tensor import _structure
+from srwsym.tensor._arrays import as_flattening, order_of, unflatten
+from srwsym.tensor._entries import Entries
+from srwsym.tensor._numbers import exact_value, probability
+from srwsym.tensor._structure import Face
+from srwsym.tensor._validation import ROUNDING_ALLOWANCE, Validator, checked_labels
+
+
+class TransitionTensor:
+    """An immutable stochastic tensor with exact entries.
+
+    `array` is N × … × N, or its N × N^(m−1) flattening: nested lists, NumPy, SymPy, SciPy sparse or
+    a DataFrame. Entries are numbers, text such as "1/3", or SymPy expressions. `normalize=True` takes
+    counts. `next_axis=-1` takes the row-stochastic layout, whose histories run `"oldest-first"`
+    (array[k, j, i]) or `"last-first"` (array[j, k, i]).
+    """
+
+    n_states: int
+    order: int
+    labels: tuple[str, ...] | None
+    _data: Entries | np.ndarray
+    _surfer: tuple[Any, np.ndarray] | None
+
+    def __init__(
+        self,
+        array: Any,
+        labels: Sequence[Any] | None = None,
+        *,
+        normalize: bool = False,
+        next_axis: int = 0,
+        history: str = "oldest-first",
+    ) -> None:
+        raw, own_labels = as_flattening(array, next_axis, history)
+        self.n_states, self.order = len(raw), order_of(*raw.shape) or 2
+        self.labels = checked_labels(own_labels if labels is None else labels, self.n_states)
+        self._data = Validator(raw, self.names, normalize).entries()
+        self._surfer = None
+
+    @classmethod
+    def from_flattening(
+        cls, R: Any, labels: Sequence[Any] | None = None, *, normalize: bool = False
+    ) -> "TransitionTensor":
+        """From the N × N^(m−1) matrix whose column j + N·k + N²·l + … is one distribution."""
+        return cls(R, labels, normalize=normalize)
+
+    def _with(self, data: Entries | np.ndarray, labels: tuple[str, ...] | None) -> "TransitionTensor":
+        other = object.__new__(TransitionTensor)
+        other.n_states = len(data.floats if isinstance(data, Entries) else data)
+        other.order, other.labels, other._data, other._surfer = self.order, labels, data, None
+        return other
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """What people call the states: the labels, or 1…N."""
+        return self.labels or tuple(str(state + 1) for state in range(self.n_states))
+
+    @property
+    def is_rational(self) -> bool:
+        return isinstance(self._data, Entries)
+
+    @property
+    def free_symbols(self) -> set[Any]:
+        if isinstance(self._data, Entries):
+            return set()
+        return set().union(*(entry.free_symbols for entry in self._data.flat))
+
+    @property
+    def _entries(self) -> Entries:
+        if not isinstance(self._data, Entries):
+            symbols = ", ".join(sorted(map(str, self.free_symbols)))
+            raise InputError(
+                f"this needs numbers, but the tensor has the symbols {symbols}; give them values with .subs()"
+                if symbols
+                else "this needs rational entries; replace the irrational ones by decimals"
+            )
+        return self._data
+
+    @property
+    def _positive(self) -> np.ndarray:
+        """The zero pattern. A symbolic entry counts as positive."""
+        return self._data.positive if isinstance(self._data, Entries) else self._data != 0
+
+    def _exact_flattening(self) -> np.ndarray:
+        if isinstance(self._data, Entries):
+            return np.frompyfunc(Fraction, 2, 1)(self._data.weights, self._data.totals)
+        return self._data.copy()
+
+    def exact(self) -> np.ndarray:
+        """The N × … × N array of Fractions, or of SymPy expressions for a symbolic tensor."""
+        return unflatten(self._exact_flattening())
+
+    def to_numpy(self) -> np.ndarray:
+        """The N × … × N array of floats."""
+        return unflatten(self._entries.floats.copy())
+
+    def flattening(self) -> Any:
+        """The exact flattening R as a SymPy matrix."""
+        import sympy
+
+        return sympy.Matrix(self._exact_flattening())
+
+    def matrix(self, x: Sequence[Any]) -> Any:
+        """M(x), the chain that the walk follows while its occupation is x, as an exact SymPy matrix."""
+        import sympy
+
+        if len(x) != self.n_states:
+            raise InputError(f"x has {len(x)} entries; give one for each of the {self.n_states} states")
+        vector = np.array([exact_value(value) for value in x], dtype=object)
+        result = self.exact()
+        for _ in range(self.order - 2):
+            result = result @ vector
+        return sympy.Matrix(result)
+
+    def teleport(self, alpha: Any, v: Sequence[Any] | None = None) -> "TransitionTensor":
+        """The surfer α·P + (1 − α)·v. The teleportation vector v is uniform by default."""
+        alpha = probability(alpha, "α")
+        target = self._distribution(v, "the teleportation vector")
+        if isinstance(self._data, Entries) and all(type(value) is Fraction for value in (alpha, *target)):
+            surfer = self._with(self._data.teleported(alpha, target), self.labels)
+        else:
+            mixed = self._exact_flattening() * alpha + (target * (1 - alpha))[:, None]
+            surfer = TransitionTensor(mixed, self.labels)
+        surfer._surfer = (alpha, target)
+        return surfer
+
+    def _distribution(self, values: Sequence[Any] | None, name: str) -> np.ndarray:
+        """An exact probability vector over the states; uniform for None."""
+        if values is None:
+            return np.full(self.n_states, Fraction(1, self.n_states))
+        if not hasattr(values, "__len__") or isinstance(values, str) or len(values) != self.n_states:
+            raise InputError(f"{name} needs one entry for each of the {self.n_states} states")
+        vector = np.array(
+            [probability(value, f"entry {place} of {name}") for place, value in enumerate(values, 1)],
+            dtype=object,
+        )
+        total = exact_value(vector.sum())
+        if type(total) is not Fraction or abs(total - 1) > ROUNDING_ALLOWANCE:
+            raise InputError(f"{name} sums to {shorten(total)[1:-1]}; it must sum to 1")
+        return vector / total
+
+    def _state(self, state: int | str, name: str) -> int:
+        """The index of a state given by its index or, as text, by its name."""
+        if not isinstance(state, str):
+            return whole_number(state, name, 0, self.n_states - 1)
+        if state not in self.names:
+            raise InputError(f"{name} is {shorten(state)}; the states are {self._spell(range(self.n_states))}")
+        return self.names.index(state)
+
+    def _spell(self, states: Iterable[int]) -> str:
+        names = self.names
+        return "{" + ", ".join(printable(names[state]) for state in states) + "}"
+
+    def subs(self, values: Mapping[Any, Any]) -> "TransitionTensor":
+        """The tensor with symbols, given as such or by name, replaced by values."""
+        import sympy
+
+        by_name = {str(symbol): symbol for symbol in self.free_symbols}
+        for key in values:
+            if str(key) not in by_name:
+                raise InputError(f"the tensor has no symbol {shorten(key)}; it has {sorted(by_name)}")
+        rule = {by_name[str(key)]: sympy.S.One * exact_value(value) for key, value in values.items()}
+        replace = np.frompyfunc(lambda entry: entry.xreplace(rule), 1, 1)
+        return TransitionTensor(replace(self._data), self.labels) if rule else self
+
+    def recurrent_classes(self, support: Iterable[int] | None = None) -> list[Face]:
+        """The recurrent classes of M(x) for x with this support (default: the interior)."""
+        states = range(self.n_states) if support is None else [self._state(s, "a state") for s in support]
+        return _structure.recurrent_classes(_structure.transition_pattern(self._positive, self.order, states))
+
+    @property
+    def has_property_b(self) -> bool:
+        """Whether M(x) has one stationary distribution for every interior x."""
+        return len(self.recurrent_classes()) == 1
+
+    def invariant_faces(self, limit: int = 10_000) -> list[Face]:
+        """Every set of states that no history inside it leaves. A fixed point's support is one."""
+        return _structure.invariant_faces(self._positive, self.order, limit)
+
+    def _restricted(self, face: Face) -> "TransitionTensor":
+        """The tensor on an invariant face."""
+        columns = _structure.columns_within(face, self.n_states, self.order - 1)
+        names = tuple(self.names[state] for state in face)
+        return self._with(self._entries.restricted(np.array(face), columns), names)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, TransitionTensor):
+            return NotImplemented
+        return self.labels == other.labels and np.array_equal(self.exact(), other.exact())
+
+    def __hash__(self) -> int:
+        return hash((self.n_states, self.order, self.labels))
+
+    def __repr__(self) -> str:
+        kind = "" if self.is_rational else ", symbolic"
+        return f"<TransitionTensor: {self.n_states} states, order {self.order}{kind}>"
+
+    def _repr_latex_(self) -> str | None:
+        if self.n_states ** (self.order - 1) > 36:
+            return None
+        import sympy
+
+        rows = [" & ".join(map(sympy.latex, row)) for row in self.flattening().tolist()]
+        panels = "|".join(["c" * self.n_states] * self.n_states ** (self.order - 2))
+        body = r" \\ ".join(rows)
+        return rf"$R = \left[\begin{{array}}{{{panels}}} {body} \end{{array}}\right]$"
+
+
+def require_tensor(P: object) -> None:
+    if not isinstance(P, TransitionTensor):
+        raise InputError(
+            f"expected a TransitionTensor, not {type(P).__name__}; "
+            "make one with srwsym.TransitionTensor(array) or srwsym.load(path)"
+        )
