@@ -3,10 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import sympy
 from flint import fmpq
 
+from srwsym._base.errors import OutOfReach
 from srwsym.algebra.field import Algebraic, RootSet, identify, to_fraction
+from srwsym.algebra.tensor_map import kronecker_powers
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._tensor import require_tensor
 
 _SHORT_RADICAL_OPERATIONS = 20
 _SHORT_COEFFICIENT_BITS = 200
@@ -14,6 +19,36 @@ _SHORT_COEFFICIENT_BITS = 200
 
 def state_symbols(states: int) -> tuple[Any, ...]:
     return tuple(sympy.symbols(f"x1:{states + 1}"))
+
+
+def polynomial_system(P: TransitionTensor) -> tuple[list[Any], tuple[Any, ...]]:
+    """SymPy expressions that vanish at the fixed points, F_i(x) − x_i and Σx − 1; and their symbols."""
+    require_tensor(P)
+    x = state_symbols(P.n_states)
+    rows = P._exact_flattening() * kronecker_powers(np.array(x, dtype=object), P.order - 1)[-1]
+    return [*(sympy.Add(*row) - own for row, own in zip(rows, x)), sum(x) - 1], x
+
+
+def sympy_sign(number: Any) -> int:
+    """The sign of a real SymPy number. Zero is never concluded from digits alone."""
+    if number.is_Rational:
+        return int(sympy.sign(number))
+    digits = 100
+    while digits < 100_000:
+        try:
+            return int(sympy.sign(number.evalf(5, maxn=digits, strict=True)))
+        except sympy.PrecisionExhausted:
+            if digits == 100 and _is_algebraic_zero(number):
+                return 0
+            digits *= 10
+    raise OutOfReach(f"could not decide the sign of {number}")
+
+
+def _is_algebraic_zero(number: Any) -> bool:
+    try:
+        return sympy.expand(number) == 0 or bool(sympy.minimal_polynomial(number, polys=True).TC() == 0)
+    except (sympy.polys.polyerrors.NotAlgebraic, NotImplementedError):
+        return False
 
 
 def polynomial_to_sympy(polynomial: Any, symbols: Sequence[Any]) -> Any:

@@ -9,7 +9,7 @@ import sympy
 
 from srwsym._base.errors import InputError, OutOfReach
 from srwsym._base.runtime import Deadline
-from srwsym.algebra.sympy_forms import polynomial_to_sympy, scalar_to_sympy, state_symbols
+from srwsym.algebra.sympy_forms import polynomial_to_sympy, scalar_to_sympy, state_symbols, sympy_sign
 from srwsym.enumeration._parametrisation import parametrise
 from srwsym.enumeration._strata import Piece
 from srwsym.stability import Stability
@@ -43,9 +43,11 @@ class Continuum:
         point = tuple(sympy.S.One * exact_value(value) for value in x)
         if any(value.free_symbols for value in point):
             raise InputError("x must hold numbers; substitute for its symbols first")
-        if point in self._isolated or not all(_is_zero(value) or value > 0 for value in point):
+        if point in self._isolated or any(sympy_sign(value) < 0 for value in point):
             return False
-        return all(_is_zero(equation.xreplace(dict(zip(self.symbols, point)))) for equation in self.equations)
+        return not any(
+            sympy_sign(equation.xreplace(dict(zip(self.symbols, point)))) for equation in self.equations
+        )
 
     __contains__ = contains
 
@@ -64,21 +66,16 @@ class Continuum:
         return f"<Continuum of dimension {self.dimension}: across it, flow {self.flow}, power {self.power}>"
 
 
-def _is_zero(value: Any) -> bool:
-    value = sympy.expand(value)
-    if value.is_Rational:
-        return bool(value == 0)
-    if abs(value.evalf(30, chop=False)) > 1e-20:
-        return False
-    return bool(sympy.minimal_polynomial(value, polys=True).TC() == 0)
-
-
-def describe_continuum(P: TransitionTensor, piece: Piece, isolated: list[np.ndarray], deadline: Deadline) -> Continuum:
+def describe_continuum(
+    P: TransitionTensor, piece: Piece, isolated: list[np.ndarray], deadline: Deadline
+) -> Continuum:
     symbols = state_symbols(P.n_states)
     equations = tuple(polynomial_to_sympy(p, symbols) for p in piece.ideal.basis)
     found = parametrise(P, equations, symbols, piece.elimination.free, deadline.at_most(2.0))
     parameters, parametrisation = found or ({}, None)
-    classifiers = [Classifier(P, x.astype(float), 1e-15, piece.support, x.copy, deadline) for x in piece.samples]
+    classifiers = [
+        Classifier(P, x.astype(float), 1e-15, piece.support, x.copy, deadline) for x in piece.samples
+    ]
     return Continuum(
         piece.dimension,
         symbols,
@@ -102,4 +99,6 @@ def _across(classifiers: list[Classifier], dynamics: str, dimension: int) -> Sta
         return Stability("undecided", f"it changes along the continuum; at the samples it is {classes}")
     if not first.defined:
         return first
-    return Stability(first.verdict, f"at each sample point: {first.reason}", first.eigenvalues, first.unstable_directions)
+    return Stability(
+        first.verdict, f"at each sample point: {first.reason}", first.eigenvalues, first.unstable_directions
+    )

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -63,7 +62,9 @@ def fixed_points(
         return FixedPoints(P, [], [], [Region.of(whole, str(error))], "exact")
     except KeyboardInterrupt:
         unresolved = [Region.of(box, _INTERRUPTED) for box in start]
-        return FixedPoints(P, [], [], unresolved, "exact" if engine == "exact" else "subdivision", interrupted=True)
+        return FixedPoints(
+            P, [], [], unresolved, "exact" if engine == "exact" else "subdivision", interrupted=True
+        )
 
 
 def fixed_points_batch(
@@ -79,20 +80,6 @@ def fixed_points_batch(
     task = partial(fixed_points, time_limit=time_limit, workers=1)
     futures = [executor.submit(task, P) for P in tensors]
     return [task(P) if f.cancelled() or f.exception() else f.result() for P, f in zip(tensors, futures)]
-
-
-def polynomial_system(P: TransitionTensor) -> tuple[list[Any], tuple[Any, ...]]:
-    """SymPy expressions that vanish at the fixed points, F_i(x) − x_i and Σx − 1; and their symbols."""
-    import sympy
-
-    from srwsym.algebra.sympy_forms import state_symbols
-    from srwsym.algebra.tensor_map import kronecker_powers
-
-    require_tensor(P)
-    x = state_symbols(P.n_states)
-    monomials = kronecker_powers(np.array(x, dtype=object), P.order - 1)[-1]
-    rows = P._exact_flattening() * monomials
-    return [*(sympy.Add(*row) - own for row, own in zip(rows, x)), sum(x) - 1], x
 
 
 def _subdivide(engine: Subdivision) -> FixedPoints:
@@ -111,7 +98,9 @@ def _subdivide(engine: Subdivision) -> FixedPoints:
             points.append(describe(P, Root(certificate), 1, classifying))
         except OutOfReach as error:
             unresolved.append(Region.of(box_around(certificate.centre, certificate.error), str(error)))
-    return FixedPoints(P, _in_order(points), [], unresolved, "subdivision", None, engine.search.rounds, interrupted)
+    return FixedPoints(
+        P, _in_order(points), [], unresolved, "subdivision", None, engine.search.rounds, interrupted
+    )
 
 
 def _from_algebra(P: TransitionTensor, solution: ExactSolution, deadline: Deadline) -> FixedPoints:

@@ -22,7 +22,9 @@ def is_isolated(x: np.ndarray, strata: Stratification) -> bool:
         through = [piece for piece in through if piece.dimension > 1]  # the test on curves is two-sided
     if through:
         near = ", ".join(f"{float(value):.6g}" for value in x)
-        raise OutOfReach(f"could not decide whether the fixed point ({near}) is isolated or part of a continuum")
+        raise OutOfReach(
+            f"could not decide whether the fixed point ({near}) is isolated or part of a continuum"
+        )
     return True
 
 

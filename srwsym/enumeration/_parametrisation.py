@@ -9,7 +9,7 @@ import sympy
 
 from srwsym._base.runtime import Deadline
 from srwsym.algebra import linear
-from srwsym.algebra.sympy_forms import scalar_to_sympy
+from srwsym.algebra.sympy_forms import polynomial_system, scalar_to_sympy
 from srwsym.algebra.tensor_map import polynomial_map
 from srwsym.tensor import TransitionTensor
 
@@ -17,10 +17,15 @@ _MAX_COORDINATE_CHOICES = 20
 
 
 def parametrise(
-    P: TransitionTensor, equations: Sequence[Any], symbols: Sequence[Any], free: Sequence[int], deadline: Deadline
+    P: TransitionTensor,
+    equations: Sequence[Any],
+    symbols: Sequence[Any],
+    free: Sequence[int],
+    deadline: Deadline,
 ) -> tuple[dict[Any, Any], tuple[Any, ...]] | None:
     """Each parameter as a linear form in x, and x in the parameters."""
     parameters = sympy.symbols(f"t1:{len(free) + 1}") if len(free) > 1 else (sympy.Symbol("t"),)
+    equations = [*equations, *polynomial_system(P)[0]]  # redundant, but often linear in a variable
     for forms in _candidate_forms(P, symbols, free, deadline):
         if deadline.passed:
             break
@@ -50,13 +55,17 @@ def _conserved_forms(P: TransitionTensor, symbols: Sequence[Any], deadline: Dead
     matrix = np.array([[change[m] for change in changes] for m in monomials], dtype=object)
     basis = linear.null_space(matrix, deadline) * np.array(denominators, dtype=object)
     # Pivoting on the fixed vertices first makes each form 1 at one pure type and 0 at the others.
-    fixed = P._entries.floats[range(P.n_states), np.arange(P.n_states) * sum(P.n_states**k for k in range(P.order - 1))]
+    fixed = P._entries.floats[
+        range(P.n_states), np.arange(P.n_states) * sum(P.n_states**k for k in range(P.order - 1))
+    ]
     order = np.argsort(-fixed, kind="stable")
     rows, _ = linear.row_reduce(basis[:, order], deadline)
     return [sum(scalar_to_sympy(c) * symbols[i] for c, i in zip(row, order)) for row in rows]
 
 
-def _solve_in_turn(equations: list[Any], symbols: Sequence[Any], deadline: Deadline) -> tuple[Any, ...] | None:
+def _solve_in_turn(
+    equations: list[Any], symbols: Sequence[Any], deadline: Deadline
+) -> tuple[Any, ...] | None:
     x, unknown = list(symbols), set(symbols)
     while unknown:
         steps = [

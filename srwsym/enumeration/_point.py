@@ -33,7 +33,9 @@ class FixedPoint:
 
         bits = math.ceil(whole_number(count, "digits", 1, MAX_OUTPUT_DIGITS) * math.log2(10)) + 30
         # Built from raw parts, so that mpmath's global precision neither matters nor changes.
-        parts = (mpmath.libmp.from_rational(*v.as_integer_ratio(), bits, "n") for v in self._root.enclose(bits)[0])
+        parts = (
+            mpmath.libmp.from_rational(*v.as_integer_ratio(), bits, "n") for v in self._root.enclose(bits)[0]
+        )
         return [mpmath.mp.make_mpf(part) for part in parts]
 
     def exact(self, time_limit: float | None = 30.0) -> tuple[Any, ...] | None:
@@ -67,7 +69,9 @@ class FixedPoint:
         return f"<FixedPoint ({shown}): flow {self.flow}, power {self.power}>"
 
 
-def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline) -> FixedPoint | None:
+def describe(
+    P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline
+) -> FixedPoint | None:
     """The root with its classes, or None if it lies outside the simplex."""
     located = root.floats()
     if located is None:
@@ -78,4 +82,6 @@ def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline
     enclosure[on, 0] = np.maximum(np.nextafter(x[on] - radius, -1), 0.0)
     enclosure[on, 1] = np.minimum(np.nextafter(x[on] + radius, 2), 1.0)
     classifier = Classifier(P, x, radius, support, lambda: root.exact(deadline), deadline)
-    return FixedPoint(x, enclosure, support, multiplicity, classifier.classify("flow"), classifier.classify("power"), root)
+    return FixedPoint(
+        x, enclosure, support, multiplicity, classifier.classify("flow"), classifier.classify("power"), root
+    )

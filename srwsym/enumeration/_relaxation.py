@@ -18,7 +18,13 @@ CORNERS = 2
 
 @kernel
 def greedy_fill(
-    values: np.ndarray, row: int, ranking: np.ndarray, rank_row: int, width: np.ndarray, mass: float, top: bool
+    values: np.ndarray,
+    row: int,
+    ranking: np.ndarray,
+    rank_row: int,
+    width: np.ndarray,
+    mass: float,
+    top: bool,
 ) -> float:
     """The largest (`top`) or least values[row]·z over 0 ≤ z ≤ width with Σz = mass."""
     n = len(width)

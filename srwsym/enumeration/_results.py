@@ -93,11 +93,17 @@ class FixedPoints(Displayable):
             "states": list(self.tensor.names),
             "points": [point.to_dict() for point in self.points],
             "continua": [continuum.to_dict() for continuum in self.continua],
-            "unresolved": [{"lower": list(r.lower), "upper": list(r.upper), "reason": r.reason} for r in self.unresolved],
+            "unresolved": [
+                {"lower": list(r.lower), "upper": list(r.upper), "reason": r.reason} for r in self.unresolved
+            ],
         }
         if self.discarded is not None:
             result["discarded"] = [
-                {"x": [[z.real, z.imag] for z in other.x], "real": other.real, "multiplicity": other.multiplicity}
+                {
+                    "x": [[z.real, z.imag] for z in other.x],
+                    "real": other.real,
+                    "multiplicity": other.multiplicity,
+                }
                 for other in self.discarded
             ]
         return result

@@ -31,8 +31,12 @@ def run_slice(form: SearchForm, boxes: np.ndarray, balls: np.ndarray, rounds: in
     stack, leaves = np.zeros((len(boxes) + _SPARE_STACK, 3, n)), np.empty((64, 2, n))
     stack[: len(boxes)] = boxes
     # Arrays that crossed a process boundary may be read-only, which would compile a second kernel.
-    W, ranking, offset, balls = (a if a.flags.writeable else a.copy() for a in (form.W, form.ranking, form.offset, balls))
-    count, found, used, stalled = search(W, ranking, offset, form.allowance, balls, stack, len(boxes), rounds, leaves)
+    W, ranking, offset, balls = (
+        a if a.flags.writeable else a.copy() for a in (form.W, form.ranking, form.offset, balls)
+    )
+    count, found, used, stalled = search(
+        W, ranking, offset, form.allowance, balls, stack, len(boxes), rounds, leaves
+    )
     return Slice(stack[:count].copy(), leaves[:found].copy(), used, stalled)
 
 
@@ -96,7 +100,9 @@ class Search:
                 idle = [key for key in reversed(self.open) if key not in running.values()]
                 for key in idle[: 2 * self.workers - len(running)]:
                     try:
-                        running[executor.submit(run_slice, self.form, self.open[key], self.balls, rounds)] = key
+                        running[executor.submit(run_slice, self.form, self.open[key], self.balls, rounds)] = (
+                            key
+                        )
                     except Exception:  # a broken executor: the rest is done here
                         self.executor = None
                         return
@@ -104,7 +110,9 @@ class Search:
                 for future in done:
                     key = running.pop(future)
                     lost = future.cancelled() or future.exception() is not None
-                    result = run_slice(self.form, self.open[key], self.balls, rounds) if lost else future.result()
+                    result = (
+                        run_slice(self.form, self.open[key], self.balls, rounds) if lost else future.result()
+                    )
                     if self._merge(key, result):
                         return
         finally:

@@ -23,7 +23,9 @@ def checked_shape(states: int, order: int) -> tuple[int, ...]:
 
 
 def urn(
-    rule: Callable[..., Any] | Sequence[Any], draws: int | None = None, colours: Sequence[Any] = ("red", "green")
+    rule: Callable[..., Any] | Sequence[Any],
+    draws: int | None = None,
+    colours: Sequence[Any] = ("red", "green"),
 ) -> TransitionTensor:
     """The urn that draws balls with replacement, then adds one.
 

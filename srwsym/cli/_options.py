@@ -1,0 +1,154 @@
+"""Options that several commands share, and what they turn into."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from srwsym._base.errors import InputError, import_extra, shorten
+from srwsym._base.limits import MAX_OUTPUT_DIGITS
+
+if TYPE_CHECKING:
+    from srwsym.tensor import TransitionTensor
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+_CONNECT_SECONDS = 10
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def apply(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def writable(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
+    """Checked before the work starts, so that a long run is not lost to a mistyped folder."""
+    if path and path != "-":
+        folder = os.path.dirname(path) or "."
+        if os.path.isdir(path) or not os.path.isdir(folder):
+            raise InputError(
+                f"cannot write {path}: "
+                + ("it is a folder" if os.path.isdir(path) else f"there is no folder {folder}")
+            )
+        if parameter.name == "plot":
+            from srwsym.plots._figures import picture_format
+
+            picture_format(path)
+    return path
+
+
+def output(*names: str, help: str) -> Decorator:
+    return click.option(*names, metavar="FILE", callback=writable, help=help)
+
+
+def refuse_overwriting(inputs: list[str | None], *outputs: str | None) -> None:
+    for source in filter(None, inputs):
+        for target in filter(None, outputs):
+            if os.path.isfile(source) and os.path.isfile(target) and os.path.samefile(source, target):
+                raise InputError(f"{target} is also an input, and would be overwritten; choose another name")
+
+
+source = click.argument("source")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+plot = output("--plot", help="Draw a picture (.png, .pdf or .svg).")
+seed = click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Random seed.")
+workers = click.option("--workers", type=click.IntRange(1, 4096), help="Cores to use.  [default: all]")
+teleport = click.option("--teleport", metavar="V1,V2,…", help="Teleportation vector.  [default: uniform]")
+alpha = click.option(
+    "--alpha", metavar="α", help="Use the surfer that follows the tensor with this probability."
+)
+time_limit = click.option(
+    "--time-limit",
+    type=click.FloatRange(0),
+    default=120.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="Then stop with what was found; inf for none.",
+)
+text_file = _together(
+    click.option("--variable", metavar="NAME", help="The array or sheet to read."),
+    click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1251."),
+)
+tensor_file = _together(
+    click.option("--normalize", is_flag=True, help="Rescale each column, as for counts."),
+    click.option(
+        "--layout",
+        type=click.Choice(["columns", "rows", "coordinates"]),
+        help="One column or row per history, or one line per entry.",
+    ),
+    click.option(
+        "--history", type=click.Choice(["oldest-first", "last-first"]), help="How a row's history is written."
+    ),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    text_file,
+)
+surfer = _together(alpha, teleport)
+search = _together(
+    click.option(
+        "--digits", type=click.IntRange(1, MAX_OUTPUT_DIGITS), help="Significant digits.  [default: 6]"
+    ),
+    click.option(
+        "--engine", type=click.Choice(["auto", "subdivision", "exact"]), default="auto", show_default=True
+    ),
+    time_limit,
+    workers,
+    click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster."),
+    output("--save", help="Store the search, to resume it if it is incomplete."),
+    click.option("--resume", metavar="FILE", help="Continue a stored search."),
+)
+
+
+def vector(text: str | None) -> list[str] | None:
+    return None if text is None else [part for part in re.split(r"[\s,;]+", text.strip("[]() ")) if part]
+
+
+def number(text: str, option: str) -> str:
+    from srwsym.tensor._numbers import parse_number
+
+    if parse_number(text) is None:
+        raise InputError(f"{option} needs numbers such as 0.85 or 17/20, not {shorten(text)}")
+    return text
+
+
+def teleported(P: "TransitionTensor", alpha: str | None, teleport: str | None) -> "TransitionTensor":
+    if alpha is None:
+        if teleport is not None:
+            raise InputError("--teleport has no effect without --alpha; add --alpha")
+        return P
+    v = vector(teleport)
+    return P.teleport(number(alpha, "--alpha"), v and [number(entry, "--teleport") for entry in v])
+
+
+def read_tensor(
+    source: str, alpha: str | None = None, teleport: str | None = None, **file: Any
+) -> "TransitionTensor":
+    from srwsym.formats import load
+
+    return teleported(load(source, **file), alpha, teleport)
+
+
+@contextmanager
+def cluster(address: str | None, workers: int | None) -> Iterator[tuple[Executor | None, int | None]]:
+    """The cluster's executor and its number of threads, or no executor without an address."""
+    if address is None:
+        yield None, workers
+        return
+    distributed = import_extra("distributed", "cluster")
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError):
+        raise InputError(
+            f"no Dask scheduler answers at {shorten(address)}; start one with 'dask scheduler'"
+        ) from None
+    with client:
+        threads = sum(client.nthreads().values())
+        if not threads:
+            raise InputError(f"the scheduler has no workers; start some with 'dask worker {address}'")
+        yield client.get_executor(pure=False), workers or threads

@@ -1,0 +1,157 @@
+"""The commands that list every fixed point."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import click
+
+import srwsym
+from srwsym._base.errors import InputError
+from srwsym._base.files import write_atomically
+from srwsym._base.text import printable
+from srwsym.cli import _options as option
+from srwsym.cli._terminal import CONTRADICTED, DONE, INCOMPLETE, draw, progress_bar, say, show, show_json
+
+_SEARCH_OPTIONS = ("engine", "time_limit", "workers", "scheduler", "resume")
+
+
+def _run(job: Any, P: Any, scheduler: str | None, workers: int | None, **options: Any) -> Any:
+    with option.cluster(scheduler, workers) as (executor, count), progress_bar() as progress:
+        return job(P, executor=executor, workers=count, progress=progress, **options)
+
+
+def _as_dict(result: Any, digits: int | None) -> dict[str, Any]:
+    from srwsym.enumeration._summary import coordinates
+
+    content = result.to_dict()
+    for entry, point in zip(content["points"], result.points if digits else ()):
+        entry["digits"] = coordinates(point, digits or 0)
+    return content
+
+
+def _show(result: Any, as_json: bool, digits: int | None) -> None:
+    if as_json:
+        show_json(_as_dict(result, digits))
+    else:
+        show(result, False, digits or 6)
+
+
+def _write_extras(found: Any, save: str | None, plot: str | None) -> None:
+    if save:
+        found.save(save)
+    elif "time limit" in found.reason or found.interrupted:
+        say("notice", "to go further, raise --time-limit; --save FILE and --resume FILE keep the work done")
+    if plot:
+        from srwsym.plots._figures import overview
+
+        draw(plot, overview(found))
+
+
+@click.command()
+@option.source
+@option.surfer
+@option.as_json
+@option.output("--html", help="Write a report that opens offline.")
+@click.option(
+    "--latex", is_flag=False, flag_value="-", metavar="[FILE]", help="Print or write a table for a paper."
+)
+@option.plot
+@option.seed
+@option.search
+@option.tensor_file
+def analyze(
+    source: str,
+    as_json: bool,
+    html: str | None,
+    latex: str | None,
+    plot: str | None,
+    seed: int,
+    digits: int | None,
+    save: str | None,
+    **rest: Any,
+) -> int:
+    """Find, classify and cross-check every fixed point."""
+    option.refuse_overwriting([source], html, latex, plot, save)
+    if as_json and latex == "-":
+        raise InputError("--json and --latex would both print; give --latex a file")
+    search = {name: rest.pop(name) for name in _SEARCH_OPTIONS}
+    analysis = _run(srwsym.analyze, option.read_tensor(source, **rest), rng=seed, **search)
+    if latex == "-":
+        click.echo(analysis.to_latex(digits or 6), nl=False)
+    else:
+        _show(analysis, as_json, digits)
+    _write_extras(analysis.fixed_points, save, plot)
+    if latex and latex != "-":
+        write_atomically(latex, analysis.to_latex(digits or 6))
+    if html:
+        write_atomically(
+            html,
+            analysis.to_html(f"Fixed points of {click.format_filename(source, shorten=True)}", digits or 6),
+        )
+    if analysis.contradicted:
+        return CONTRADICTED
+    return DONE if analysis.complete and not analysis.interrupted else INCOMPLETE
+
+
+@click.command("fixed-points")
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+@click.option(
+    "--alpha", "alphas", metavar="α", multiple=True, help="Use the surfer with this α; may be repeated."
+)
+@option.teleport
+@option.as_json
+@option.plot
+@option.search
+@option.tensor_file
+def fixed_points(
+    sources: tuple[str, ...],
+    alphas: tuple[str, ...],
+    teleport: str | None,
+    as_json: bool,
+    plot: str | None,
+    digits: int | None,
+    save: str | None,
+    **rest: Any,
+) -> int:
+    """Find and classify every fixed point, without cross-checks.
+
+    Several sources or values of α run as a batch, and --json then prints a list.
+    """
+    option.refuse_overwriting(list(sources), plot, save)
+    search = {name: rest.pop(name) for name in _SEARCH_OPTIONS}
+    tensors = {source: option.read_tensor(source, **rest) for source in sources}
+    jobs = [
+        (source, alpha, option.teleported(tensors[source], alpha, teleport))
+        for source in sources
+        for alpha in alphas or [None]
+    ]
+    if len(jobs) == 1:
+        found = _run(srwsym.fixed_points, jobs[0][2], **search)
+        _show(found, as_json, digits)
+        _write_extras(found, save, plot)
+        return DONE if found.complete else INCOMPLETE
+    if plot or save or search["resume"] or search["engine"] != "auto":
+        raise InputError("--plot, --save, --resume and --engine take one tensor at a time")
+    results = _batch([P for _, _, P in jobs], search["scheduler"], search["workers"], search["time_limit"])
+    if as_json:
+        show_json(
+            [
+                {"source": source, "alpha": alpha} | _as_dict(found, digits)
+                for (source, alpha, _), found in zip(jobs, results)
+            ]
+        )
+    else:
+        for (source, alpha, _), found in zip(jobs, results):
+            click.echo(f"== {printable(source)}" + (f" at α = {alpha}" if alpha else ""))
+            _show(found, False, digits)
+    return DONE if all(found.complete for found in results) else INCOMPLETE
+
+
+def _batch(tensors: list[Any], scheduler: str | None, workers: int | None, time_limit: float) -> list[Any]:
+    with option.cluster(scheduler, workers) as (executor, _), ExitStack() as pools:
+        if executor is None and workers:
+            import multiprocessing
+            from concurrent.futures import ProcessPoolExecutor
+
+            executor = pools.enter_context(ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")))
+        return srwsym.fixed_points_batch(tensors, executor=executor, time_limit=time_limit)

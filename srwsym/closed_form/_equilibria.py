@@ -1,0 +1,64 @@
+"""The equilibria of a rational field on [0, 1], with exact classes and basins."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_poly
+
+from srwsym.algebra.field import NumberField, RootSet, sign
+from srwsym.algebra.sympy_forms import real_root, scalar_to_sympy, sympy_sign
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    x: Any
+    """A SymPy number, or the whole interval [0, 1] if the field vanishes."""
+    multiplicity: int | None
+    slope: Any
+    verdict: str
+    basin: Any
+    """The starts that converge to it, as a SymPy set."""
+
+
+def to_flint(polynomial: Any) -> Any:
+    return fmpq_poly([fmpq(int(c.p), int(c.q)) for c in reversed(polynomial.all_coeffs())])
+
+
+def find_equilibria(numerator: Any, denominator: Any) -> list[Equilibrium]:
+    """For coprime SymPy polynomials over ℚ. The denominator has no root in [0, 1]."""
+    if numerator.is_zero:
+        whole = sympy.Interval(0, 1)
+        return [Equilibrium(whole, None, sympy.S.Zero, "neutral", whole)]
+    top, bottom = to_flint(numerator), to_flint(denominator)
+    found = []
+    for factor, multiplicity in top.factor()[1]:
+        leading = functools.reduce(lambda p, _: p.derivative(), range(multiplicity), top)
+        roots = RootSet(factor)
+        for index in range(roots.real_count):
+            field = NumberField(roots, index)
+            root = field.element(fmpq_poly([0, 1]))
+            if sign(root) >= 0 and sign(1 - root) >= 0:
+                rate = field.element(leading) / field.element(bottom)
+                slope = scalar_to_sympy(rate if multiplicity == 1 else 0)
+                found.append((real_root(factor, index), multiplicity, slope, sign(rate)))
+    found.sort(key=functools.cmp_to_key(lambda a, b: sympy_sign(a[0] - b[0])))
+    fences = [None, *(root for root, *_ in found), None]
+    return [_classified(*entry, fences[k], fences[k + 2]) for k, entry in enumerate(found)]
+
+
+def _classified(
+    x: Any, multiplicity: int, slope: Any, sign_above: int, below: Any, above: Any
+) -> Equilibrium:
+    from_below = x != 0 and sign_above * (-1) ** multiplicity > 0
+    from_above = x != 1 and sign_above < 0
+    sides = [attracts for attracts, exists in ((from_below, x != 0), (from_above, x != 1)) if exists]
+    verdict = "stable" if all(sides) else "semistable" if any(sides) else "unstable"
+    basin = sympy.Interval(
+        x if not from_below else 0 if below is None else below,
+        x if not from_above else 1 if above is None else above,
+        from_below and below is not None,
+        from_above and above is not None,
+    )
+    return Equilibrium(x, multiplicity, slope, verdict, basin)

@@ -1,0 +1,105 @@
+"""Real definite integrals of a quotient of polynomials, from x0 to x1 with no pole between them.
+
+Logarithms appear as log((x1 − r)/(x0 − r)), whose argument is positive on whichever side of r both lie.
+"""
+
+from typing import Any
+
+import sympy
+from sympy.integrals.rationaltools import ratint_ratpart
+from sympy.polys.subresultants_qq_zz import sylvester
+
+from srwsym.closed_form._root_log_sum import RootLogSum
+
+
+def integrate_quotient(top: Any, bottom: Any, x0: Any, x1: Any, *, real_root: bool = False) -> Any:
+    """`real_root` promises that `bottom` has one, which rules out the arctangent for a quadratic."""
+    top, bottom = top.to_field(), bottom.to_field()
+    if top.is_zero:
+        return sympy.S.Zero
+    if top.domain.is_QQ and bottom.domain.is_QQ:
+        return _with_rational_coefficients(top, bottom, x0, x1)
+    pieces = []
+    remaining, lower = bottom, sympy.true
+    while not remaining.is_zero and lower != sympy.false:
+        leading = sympy.factor(remaining.LC())
+        for value, condition in _symbolic_cases(top, remaining, x0, x1, real_root):
+            pieces.append((value, sympy.And(lower, sympy.Ne(leading, 0), condition)))
+        lower = sympy.And(lower, sympy.Eq(leading, 0))
+        remaining = sympy.Poly(remaining.all_coeffs()[1:] or [0], bottom.gen).to_field()
+    if lower != sympy.false:
+        pieces.append((sympy.oo, lower))
+    return sympy.Piecewise(*pieces)
+
+
+def _change(expression: Any, x: Any, x0: Any, x1: Any) -> Any:
+    return expression.subs(x, x1) - expression.subs(x, x0)
+
+
+def _with_rational_coefficients(top: Any, bottom: Any, x0: Any, x1: Any) -> Any:
+    x = top.gen
+    whole, rest = top.div(bottom)
+    total = _change(whole.integrate().as_expr(), x, x0, x1)
+    if rest.is_zero:
+        return total
+    rational_part, simple_poles = ratint_ratpart(rest, bottom, x)
+    total += _change(rational_part, x, x0, x1)
+    numerator, denominator = (sympy.Poly(part, x, domain="QQ") for part in simple_poles.as_numer_denom())
+    for factor, _ in denominator.factor_list()[1]:
+        residue = (numerator * denominator.diff().invert(factor)).rem(factor)
+        if factor.degree() > 2:
+            total += RootLogSum(factor.all_coeffs(), residue.all_coeffs(), x0, x1)
+        else:
+            [value] = (
+                v for v, holds in _low_degree((residue * factor.diff()).rem(factor), factor, x0, x1) if holds
+            )
+            total += value
+    return total
+
+
+def _symbolic_cases(top: Any, bottom: Any, x0: Any, x1: Any, real_root: bool) -> list[tuple[Any, Any]]:
+    x = top.gen
+    whole, rest = top.div(bottom)
+    polynomial_part = _change(whole.integrate().as_expr(), x, x0, x1)
+    if bottom.degree() <= 2:
+        cases = _low_degree(rest, bottom, x0, x1)
+        return [(polynomial_part + value, holds) for value, holds in (cases[:2] if real_root else cases)]
+    r = sympy.Dummy("r")
+    term = (rest.as_expr() / bottom.diff().as_expr()).subs(x, r) * sympy.log((x1 - r) / (x0 - r))
+    over_roots = sympy.RootSum._new(sympy.PurePoly(bottom.as_expr().subs(x, r), r), sympy.Lambda(r, term))
+    # The discriminant of a fully symbolic polynomial is huge, so it is left as a determinant.
+    matrix = sympy.ImmutableMatrix(sylvester(bottom.as_expr(), bottom.diff().as_expr(), x))
+    repeated = sympy.Integral((top.as_expr() / bottom.as_expr()).subs(x, r), (r, x0, x1))
+    return [(polynomial_part + over_roots, sympy.Ne(Resultant(matrix), 0)), (repeated, sympy.true)]
+
+
+class Resultant(sympy.Function):
+    """The determinant of a Sylvester matrix, worked out once its entries are numbers."""
+
+    @classmethod
+    def eval(cls, matrix: Any) -> Any:
+        return None if matrix.free_symbols else matrix.det()
+
+
+def _low_degree(top: Any, bottom: Any, x0: Any, x1: Any) -> list[tuple[Any, Any]]:
+    """The proper fraction top/bottom, for each sign of the discriminant that can occur."""
+
+    def logarithm(root: Any) -> Any:
+        return sympy.log((x1 - root) / (x0 - root))
+
+    p, q = sympy.factor(top.nth(1)), sympy.factor(top.nth(0))
+    A, B, C = (bottom.nth(power) for power in (2, 1, 0))
+    if bottom.degree() < 2:
+        return [(q / B * logarithm(sympy.factor(-C / B)) if B != 0 else sympy.S.Zero, sympy.true)]
+    discriminant, centre = sympy.factor(B**2 - 4 * A * C), -B / (2 * A)
+    even, odd = p / (2 * A), p * centre + q
+    real, imaginary = sympy.sqrt(discriminant), sympy.sqrt(-discriminant)
+    distinct = sum((even + s * odd / real) * logarithm(centre + s * real / (2 * A)) for s in (1, -1))
+    double = 2 * even * logarithm(centre) + odd / A * (1 / (x0 - centre) - 1 / (x1 - centre))
+    angle = sympy.atan((2 * A * x1 + B) / imaginary) - sympy.atan((2 * A * x0 + B) / imaginary)
+    ratio = (A * x1**2 + B * x1 + C) / (A * x0**2 + B * x0 + C)
+    return [
+        (distinct, discriminant > 0),
+        (double, sympy.Eq(discriminant, 0)),
+        (even * sympy.log(ratio) + 2 * odd / imaginary * angle, discriminant < 0),
+    ]

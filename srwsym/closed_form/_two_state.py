@@ -1,0 +1,235 @@
+"""The flow of a two-state walk, dx/dt = f(x) for the share x of the first state.
+
+With p = M₁₂(x) and q = M₂₁(x), the stationary share is p/(p + q), so f = p/(p + q) − x.
+Source: Benson, Gleich and Lim, "Dynamics with two states", with the corrections in docs/corrections.md.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import mpmath
+import sympy
+
+from srwsym._base.display import Displayable, Document, Formula, Heading, Table, Verdict
+from srwsym._base.errors import InputError, shorten, whole_number
+from srwsym._base.limits import MAX_OUTPUT_DIGITS
+from srwsym._base.text import counted
+from srwsym.algebra.sympy_forms import sympy_sign
+from srwsym.closed_form._cases import Case, case_split
+from srwsym.closed_form._equilibria import Equilibrium, find_equilibria
+from srwsym.closed_form._integrals import integrate_quotient
+from srwsym.closed_form._trajectory import explicit_trajectory, invert_time
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._numbers import exact_value, probability
+from srwsym.tensor._tensor import require_tensor
+
+
+class TwoState(Displayable):
+    """Closed forms for a two-state tensor of any order, with numbers or symbols as entries."""
+
+    def __init__(self, P: TransitionTensor) -> None:
+        require_tensor(P)
+        if P.n_states != 2:
+            raise InputError(f"closed forms need two states, and this tensor has {P.n_states}; use analyze")
+        self.tensor = P
+        self.x, self.t = self._new_symbol("x"), self._new_symbol("t")
+        M = P.matrix([self.x, 1 - self.x])
+        inflow, mixing = M[0, 1], M[0, 1] + M[1, 0]
+        if sympy.expand(mixing) == 0:
+            raise InputError(
+                "neither state is ever left, so Property B fails and there is no flow to describe"
+            )
+        self._drift = sympy.Poly(inflow - self.x * mixing, self.x)
+        self._top, self._bottom = self._drift.cancel(sympy.Poly(mixing, self.x), include=True)
+        if self._bottom.eval(sympy.S.Half).is_negative:
+            self._top, self._bottom = -self._top, -self._bottom
+        top = self._top.as_expr()
+        self.field = (sympy.factor(top) if P.is_rational else top) / self._bottom.as_expr()
+        # The mixing rate is a sum of entries times powers of x and 1 − x, so one interior point decides.
+        self.property_b = sympy.expand(mixing.subs(self.x, sympy.S.Half) * 2 ** (P.order - 2)) > 0
+
+    def _new_symbol(self, name: str) -> Any:
+        taken = {str(symbol) for symbol in self.tensor.free_symbols}
+        while name in taken:
+            name += "_"
+        return sympy.Symbol(name, real=True)
+
+    @cached_property
+    def equilibria(self) -> list[Equilibrium]:
+        """The zeros of the field in [0, 1], ascending. For symbolic entries see `cases`."""
+        _ = self.tensor._entries  # refuses symbolic entries, with the cure
+        return find_equilibria(self._top.to_field(), self._bottom.to_field())
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        """For order 3: the conditions on the entries, and the equilibria under each."""
+        if self.tensor.order != 3:
+            raise InputError("the case split is for 2×2×2 tensors; give the symbols values with .subs()")
+        a, b, c, d = self.tensor.flattening()[0, :]
+        return case_split(a, b, c, d, self._drift)
+
+    @cached_property
+    def potential(self) -> Any:
+        """V with V′ = −f and V(1/2) = 0. It falls along every trajectory."""
+        return integrate_quotient(-self._top, self._bottom, sympy.S.Half, self.x)
+
+    def travel_time(self, x0: Any, x1: Any) -> Any:
+        """The time from x0 to x1: infinite towards an equilibrium, an InputError if x1 is never approached.
+
+        With symbols, in the tensor or as ends, the formula holds while no equilibrium lies between the ends.
+        So `travel_time(x0, self.x)` is the integral t(x).
+        """
+        x0, x1 = sympy.S.One * probability(x0, "x0"), sympy.S.One * probability(x1, "x1")
+        if x0 == x1 or ((x1 - x0).is_number and not sympy_sign(x1 - x0)):
+            return sympy.S.Zero
+        if self._top.is_zero:
+            raise InputError("the field vanishes everywhere, so no point moves and x1 cannot be reached")
+        if x0.is_number and not self.tensor.free_symbols:
+            limit = self.limit(x0)
+            heading = sympy_sign(limit - x0)
+            if not heading:
+                raise InputError(f"x0 = {x0} is an equilibrium, so x1 cannot be reached from it")
+            if x1.is_number and sympy_sign(limit - x1) == 0:
+                return sympy.oo
+            if x1.is_number and not sympy_sign(x1 - x0) == heading == sympy_sign(limit - x1):
+                raise InputError(
+                    f"x1 = {x1} cannot be reached: from x0 = {x0} the flow runs to {float(limit):.6g}"
+                )
+        return integrate_quotient(self._bottom, self._top, x0, x1, real_root=True)
+
+    def limit(self, x0: Any) -> Any:
+        """The equilibrium that the flow from x0 converges to."""
+        x0 = _number(probability(x0, "x0"), "x0")
+        sides = [(e.x, sympy_sign(e.x - x0)) for e in self.equilibria if e.multiplicity]
+        if not all(side for _, side in sides) or not sides:
+            return x0
+        if sympy_sign(self.field.subs(self.x, x0)) > 0:
+            return next(root for root, side in sides if side > 0)
+        return next(root for root, side in reversed(sides) if side < 0)
+
+    def trajectory(self, x0: Any) -> Any:
+        """x as an expression in `self.t`, or None if it has no closed form; then use `position`."""
+        x0 = sympy.S.One * probability(x0, "x0")
+        if self._top.is_zero or (x0.is_number and self.limit(x0) == x0):
+            return x0
+        _ = self.tensor._entries
+        return explicit_trajectory(self._top, self._bottom, x0, self.t)
+
+    def position(self, x0: Any, t: Any, digits: int = 15) -> Any:
+        """x(t) as an mpmath number with `digits` correct digits."""
+        x0, t = _number(probability(x0, "x0"), "x0"), _number(exact_value(t), "t")
+        digits = whole_number(digits, "digits", 1, MAX_OUTPUT_DIGITS)
+        if t < 0:
+            raise InputError(f"t is {t}; it must be zero or more")
+        limit = self.limit(x0)
+        if limit == x0 or t == 0:
+            return mpmath.mp.make_mpf(sympy.Float(x0.evalf(digits + 5), digits + 5)._mpf_)
+        time = self.travel_time(x0, self.x)
+        return invert_time(lambda x: time.xreplace({self.x: x}), x0, limit, t, digits)
+
+    def _integral(self) -> Any:
+        return None if self._top.is_zero else self.travel_time(self._new_symbol("x0"), self.x)
+
+    def _has_cases(self) -> bool:
+        return not self.tensor.is_rational and self.tensor.order == 3
+
+    def to_dict(self) -> dict[str, Any]:
+        integral = self._integral()
+        result: dict[str, Any] = {
+            "field": str(self.field),
+            "property_b": str(self.property_b),
+            "time_integral": None if integral is None else str(integral),
+            "potential": str(self.potential),
+        }
+        if self.tensor.is_rational:
+            result["equilibria"] = [
+                {
+                    "x": float(e.x) if e.multiplicity else None,
+                    "exact": _spell(e.x),
+                    "multiplicity": e.multiplicity,
+                    "slope": str(e.slope),
+                    "class": e.verdict,
+                    "basin": _spell(e.basin),
+                }
+                for e in self.equilibria
+            ]
+        if self._has_cases():
+            result["cases"] = [
+                {
+                    "condition": str(case.condition),
+                    "equilibria": [[_spell(x), kind] for x, kind in case.equilibria],
+                }
+                for case in self.cases
+            ]
+        return result
+
+    def _document(self) -> Document:
+        document: Document = [
+            Formula(["dx/dt = f(x) = ", self.field, f", for the share x of state {self.tensor.names[0]}"])
+        ]
+        if self._top.is_zero:
+            document.insert(0, Verdict("every point of [0, 1] is a neutral equilibrium"))
+        elif self.tensor.is_rational:
+            document.insert(
+                0, Verdict(f"{counted(len(self.equilibria), 'equilibrium', 'equilibria')}, found exactly")
+            )
+            rows = [
+                [
+                    _brief(e.x),
+                    f"{float(e.x):.6g}",
+                    str(e.multiplicity),
+                    _brief(e.slope),
+                    e.verdict,
+                    _spell(e.basin, True),
+                ]
+                for e in self.equilibria
+            ]
+            document.append(Table(["x", "≈", "multiplicity", "f′(x)", "class", "basin"], rows))
+        if self.property_b != sympy.true:
+            document.append(Formula(["Property B holds exactly when ", self.property_b]))
+        if self._has_cases() and not self._top.is_zero:
+            document.append(Heading("Cases"))
+            for case in self.cases:
+                points = [
+                    part
+                    for x, kind in case.equilibria
+                    for part in ("; ", _spell(x) if x.is_Interval else x, f" is {kind}")
+                ]
+                document.append(Formula(["If ", case.condition, ": ", *points[1:]]))
+        if (integral := self._integral()) is not None:
+            document.append(Heading("Integrals"))
+            document.append("The time t(x) from x0 holds while no equilibrium lies between x0 and x.")
+            document += _by_cases("t(x) = ", integral) + _by_cases("Potential: V(x) = ", self.potential)
+        return document
+
+    def __repr__(self) -> str:
+        return f"<TwoState: f(x) = {shorten(self.field, 100)[1:-1]}>"
+
+
+def _number(value: Any, name: str) -> Any:
+    value = sympy.S.One * value
+    if not value.is_number:
+        raise InputError(f"{name} must be a number here, not {shorten(value)}")
+    return value
+
+
+def _by_cases(name: str, expression: Any) -> Document:
+    if isinstance(expression, sympy.Piecewise):
+        return [Formula(["If ", condition, f": {name}", value]) for value, condition in expression.args]
+    return [Formula([name, expression])]
+
+
+def _brief(number: Any) -> str:
+    text = str(number)
+    return text if len(text) <= 28 else f"≈ {float(number):.10g}"
+
+
+def _spell(value: Any, rounded: bool = False) -> str:
+    """A number or set in interval notation."""
+
+    def end(number: Any) -> str:
+        return f"{float(number):.6g}" if rounded else str(number)
+
+    if isinstance(value, sympy.Interval):
+        return f"{'(' if value.left_open else '['}{end(value.start)}, {end(value.end)}{')' if value.right_open else ']'}"
+    return "{" + end(value.args[0]) + "}" if isinstance(value, sympy.FiniteSet) else end(value)

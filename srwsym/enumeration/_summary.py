@@ -1,0 +1,127 @@
+"""The report on a set of fixed points: the verdict, one table, then what the table cannot hold."""
+
+from typing import TYPE_CHECKING
+
+from srwsym._base.display import Document, Formula, Heading, Table, Verdict
+from srwsym.enumeration._point import FixedPoint
+from srwsym.stability import Stability
+
+if TYPE_CHECKING:
+    from srwsym.enumeration._continuum import Continuum
+    from srwsym.enumeration._results import FixedPoints
+
+_MAX_STATES_ACROSS = 8
+_MAX_LISTED = 5
+
+
+def coordinates(point: FixedPoint, digits: int) -> list[str]:
+    """Significant digits, all correct. An exact 0 or 1 is written as such."""
+    if len(point.support) == 1:
+        return [str(int(value)) for value in point.x]
+    width = float((point.enclosure[:, 1] - point.enclosure[:, 0]).max())
+    if width < 10.0 ** (-digits - 2) * point.x[list(point.support)].min():
+        return [f"{value:#.{digits}g}" if value else "0" for value in point.x]
+    import mpmath
+
+    return [mpmath.nstr(value, digits, strip_zeros=False) if value else "0" for value in point.digits(digits)]
+
+
+def _class(stability: Stability) -> str:
+    if not stability.defined:
+        return "undefined"
+    return stability.verdict + (
+        f" ({stability.unstable_directions})" if stability.unstable_directions else ""
+    )
+
+
+def _measure(stability: Stability, flow: bool) -> str:
+    if not stability.eigenvalues:
+        return ""
+    value = stability.eigenvalues[0].real if flow else abs(stability.eigenvalues[0])
+    return f"{round(value, 14) + 0.0:.4g}"
+
+
+def _points_table(found: "FixedPoints", digits: int) -> Table:
+    names = [f"x({name})" if found.tensor.labels else f"x{name}" for name in found.tensor.names]
+    header = ["point", *names, "flow", "max Re λ", "power", "max |λ|"]
+    rows = [
+        [
+            str(number),
+            *coordinates(p, digits),
+            _class(p.flow),
+            _measure(p.flow, True),
+            _class(p.power),
+            _measure(p.power, False),
+        ]
+        for number, p in enumerate(found.points, 1)
+    ]
+    if len(names) <= _MAX_STATES_ACROSS and digits <= 20:
+        return Table(header, rows)
+    first, *others = zip(header, *rows)
+    return Table(first, [*others[-4:], *others[:-4]])
+
+
+def _notes(number: int, point: FixedPoint) -> Document:
+    notes: Document = []
+    if (point.multiplicity or 1) > 1:
+        notes.append(f"Point {number} is a root of multiplicity {point.multiplicity}.")
+    for name, stability in (("flow", point.flow), ("power method", point.power)):
+        if not stability.defined:
+            notes.append(f"Point {number}: {stability.reason}.")
+        elif stability.verdict not in ("stable", "unstable") or "centre manifold" in stability.reason:
+            notes.append(f"Point {number} is {stability.verdict} for the {name}: {stability.reason}.")
+    return notes
+
+
+def _continuum(number: int, continuum: "Continuum") -> Document:
+    def listed(values: tuple[object, ...], suffix: str = "") -> list[object]:
+        return [part for value in values for part in (", ", value, suffix)][1:]
+
+    document: Document = [
+        Heading(f"Continuum {number}, of dimension {continuum.dimension}"),
+        Formula(["Equations: ", *listed(continuum.equations, " = 0")]),
+    ]
+    if continuum.parametrisation:
+        meanings = [part for name, form in continuum.parameters.items() for part in (", ", name, " = ", form)]
+        document.append(Formula(["x = (", *listed(continuum.parametrisation), "), with ", *meanings[1:]]))
+    document.append(Formula(["A sample: (", *listed(continuum.samples[0]), ")"]))
+    for name, stability in (("flow", continuum.flow), ("power method", continuum.power)):
+        document.append(f"Across it the {name} is {stability.verdict}; {stability.reason}.")
+    return document
+
+
+def summarise(found: "FixedPoints", digits: int) -> Document:
+    document: Document = [Verdict(found.verdict, found.complete)]
+    if not found.complete:
+        document.append(f"Why: {found.reason}. There may be more fixed points.")
+    if found.points:
+        document.append(_points_table(found, digits))
+    if any(p.flow.unstable_directions or p.power.unstable_directions for p in found.points):
+        document.append("In brackets: the number of unstable directions.")
+    for number, point in enumerate(found.points, 1):
+        document += _notes(number, point)
+    for number, continuum in enumerate(found.continua, 1):
+        document += _continuum(number, continuum)
+    if found.unresolved:
+        document.append(Heading("Unresolved regions"))
+        for region in found.unresolved[:_MAX_LISTED]:
+            sides = [f"[{low:.4g}, {high:.4g}]" for low, high in zip(region.lower, region.upper)]
+            document.append(
+                " × ".join(sides[:_MAX_STATES_ACROSS] + ["…"] * (len(sides) > _MAX_STATES_ACROSS))
+            )
+        if len(found.unresolved) > _MAX_LISTED:
+            document.append(f"… and {len(found.unresolved) - _MAX_LISTED} more, all in the JSON form.")
+    if found.discarded:
+        rows = [
+            [
+                "real" if other.real else "complex",
+                *(f"{z.real if other.real else z:.6g}" for z in other.x),
+                str(other.multiplicity),
+            ]
+            for other in found.discarded
+        ]
+        document += [
+            Heading("Solutions that are not stochastic"),
+            Table(["kind", *found.tensor.names, "multiplicity"], rows),
+        ]
+    return document

@@ -1,0 +1,137 @@
+"""A table with one line per entry: the states, then the value."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from srwsym._base.errors import InputError, shorten
+from srwsym._base.limits import MAX_ORDER
+from srwsym.formats._cells import Row, is_number, number_text, whole_value
+from srwsym.formats._histories import NEXT, age_of, is_running_index, natural_order, newest_first
+from srwsym.formats._options import Options, Reading
+from srwsym.tensor._arrays import check_size
+
+_VALUE_HEADING = re.compile(r"(?i)val(ue)?|p|pr|prob(ability)?|counts?|n|weight|freq(uency)?|share")
+
+
+class CoordinateTable:
+    def __init__(self, headers: list[Row], body: list[Row]) -> None:
+        width = len(body[0].cells)
+        self.lines = [row.line for row in body]
+        self.columns = [[row.cells[k] for row in body] for k in range(width if width <= MAX_ORDER + 2 else 0)]
+        names = headers[-1].cells if headers else []
+        self.names = [""] * (width - len(names)) + names if len(names) in (width - 1, width) else []
+        if (
+            self.columns
+            and self.names
+            and not age_of(self.names[0])
+            and len(body) > 2
+            and is_running_index(self.columns[0])
+        ):
+            self.columns, self.names = self.columns[1:], self.names[1:]
+        named = [k for k, name in enumerate(self.names) if _VALUE_HEADING.fullmatch(name)]
+        self.has_value_heading = len(named) == 1
+        at = named[0] if self.has_value_heading else -1
+        self.values = self.columns.pop(at) if self.columns else []
+        self.names = self.names and [name for k, name in enumerate(self.names) if k != at % len(self.names)]
+        cells = set(itertools.chain(*self.columns))
+        self.numbers = {cell: whole_value(cell) for cell in cells}
+
+    @property
+    def is_possible(self) -> bool:
+        """Every state cell is an integer or a word."""
+        return len(self.columns) >= 2 and all(
+            cell and (n is not None or not is_number(cell)) for cell, n in self.numbers.items()
+        )
+
+    @property
+    def is_likely(self) -> bool:
+        """Whether a fault is more probably a fault in such a table than in a matrix."""
+        distinct = len(set(zip(*self.columns)))
+        large = any(number is not None and number > 1 for number in self.numbers.values())
+        covers = 4 * distinct > 3 * max(len(self.values), len(self.numbers) ** (len(self.columns) - 1))
+        return (
+            self.has_value_heading or covers or (large and all(n is not None for n in self.numbers.values()))
+        )
+
+    def readings(self, options: Options) -> Iterator[tuple[str, Callable[[], Reading]]]:
+        written = list(range(len(self.columns)))
+        if self.names and (axes := newest_first(self.names)) and options.history is None:
+            yield "coordinates", partial(self.read, axes, options, [])
+            return
+        ages = [age_of(name) for name in self.names]
+        if ages.count(NEXT) == 1:
+            places = [ages.index(NEXT)]
+        elif options.layout == "rows":
+            places = [written[-1]]
+        else:  # bare integers follow the convention of the authors' files; words may run either way
+            places = (
+                [0, written[-1]]
+                if options.layout is None and (self.names or None in self.numbers.values())
+                else [0]
+            )
+        for place in places:
+            rest = [axis for axis in written if axis != place]
+            history = options.history or ("last-first" if place == 0 else "oldest-first")
+            notes = []
+            if len(rest) > 1 and options.history is None and (self.names or place):
+                other = "oldest-first" if place == 0 else "last-first"
+                notes = [
+                    f"assumed that the history columns run {history}; for the other order pass history='{other}' (--history {other})"
+                ]
+            axes = [place, *(rest if history == "last-first" else rest[::-1])]
+            yield "rows" if place else "coordinates", partial(self.read, axes, options, notes)
+
+    def read(self, axes: list[int], options: Options, notes: list[str], states: int | None = None) -> Reading:
+        """With `states` given, indices run from 1 to it."""
+        index, labels = self._indices(states)
+        n, order = states or max(index.values()) + 1, len(axes)
+        check_size(n, order)
+        if n ** (order - 1) > len(self.values):
+            raise InputError(
+                f"{n:,} states need an entry for each of {n ** (order - 1):,} histories, "
+                f"but there are only {len(self.values):,} entries; add the missing ones, or check the states' spelling"
+            )
+        places = np.ravel_multi_index(
+            [[index[cell] for cell in self.columns[axis]] for axis in axes], (n,) * order
+        )
+        entries = np.full(n**order, "0", dtype=object)
+        first: dict[int, int] = {}
+        for row, (place, value) in enumerate(zip(places.tolist(), self.values)):
+            if first.setdefault(place, row) != row:
+                raise InputError(
+                    f"lines {self.lines[first[place]]} and {self.lines[row]} give the same entry; keep one of them"
+                )
+            if not value:
+                raise InputError(f"line {self.lines[row]} has no value; fill it in or delete the line")
+            entries[place] = number_text(value, options)
+        return Reading(entries.reshape((n,) * order), labels, list(notes))
+
+    def _indices(self, states: int | None) -> tuple[dict[str, int], list[str] | None]:
+        numbers = {cell: number for cell, number in self.numbers.items() if number is not None}
+        if len(numbers) == len(self.numbers):
+            used = sorted(set(numbers.values()))
+            base = 0 if used[0] == 0 and states is None else 1
+            if not self.names or used == list(range(base, base + len(used))):
+                for cell, number in numbers.items():
+                    self._check_index(cell, number - base, states)
+                return {cell: number - base for cell, number in numbers.items()}, None
+            return {cell: used.index(number) for cell, number in numbers.items()}, list(map(str, used))
+        # The column that changes least often lists the states in the order that the author had in mind.
+        by_changes = sorted(
+            self.columns, key=lambda column: sum(a != b for a, b in itertools.pairwise(column))
+        )
+        labels = natural_order(list(itertools.chain(*by_changes)))
+        return {label: place for place, label in enumerate(labels)}, labels
+
+    def _check_index(self, cell: str, index: int, states: int | None) -> None:
+        try:
+            if index < 0 or (states and index >= states):
+                raise InputError("it is out of range; check it")
+            check_size(index + 1, len(self.columns))
+        except InputError as error:
+            row = min(column.index(cell) for column in self.columns if cell in column)
+            raise InputError(f"line {self.lines[row]} has the index {shorten(cell)}: {error}") from None

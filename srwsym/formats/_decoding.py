@@ -1,0 +1,73 @@
+"""From bytes to lines of text without comments. Every text reader starts here."""
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from srwsym._base.errors import InputError, notify, shorten
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE_END = re.compile("\r*\n|[\r\x0b\x0c\x85\u2028\u2029]")
+_INVISIBLE = re.compile("[\ufeff\u200b\u2060\u200e\u200f\u00ad\x1a]")
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
+_BINARY = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f\ud800-\udfff]")
+# A percent sign after a number is a unit, unless words follow it on their own.
+_COMMENT = re.compile(
+    r"^\s*(?:#(?!N/A)|%|//)|\s(?:#\s|//)|(?<![\d\s])\s+%|\s%\s*[^\W\d]|(?<=\d)\s+#(?!N/A)[^\W\d]"
+)
+
+
+def decode(data: bytes, encoding: str | None) -> str:
+    """The text, with `\\n` for every line ending and invisible characters dropped."""
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and data.count(0) > len(data) // 8:  # UTF-16 without a mark
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    guessed = False
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"{shorten(encoding)} is not a text encoding; try utf-8 or cp1252") from None
+    except ValueError:
+        if encoding:
+            raise InputError(
+                f"it is not {encoding} text; name its encoding with encoding= (--encoding)"
+            ) from None
+        guessed, text = True, data.decode("cp1252", errors="replace")
+    text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", _LINE_END.sub("\n", text))).rstrip("\0")
+    if _BINARY.search(text):
+        raise InputError(
+            "it is neither text nor a format that srwsym reads; save it as CSV, xlsx, .npy or .mat"
+        )
+    if guessed:
+        notify(
+            "the file is not UTF-8, so it was read as cp1252; if labels look wrong pass encoding= (--encoding)"
+        )
+    return text
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that holds more than a comment, with its number."""
+    number = start = 0
+    while start < len(text):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        line, number, start = text[start:end], number + 1, end + 1
+        if "#" in line or "%" in line or "//" in line:
+            line = _without_comment(re.sub(" {2,}", " ", line))
+        if line and not line.isspace():
+            yield number, line
+
+
+def _without_comment(line: str) -> str:
+    quotes = position = 0
+    for comment in _COMMENT.finditer(line):
+        quotes, position = quotes + line.count('"', position, comment.start()), comment.start()
+        if quotes % 2 == 0:
+            return line[:position]
+    return line

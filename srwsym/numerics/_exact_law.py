@@ -1,0 +1,56 @@
+"""The exact law of a short walk, in fractions, to test samplers against."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from srwsym._base.errors import InputError, whole_number
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._tensor import require_tensor
+
+_MAX_OUTCOMES = 200_000
+
+
+def _law(array: np.ndarray, last: int, visits: Sequence[int]) -> np.ndarray:
+    occupation = np.array([Fraction(count + 1, sum(visits) + len(visits)) for count in visits])
+    law = array[:, last]
+    while law.ndim > 1:
+        law = law @ occupation
+    return law
+
+
+def next_state_law(P: TransitionTensor, path: Sequence[int | str]) -> list[Fraction]:
+    """The law of X(n + 1) after the path X(0), …, X(n), given as indices or labels."""
+    require_tensor(P)
+    if not len(path):
+        raise InputError("the path needs at least its start X(0)")
+    states = [P._state(state, "a state of the path") for state in path]
+    return list(_law(P.exact(), states[-1], [states[1:].count(state) for state in range(P.n_states)]))
+
+
+def occupation_law(P: TransitionTensor, steps: int, start: int | str) -> dict[tuple[Fraction, ...], Fraction]:
+    """The probability of each occupation vector after `steps` steps from `start`."""
+    require_tensor(P)
+    n, array = P.n_states, P.exact()
+    steps = whole_number(steps, "steps", 0, 10_000)
+    if n * math.comb(steps + n, n) > _MAX_OUTCOMES:
+        raise InputError(
+            f"{steps} steps have over {_MAX_OUTCOMES:,} outcomes to track; take fewer, or simulate"
+        )
+    laws = {(P._state(start, "start"), (0,) * n): Fraction(1)}
+    for _ in range(steps):
+        following: dict[tuple[int, tuple[int, ...]], Fraction] = defaultdict(Fraction)
+        for (last, visits), chance in laws.items():
+            for state, move in enumerate(_law(array, last, visits)):
+                if move:
+                    following[state, (*visits[:state], visits[state] + 1, *visits[state + 1 :])] += (
+                        chance * move
+                    )
+        laws = following
+    result: dict[tuple[Fraction, ...], Fraction] = defaultdict(Fraction)
+    for (_, visits), chance in laws.items():
+        result[tuple(Fraction(count + 1, steps + n) for count in visits)] += chance
+    return dict(result)

@@ -1,0 +1,81 @@
+"""The flow dx/dt = π(M(x)) − x, which the occupation of the walk follows in logarithmic time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.errors import InputError
+from srwsym.numerics._map import FloatMap, onto_simplex
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._chain import stationary_vector
+from srwsym.tensor._structure import closure
+
+_FLOOR = 1e-30
+
+
+class Field:
+    """The field on the smallest invariant face through `start`, which no trajectory from there leaves."""
+
+    def __init__(self, F: FloatMap, start: np.ndarray) -> None:
+        P, support = F.tensor, np.flatnonzero(start).tolist()
+        if len(classes := P.recurrent_classes(support)) > 1:
+            raise InputError(
+                f"the flow is undefined at this start: M(x) has the recurrent classes {', '.join(map(P._spell, classes))}; "
+                + ("start inside the simplex" if P.has_property_b else "teleport with an α below 1")
+            )
+        face = closure(P._positive, P.order, support)
+        self.F, self.recurrent = F, list(P.recurrent_classes(face)[0])
+        self._block = np.ix_(self.recurrent, self.recurrent)
+        # An integrator's overshoot must not remove transitions, or π could cease to be unique.
+        self._floor = np.zeros(P.n_states)
+        self._floor[list(face)] = _FLOOR ** min(1, 4 / P.order)
+
+    def stationary(self, x: np.ndarray) -> np.ndarray:
+        pi = np.zeros(len(x))
+        with np.errstate(all="ignore"):
+            pi[self.recurrent] = stationary_vector(self.F.matrix(np.maximum(x, self._floor))[self._block])
+        if not math.isfinite(pi.sum()):
+            raise InputError(
+                "M(x) is reducible to within floating point along this trajectory; teleport a little"
+            )
+        return pi
+
+    def __call__(self, t: float, x: np.ndarray) -> np.ndarray:
+        return self.stationary(x) - x
+
+    def solve(self, start: np.ndarray, duration: float, tolerance: float = 1e-10, **options: Any) -> Any:
+        from scipy.integrate import solve_ivp
+
+        # LSODA, because the field is stiff where M(x) is nearly reducible.
+        return solve_ivp(
+            self, (0, duration), start, "LSODA", rtol=tolerance, atol=tolerance * 1e-3, **options
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FlowPath:
+    times: np.ndarray
+    x: np.ndarray
+    """One row per time."""
+
+    def __repr__(self) -> str:
+        return f"<FlowPath to t = {self.times[-1]:g}, ending at {np.round(self.x[-1], 6).tolist()}>"
+
+
+def flow(
+    P: TransitionTensor, start: Sequence[Any] | None = None, duration: float = 50.0, samples: int = 400
+) -> FlowPath:
+    """Integrate the flow from `start` (default: uniform), and sample it at evenly spaced times."""
+    if not 0 < duration < math.inf or samples < 2:
+        raise InputError("the duration must be a positive number, and samples at least 2")
+    F = FloatMap(P)
+    x = F.start(start)
+    path = Field(F, x).solve(x, duration, t_eval=np.linspace(0, duration, samples))
+    if not path.success:
+        raise InputError(
+            f"the integration stopped early ({path.message}); teleport a little, or move the start"
+        )
+    return FlowPath(path.t, np.array([onto_simplex(point) for point in path.y.T]))

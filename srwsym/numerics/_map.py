@@ -1,0 +1,49 @@
+"""x ↦ P·x…x in floats."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._tensor import require_tensor
+
+
+class FloatMap:
+    def __init__(self, P: TransitionTensor) -> None:
+        require_tensor(P)
+        self.tensor, self.states = P, P.n_states
+        self.array = np.ascontiguousarray(P.to_numpy())
+
+    def start(self, x: Sequence[Any] | np.ndarray | None) -> np.ndarray:
+        return self.tensor._distribution(None if x is None else list(x), "the start").astype(float)
+
+    def matrix(self, x: np.ndarray) -> np.ndarray:
+        result = self.array
+        while result.ndim > 2:
+            result = (result.reshape(-1, self.states) @ x).reshape(result.shape[:-1])
+        return result
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        return self.matrix(x) @ x
+
+    def residual(self, x: np.ndarray) -> float:
+        return float(np.abs(self(x) - x).sum())
+
+    def jacobian(self, x: np.ndarray) -> np.ndarray:
+        """By the product rule, one axis at a time: `derivative` ends in the axis of the variation."""
+        value, derivative = self.array @ x, self.array
+        while value.ndim > 1:
+            value, derivative = value @ x, x @ derivative + value
+        return derivative
+
+    def newton_system(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """F(x) − x and its derivative, with the redundant last equation replaced by Σx = 1."""
+        residual, derivative = self(x) - x, self.jacobian(x) - np.eye(self.states)
+        residual[-1], derivative[-1] = x.sum() - 1, 1.0
+        return residual, derivative
+
+
+def onto_simplex(x: np.ndarray) -> np.ndarray:
+    x = np.maximum(x, 0.0)
+    return x / x.sum()

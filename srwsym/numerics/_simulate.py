@@ -1,0 +1,121 @@
+"""The spacey random walk itself.
+
+From X(n) = j the walker draws k, l, … independently from its occupation w(n), and moves to i with
+probability P[i, j, k, …]. The occupation starts with one visit to each state and does not count X(0).
+Source: Benson, Gleich and Lim, "The spacey random walk".
+"""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.display import Displayable, Document, Table, Verdict
+from srwsym._base.errors import InputError, whole_number
+from srwsym._base.runtime import Progress, no_progress, worker_count
+from srwsym._base.text import counted
+from srwsym.numerics._walk import walk
+from srwsym.tensor import TransitionTensor
+from srwsym.tensor._tensor import require_tensor
+
+_MAX_STORED_VALUES = 1 << 29
+_STEPS_PER_SLICE = 4_000_000  # between slices Ctrl-C is heard and progress is shown
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Displayable):
+    occupation: np.ndarray
+    """The final occupation, one row per walker."""
+    steps: int
+    checkpoints: np.ndarray
+    occupation_at: np.ndarray
+    """Shape (walkers, checkpoints, N)."""
+    trajectories: np.ndarray | None
+    """If kept: shape (walkers, steps + 1), from X(0) on."""
+    names: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "steps": self.steps,
+            "states": list(self.names),
+            "occupation": self.occupation.tolist(),
+            "checkpoints": self.checkpoints.tolist(),
+            "occupation_at": self.occupation_at.tolist(),
+        }
+
+    def _summary(self) -> str:
+        return f"{counted(len(self.occupation), 'walker')}, {counted(self.steps, 'step')}"
+
+    def _document(self) -> Document:
+        columns = {"occupation": self.occupation[0]}
+        if len(self.occupation) > 1:
+            statistics = {"mean": np.mean, "least": np.min, "median": np.median, "most": np.max}
+            columns = {name: statistic(self.occupation, axis=0) for name, statistic in statistics.items()}  # type: ignore[operator]
+        rows = [
+            [name, *(f"{column[i]:.6f}" for column in columns.values())] for i, name in enumerate(self.names)
+        ]
+        return [Verdict(f"Occupation of {self._summary()}"), Table(["state", *columns], rows)]
+
+    def __repr__(self) -> str:
+        return f"<Simulation: {self._summary()}>"
+
+
+def simulate(
+    P: TransitionTensor,
+    steps: int,
+    walkers: int = 1,
+    *,
+    rng: Any = None,
+    start: int | str | None = None,
+    checkpoints: Sequence[int] = (),
+    keep_trajectories: bool = False,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Simulation:
+    """Run independent walkers from the state `start` (an index or a label; default: uniformly random)."""
+    require_tensor(P)
+    steps = whole_number(steps, "steps", 0, 2**52)
+    walkers = whole_number(walkers, "walkers", 1, _MAX_STORED_VALUES)
+    marks = sorted({whole_number(mark, "a checkpoint", 0, steps) for mark in checkpoints})
+    n, kept = P.n_states, (steps + 1) * keep_trajectories
+    if walkers * (kept + 4 * n * (len(marks) + 2)) > _MAX_STORED_VALUES:
+        raise InputError(
+            "that would store over 1 GiB; use fewer walkers or checkpoints, or do not keep trajectories"
+        )
+    cumulative = np.cumsum(P._entries.floats.T, axis=1)
+    cumulative = np.ascontiguousarray(
+        cumulative / cumulative[:, -1:]
+    )  # so a state of probability 0 is never drawn
+    generator = np.random.default_rng(rng)
+    streams = generator.integers(1, 2**64, (walkers, 4), dtype=np.uint64)
+    current = (
+        generator.integers(0, n, walkers) if start is None else np.full(walkers, P._state(start, "start"))
+    )
+    counts = np.ones((walkers, n), dtype=np.int64)
+    paths = np.zeros((walkers, kept), dtype=np.int16)
+    paths[:, :1] = current[:, None]
+    threads = min(worker_count(workers), walkers)
+    groups = [slice(walkers * k // threads, walkers * (k + 1) // threads) for k in range(threads)]
+    snapshots, done = np.empty((walkers, len(marks), n)), 0
+
+    def advance(group: slice, count: int, offset: int) -> None:
+        mine = counts[group].copy()  # neighbouring rows share cache lines, which slows threads down
+        walk(cumulative, P.order - 2, streams[group], mine, current[group], count, paths[group], offset)
+        counts[group] = mine
+
+    with ThreadPoolExecutor(threads) as pool:
+        for place, mark in enumerate([*marks, steps]):
+            while done < mark:
+                count = min(mark - done, max(64, _STEPS_PER_SLICE // walkers))
+                for future in [pool.submit(advance, group, count, done + 1) for group in groups]:
+                    future.result()
+                done += count
+                progress("simulating", done / steps)
+            if place < len(marks):
+                snapshots[:, place] = counts / (mark + n)
+    trajectories = paths if keep_trajectories else None
+    return Simulation(
+        counts / (steps + n), steps, np.array(marks, dtype=int), snapshots, trajectories, P.names
+    )

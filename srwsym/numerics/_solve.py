@@ -1,0 +1,139 @@
+"""One fixed point, numerically."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.display import Displayable, Document, Table, Verdict
+from srwsym._base.errors import InputError, one_of, whole_number
+from srwsym._base.text import counted
+from srwsym.numerics import _iterations
+from srwsym.numerics._map import FloatMap
+from srwsym.tensor import TransitionTensor
+
+METHODS = ("continuation", "power", "shifted", "euler", "newton")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Displayable):
+    x: np.ndarray
+    converged: bool
+    """True if x is stochastic and ‖F(x) − x‖₁ is under the tolerance."""
+    method: str
+    residuals: np.ndarray
+    """‖F(x) − x‖₁ at the start and after each iteration."""
+    error_bounds: np.ndarray | None
+    """The paper's bound on ‖x − x*‖₁ at the same iterates, where it applies."""
+    message: str
+    names: tuple[str, ...]
+
+    @property
+    def residual(self) -> float:
+        return float(self.residuals[-1])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "x": self.x.tolist(),
+            "states": list(self.names),
+            "converged": self.converged,
+            "method": self.method,
+            "message": self.message,
+            "residual": self.residual,
+            "residuals": self.residuals.tolist(),
+            "error_bounds": None if self.error_bounds is None else self.error_bounds.tolist(),
+        }
+
+    def _document(self) -> Document:
+        ranks = [1 + int((self.x > value + 1e-12).sum()) for value in self.x]
+        rows = [[name, f"{value:.12f}", str(rank)] for name, value, rank in zip(self.names, self.x, ranks)]
+        document: Document = [Verdict(self.message, self.converged), Table(["state", "x", "rank"], rows)]
+        if self.error_bounds is not None:
+            document.append(
+                f"The fixed point is unique. Rounding aside, the error is at most {self.error_bounds[-1]:.2g}."
+            )
+        elif self.converged:
+            document.append(
+                "This is numerical, and there may be other fixed points: fixed-points lists them all."
+            )
+        return document
+
+    def __repr__(self) -> str:
+        return f"<Solution: {self.message}>"
+
+
+def solve(
+    P: TransitionTensor,
+    method: str = "continuation",
+    *,
+    start: Sequence[Any] | None = None,
+    tolerance: float = 1e-12,
+    max_iterations: int = 10_000,
+    shift: float = 1.0,
+    step: float = 0.5,
+) -> Solution:
+    """Iterate from `start` (default: uniform) until the residual is under `tolerance`.
+
+    `shifted` is x ← (F(x) + shift·x)/(1 + shift), and `euler` takes steps of size `step` along the flow.
+    """
+    one_of(method, "method", METHODS)
+    max_iterations = whole_number(max_iterations, "max_iterations", 1, 10**9)
+    if not (0 < tolerance < math.inf and 0 <= shift < math.inf and 0 < step < math.inf):
+        raise InputError("tolerance and step must be positive numbers, and shift zero or more")
+    F = FloatMap(P)
+    x = F.start(start)
+    x, residuals = iterate(F, method, x, tolerance, max_iterations, shift, step)
+    converged = residuals[-1] < tolerance
+    progress = f"{counted(len(residuals) - 1, 'iteration')}, residual {residuals[-1]:.2g}"
+    if converged:
+        message = f"{method} converged: {progress}"
+    else:
+        cure = (
+            "allow more iterations or a larger tolerance"
+            if method == "continuation"
+            else "try the default method"
+        )
+        left = " (a step left the simplex)" if method == "euler" and len(residuals) <= max_iterations else ""
+        message = f"{method} did not converge{left}: {progress}; {cure}"
+    rate = _contraction_rate(F, method, step)
+    bounds = None if rate is None else 2 * rate ** np.arange(len(residuals))
+    return Solution(x, converged, method, np.array(residuals), bounds, message, P.names)
+
+
+def iterate(
+    F: FloatMap,
+    method: str,
+    x: np.ndarray,
+    tolerance: float,
+    most: int,
+    shift: float = 1.0,
+    step: float = 0.5,
+) -> tuple[np.ndarray, list[float]]:
+    iterates = {
+        "continuation": _iterations.continuation(F, x, tolerance),
+        "power": _iterations.shifted_power(F, x, 0.0),
+        "shifted": _iterations.shifted_power(F, x, shift),
+        "euler": _iterations.euler(F, x, step),
+        "newton": _iterations.newton(F, x),
+    }[method]
+    residuals = [F.residual(x)]
+    for following in itertools.islice(iterates, most if residuals[0] >= tolerance else 0):
+        x = following
+        residuals.append(F.residual(x))
+        if residuals[-1] < tolerance:
+            break
+    return x, residuals
+
+
+def _contraction_rate(F: FloatMap, method: str, step: float) -> float | None:
+    """Any tensor is a surfer whose 1 − α is the mass that all its columns share."""
+    degree = F.tensor.order - 1
+    alpha = max(0.0, 1 - float(F.array.reshape(F.states, -1).min(axis=1).sum()))
+    if alpha * degree > 1 - 1e-12:
+        return None
+    if method == "euler" and step <= 1:  # the paper allows longer steps, for which its bound fails
+        return 1 - step * (1 - degree * alpha) / (1 - alpha)
+    return alpha * degree if method == "power" else None

@@ -1,0 +1,57 @@
+"""Whole figures for files and reports. They bypass pyplot, so no window or global state is involved."""
+
+import io
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from srwsym._base.errors import InputError
+from srwsym._base.files import PathLike
+from srwsym.enumeration import FixedPoints
+from srwsym.plots._points import eigenvalues, heat_map
+from srwsym.plots._portraits import phase_line, simplex
+
+_FORMATS = ("png", "pdf", "svg")
+
+
+def picture_format(path: PathLike) -> str:
+    suffix = Path(path).suffix.lower().lstrip(".")
+    if suffix not in _FORMATS:
+        raise InputError(f"cannot tell a picture format from the name {path}; end it in .png, .pdf or .svg")
+    return suffix
+
+
+def single(draw: Callable[[Axes], object]) -> Figure:
+    figure = Figure(figsize=(7.5, 4.5), layout="constrained")
+    draw(figure.add_subplot())
+    return figure
+
+
+def overview(found: FixedPoints) -> Figure:
+    P = found.tensor
+    if P.n_states == 2 and P.has_property_b:
+        return single(lambda ax: phase_line(P, ax).set_title(found.verdict, fontsize=11))
+    if P.n_states == 3:
+        return single(lambda ax: simplex(found, ax))
+    if not found.points:
+        return single(lambda ax: heat_map(found, ax))
+    height = min(6.0, 2.2 + 0.25 * len(found.points))
+    figure = Figure(figsize=(10, height + 3.2), layout="constrained")
+    above, below = figure.subfigures(2, 1, height_ratios=(height, 3.2))
+    heat_map(found, above.add_subplot())
+    for ax, dynamics in zip(below.subplots(1, 2), ("flow", "power")):
+        eigenvalues(found, dynamics, ax)
+    return figure
+
+
+def rendered(figure: Figure, format: str) -> bytes:
+    stream = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "Glyph|Matplotlib currently does not support"
+        )  # labels in any script
+        figure.savefig(stream, format=format, dpi=110)
+    return stream.getvalue()

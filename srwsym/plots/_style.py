@@ -1,0 +1,87 @@
+"""The one visual language of the plots. Colours are Okabe and Ito's, chosen for colour-blind readers."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from srwsym._base.text import printable
+from srwsym.enumeration import FixedPoints, fixed_points
+from srwsym.stability import Stability
+
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#555555",
+)
+SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, "black")
+SHAPES = ("o", "s", "^", "D", "v", "P", "*")
+
+_MARKERS: dict[str, dict[str, Any]] = {
+    "stable": {"marker": "o", "color": BLUE},
+    "unstable": {"marker": "o", "color": VERMILION, "markerfacecolor": "white"},
+    "semistable": {"marker": "o", "color": GREEN, "fillstyle": "left", "markerfacecoloralt": "white"},
+    "neutral": {"marker": "s", "color": PURPLE},
+    "undecided": {"marker": "X", "color": GREY, "markeredgewidth": 0.0},
+}
+_DASHES = {"stable": "-", "unstable": "--", "semistable": "-.", "neutral": "-", "undecided": ":"}
+
+
+def marker(verdict: str) -> dict[str, Any]:
+    return {
+        "linestyle": "",
+        "markersize": 10,
+        "markeredgewidth": 2,
+        "zorder": 5,
+        "clip_on": False,
+    } | _MARKERS[verdict]
+
+
+def line(verdict: str) -> dict[str, Any]:
+    return {"color": _MARKERS[verdict]["color"], "linestyle": _DASHES[verdict], "linewidth": 2}
+
+
+def class_name(stability: Stability) -> str:
+    return stability.verdict if stability.defined else "flow undefined"
+
+
+def label(text: str) -> str:
+    """User text that Matplotlib will not typeset, cut to a length that fits."""
+    text = printable(text)
+    return (text if len(text) <= 18 else text[:17] + "…").replace("$", r"\$")
+
+
+def state_labels(names: Sequence[str]) -> list[str]:
+    return [label(name) for name in names]
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7.0, 4.2)) -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.figure(figsize=size, layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def finish(ax: Axes, title: str, xlabel: str = "", ylabel: str = "") -> Axes:
+    """Title, axis labels, and a legend outside the data with each entry once."""
+    ax.set_title(textwrap.fill(title, 52), fontsize=11)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    handles, names = ax.get_legend_handles_labels()
+    if entries := dict(zip(names, handles)):
+        ax.legend(
+            entries.values(), entries, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False, fontsize=9
+        )
+    return ax
+
+
+def as_found(subject: Any) -> FixedPoints:
+    """The fixed points of a tensor, or those that a result already holds."""
+    subject = getattr(subject, "fixed_points", subject)
+    return subject if isinstance(subject, FixedPoints) else fixed_points(subject)

@@ -1,0 +1,199 @@
+"""What `analyze` returns, and its report in each form."""
+
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from srwsym._base.display import Displayable, Document, Formula, Heading, Picture, Table, Verdict
+from srwsym._base.text import counted
+from srwsym.closed_form import TwoState
+from srwsym.enumeration import FixedPoint, FixedPoints
+from srwsym.enumeration._results import Region
+from srwsym.enumeration._uniqueness import UniquenessTest
+from srwsym.numerics._orbit import PeriodicOrbit
+from srwsym.report._cross_checks import CrossCheck
+from srwsym.report._matching import CONTRADICTION, nearest_point, spell
+from srwsym.tensor import ChainDistribution
+
+if TYPE_CHECKING:
+    from srwsym.enumeration._continuum import Continuum
+
+_MAX_LISTED = 8
+
+
+@dataclass(eq=False, repr=False)
+class Analysis(Displayable):
+    fixed_points: FixedPoints
+    cross_checks: list[CrossCheck] = field(default_factory=list)
+    exact_forms: dict[int, tuple[Any, ...]] = field(default_factory=dict)
+    """By index into `points`, where they were cheap to find."""
+    nearby: dict[int, str] = field(default_factory=dict)
+    """By index into `points`: numerical evidence on points at which the flow is undefined."""
+    uniqueness: list[UniquenessTest] = field(default_factory=list)
+    invariant_faces: list[tuple[int, ...]] | None = None
+    chain: list[ChainDistribution] = field(default_factory=list)
+    two_state: TwoState | None = None
+    periodic_orbit: PeriodicOrbit | None = None
+    interrupted: bool = False
+
+    @property
+    def complete(self) -> bool:
+        return self.fixed_points.complete
+
+    @property
+    def points(self) -> list[FixedPoint]:
+        return self.fixed_points.points
+
+    @property
+    def continua(self) -> list["Continuum"]:
+        return self.fixed_points.continua
+
+    @property
+    def unresolved(self) -> list[Region]:
+        return self.fixed_points.unresolved
+
+    @property
+    def contradicted(self) -> bool:
+        return any(check.status == CONTRADICTION for check in self.cross_checks)
+
+    @property
+    def warning(self) -> str | None:
+        """Set where the list is complete and nothing in it is proved to hold the flow."""
+        verdicts = {item.flow.verdict for item in (*self.points, *self.continua)}  # type: ignore[attr-defined]
+        if (
+            not self.complete
+            or not self.fixed_points.tensor.has_property_b
+            or verdicts & {"stable", "neutral"}
+        ):
+            return None
+        return f"No fixed point is {'proved ' * ('undecided' in verdicts)}flow-stable, so the walk may never settle"
+
+    def to_dict(self) -> dict[str, Any]:
+        P, result = self.fixed_points.tensor, self.fixed_points.to_dict()
+        for index, point in enumerate(result["points"]):
+            point["exact"] = list(map(str, self.exact_forms[index])) if index in self.exact_forms else None
+            point["flow_nearby"] = self.nearby.get(index)
+        return result | {
+            "order": P.order,
+            "property_b": P.has_property_b,
+            "recurrent_classes": list(map(list, P.recurrent_classes())),
+            "invariant_faces": self.invariant_faces and list(map(list, self.invariant_faces)),
+            "uniqueness": list(map(asdict, self.uniqueness)),
+            "chain_marginals": [distribution.marginal.tolist() for distribution in self.chain],
+            "cross_checks": list(map(asdict, self.cross_checks)),
+            "contradicted": self.contradicted,
+            "warning": self.warning,
+            "periodic_orbit": self.periodic_orbit and self.periodic_orbit.to_dict(),
+            "two_state": self.two_state and self.two_state.to_dict(),
+        }
+
+    def _findings(self, digits: int) -> Document:
+        verdict, *rest = self.fixed_points._document(digits)
+        alerts: Document = [
+            Verdict("CONTRADICTED by a cross-check: do not rely on this result", False)
+        ] * self.contradicted
+        if self.warning:
+            alerts.append(Verdict(self.warning, False))
+        if orbit := self.periodic_orbit:
+            multipliers = ", ".join(
+                f"{z if abs(z.imag) > 1e-6 else z.real:.4f}" for z in orbit.multipliers[:_MAX_LISTED]
+            )
+            alerts.append(
+                f"Numerical evidence: a periodic orbit through {spell(orbit.x)}, "
+                f"with period {orbit.period:.6g} and Floquet multipliers {multipliers}."
+            )
+        notes: Document = [
+            f"Point {index + 1}, numerical evidence: {text}." for index, text in self.nearby.items()
+        ]
+        for index, form in self.exact_forms.items():
+            if (
+                len(self.points[index].support) > 1
+                and sum(len(str(value)) for value in form) < 120
+                and "Root" not in str(form)
+            ):
+                notes.append(
+                    Formula(
+                        [
+                            f"Point {index + 1} is exactly (",
+                            *[p for value in form for p in (", ", value)][1:],
+                            ")",
+                        ]
+                    )
+                )
+        end = next((k for k, block in enumerate(rest) if isinstance(block, Heading)), len(rest))
+        return [verdict, *alerts, *rest[:end], *notes, *rest[end:]]
+
+    def _structure(self) -> Document:
+        P = self.fixed_points.tensor
+        classes = P.recurrent_classes()
+        holds = (
+            "holds"
+            if P.has_property_b
+            else f"fails: the recurrent classes are {', '.join(map(P._spell, classes))}"
+        )
+        surfer = "" if P._surfer is None else f", teleported with α = {P._surfer[0]}"
+        document: Document = [
+            Heading("Structure"),
+            f"{P.n_states} states, order {P.order}{surfer}. Property B {holds}.",
+        ]
+        if proper := (self.invariant_faces or [])[:-1]:
+            more = f" and {len(proper) - _MAX_LISTED} more" if len(proper) > _MAX_LISTED else ""
+            document.append(f"Invariant faces: {', '.join(map(P._spell, proper[:_MAX_LISTED]))}{more}.")
+        if self.uniqueness:
+            rows = [
+                [
+                    t.name,
+                    t.condition,
+                    "" if t.value is None else f"{round(t.value, 12) + 0.0:.6g}",
+                    t.note or ("yes: unique" if t.applies else "no"),
+                ]
+                for t in self.uniqueness
+            ]
+            document.append(Table(["uniqueness test", "needs", "value", "applies"], rows))
+        if self.chain:
+            document.append(
+                f"The ordinary chain with this table has {counted(len(self.chain), 'extreme stationary distribution')}:"
+            )
+            rows = [
+                [spell(np.round(d.marginal, 12)), self._versus(d.marginal)] for d in self.chain[:_MAX_LISTED]
+            ]
+            document.append(Table(["its marginal", "1-norm distance"], rows))
+        return document
+
+    def _versus(self, marginal: np.ndarray) -> str:
+        number, distance = nearest_point(self.fixed_points, marginal)
+        return f"{round(distance, 12):.3g} from point {number}" if number else "no isolated point to compare"
+
+    def _document(self, digits: int = 6, pictures: tuple[Picture, ...] = ()) -> Document:
+        document = [*self._findings(digits), *pictures]
+        if self.cross_checks:
+            rows = [[check.method, check.status, check.detail] for check in self.cross_checks]
+            document.append(Table(["cross-check", "result", "detail"], rows))
+        if self.interrupted:
+            document.append("Interrupted: some cross-checks were not run.")
+        document += self._structure()
+        if self.two_state:
+            closed_forms = self.two_state._document()[1:]
+            document += [
+                Heading("Two states in closed form"),
+                *(b for b in closed_forms if not isinstance(b, Heading)),
+            ]
+        return document
+
+    def to_latex(self, digits: int = 6) -> str:
+        """The verdict, the table of points and its notes, for a paper that loads amsmath, amssymb and booktabs."""
+        from srwsym._base.render_latex import to_latex
+
+        return to_latex(self._findings(digits))
+
+    def to_html(self, title: str = "Fixed points", digits: int = 6) -> str:
+        """One self-contained page, with pictures, that opens offline."""
+        from srwsym._base.render_html import to_page
+        from srwsym.plots._figures import overview, rendered
+
+        picture = Picture(rendered(overview(self.fixed_points), "png"), self.fixed_points.verdict)
+        return to_page(self._document(digits, (picture,)), title)
+
+    def __repr__(self) -> str:
+        return f"<Analysis: {self.fixed_points.verdict}{', CONTRADICTED' * self.contradicted}>"

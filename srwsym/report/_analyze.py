@@ -1,0 +1,94 @@
+"""The main job."""
+
+import contextlib
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from srwsym._base.errors import InputError
+from srwsym._base.files import PathLike
+from srwsym._base.runtime import Deadline, Progress, no_progress
+from srwsym.closed_form import TwoState
+from srwsym.enumeration import fixed_points
+from srwsym.enumeration._fixed_points import DEFAULT_TIME_LIMIT
+from srwsym.enumeration._uniqueness import uniqueness_tests
+from srwsym.numerics._orbit import find_periodic_orbit
+from srwsym.report._analysis import Analysis
+from srwsym.report._cross_checks import Witness
+from srwsym.report._two_state_check import check_two_state
+from srwsym.tensor import TransitionTensor, chain_distributions
+
+_MAX_CHAIN_HISTORIES = 1600
+_MAX_FACES = 500
+_SMALL_DENOMINATOR = 1 << 20
+_EXACT_FORM_SOLUTIONS = 16
+
+
+def analyze(
+    P: TransitionTensor,
+    *,
+    rng: Any = None,
+    engine: str = "auto",
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    resume: PathLike | None = None,
+    progress: Progress = no_progress,
+) -> Analysis:
+    """`fixed_points`, then structure and cross-checks in what is left of `time_limit`. `rng` seeds the checks."""
+    deadline, generator = Deadline.after(time_limit), np.random.default_rng(rng)
+    found = fixed_points(
+        P,
+        engine=engine,
+        time_limit=time_limit,
+        workers=workers,
+        executor=executor,
+        resume=resume,
+        progress=progress,
+    )
+    analysis = Analysis(found, interrupted=found.interrupted)
+    if not found.interrupted:
+        try:
+            progress("cross-checking", 0.0)
+            _gather_evidence(analysis, Witness(found, generator, deadline), progress)
+            _describe_structure(analysis, deadline)
+        except KeyboardInterrupt:
+            analysis.interrupted = True
+    return analysis
+
+
+def _gather_evidence(analysis: Analysis, witness: Witness, progress: Progress) -> None:
+    P = analysis.fixed_points.tensor
+    for check in witness.checks():
+        analysis.cross_checks.append(check)
+        progress("cross-checking", len(analysis.cross_checks) / 7)
+    if not P.has_property_b:
+        return
+    if P.n_states == 2 and not witness.deadline.passed:
+        analysis.two_state = TwoState(P)
+        analysis.cross_checks.append(check_two_state(analysis.two_state, analysis.fixed_points))
+    for index, point in enumerate(analysis.points):
+        if not point.flow.defined:
+            analysis.nearby[index] = witness.nearby_trajectories(point.x)
+    if analysis.warning and P.n_states > 2:
+        start = witness.generator.dirichlet(np.ones(P.n_states))
+        with contextlib.suppress(InputError):  # the trajectory reached a chain that floats cannot resolve
+            analysis.periodic_orbit = find_periodic_orbit(witness.F, start, witness.deadline.at_most(20.0))
+
+
+def _describe_structure(analysis: Analysis, deadline: Deadline) -> None:
+    P = analysis.fixed_points.tensor
+    if deadline.passed:
+        return
+    analysis.uniqueness = uniqueness_tests(P)
+    with contextlib.suppress(InputError):  # too many to list
+        analysis.invariant_faces = P.invariant_faces(_MAX_FACES)
+    if P.n_states ** (P.order - 1) <= _MAX_CHAIN_HISTORIES:
+        with np.errstate(all="ignore"):
+            analysis.chain = [d for d in chain_distributions(P) if np.isfinite(d.marginal).all()]
+    budget = deadline.at_most(3.0)
+    for index, point in enumerate(analysis.points):
+        small = (P.order - 1) ** (len(point.support) - 1) <= _EXACT_FORM_SOLUTIONS and P.n_states <= 12
+        if small and P._entries.totals.max() < _SMALL_DENOMINATOR and (form := point.exact(budget.remaining)):
+            analysis.exact_forms[index] = form

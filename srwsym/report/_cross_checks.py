@@ -1,0 +1,239 @@
+"""Independent numerical methods run against an enumeration."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from srwsym._base.errors import InputError
+from srwsym._base.runtime import Deadline
+from srwsym.enumeration import FixedPoints, fixed_points
+from srwsym.enumeration._algebraic import bezout_bound
+from srwsym.numerics._flow import Field
+from srwsym.numerics._map import FloatMap, onto_simplex
+from srwsym.numerics._simulate import simulate
+from srwsym.numerics._solve import iterate
+from srwsym.report._matching import (
+    AGREES,
+    CONTRADICTION,
+    INCONCLUSIVE,
+    NO_CONVERGENCE,
+    Outcome,
+    continuum_through,
+    match,
+    nearest_point,
+)
+
+SKIPPED = "skipped"
+_BOTH_ENGINES_UP_TO = 32  # complex solutions
+_LARGE_TENSOR = 200_000  # entries
+_WALKERS, _STEPS = 4, 10**6
+_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class CrossCheck:
+    method: str
+    status: str
+    """`agrees`, `no convergence`, `inconclusive`, `contradiction` or `skipped`."""
+    detail: str
+
+
+def _tally(method: str, outcomes: Iterable[Outcome], runs: str, note: str = "") -> CrossCheck:
+    counts = Counter(outcomes)
+    if not counts:
+        return CrossCheck(method, SKIPPED, "no time was left")
+    statuses = {outcome.status for outcome in counts}
+    status = next(s for s in (CONTRADICTION, AGREES, INCONCLUSIVE, NO_CONVERGENCE) if s in statuses)
+    ordered = sorted(
+        counts,
+        key=lambda outcome: (
+            outcome.status != CONTRADICTION,
+            outcome.status,
+            len(outcome.text),
+            outcome.text,
+        ),
+    )
+    parts = [
+        f"{counts[outcome]} {'→ ' * (outcome.status != NO_CONVERGENCE)}{outcome.text}" for outcome in ordered
+    ]
+    shown = ", ".join(parts[:5]) + (", …" if len(parts) > 5 else "")
+    return CrossCheck(method, status, f"{counts.total()} {runs}: {shown}{note}")
+
+
+class Witness:
+    def __init__(self, found: FixedPoints, generator: np.random.Generator, deadline: Deadline) -> None:
+        self.found, self.generator, self.deadline = found, generator, deadline
+        self.F = FloatMap(found.tensor)
+        self.large = self.F.array.size > _LARGE_TENSOR
+
+    def checks(self) -> Iterator[CrossCheck]:
+        yield self.listed_points()
+        if bezout_bound(self.found.tensor) <= _BOTH_ENGINES_UP_TO:
+            yield self.other_engine()
+        yield _tally(
+            "power method", self._iterations("power", self._starts(6), 300 if self.large else 3000), "starts"
+        )
+        vertices = [] if self.large else list(np.eye(self.F.states))
+        yield _tally(
+            "Newton's method", self._iterations("newton", self._starts(24, 0.4) + vertices, 60), "starts"
+        )
+        yield self.flow()
+        yield self.simulation()
+
+    def _starts(self, count: int, concentration: float = 1.0) -> list[np.ndarray]:
+        draws = self.generator.dirichlet(np.full(self.F.states, concentration), 2 if self.large else count)
+        return [onto_simplex(x + 1e-9) for x in draws]
+
+    def _in_time(self, starts: list[np.ndarray]) -> Iterator[np.ndarray]:
+        return (x for x in starts if not self.deadline.passed)
+
+    def listed_points(self) -> CrossCheck:
+        """Each point's residual, and its power-method class, from the witness's own Jacobian."""
+        worst = 0.0
+        samples = [np.array(x, dtype=float) for continuum in self.found.continua for x in continuum.samples]
+        for x in [point.x for point in self.found.points] + samples:
+            worst = max(worst, self.F.residual(x))
+        if worst > 1e-10:
+            return CrossCheck("substitution", CONTRADICTION, f"a listed point has residual {worst:.1e}")
+        for number, point in enumerate(self.found.points, 1):
+            J = self.F.jacobian(point.x)
+            radius = np.abs(np.linalg.eigvals(J[:-1, :-1] - J[:-1, -1:])).max()
+            if abs(radius - 1) > 0.05 and point.power.verdict not in (
+                "undecided",
+                "unstable" if radius > 1 else "stable",
+            ):
+                return CrossCheck(
+                    "substitution",
+                    CONTRADICTION,
+                    f"point {number} is {point.power} but has spectral radius {radius:.3g}",
+                )
+        if not self.found.points and not samples:
+            return CrossCheck("substitution", SKIPPED, "no point is listed")
+        return CrossCheck("substitution", AGREES, f"the largest residual is {worst:.1e}")
+
+    def other_engine(self) -> CrossCheck:
+        found = self.found
+        name = "subdivision" if found.engine == "exact" else "exact"
+        method = "exact algebra" if name == "exact" else name
+        other = fixed_points(
+            found.tensor,
+            engine=name,
+            time_limit=min(self.deadline.remaining, 5.0 if name == "exact" else 1.0),
+        )
+        if other.interrupted:
+            raise KeyboardInterrupt
+        for a, b in ((found, other), (other, found)):
+            for point in a.points:
+                twins = [
+                    p
+                    for p in b.points
+                    if (
+                        (p.enclosure[:, 0] <= point.enclosure[:, 1])
+                        & (point.enclosure[:, 0] <= p.enclosure[:, 1])
+                    ).all()
+                ]
+                if b.complete and not twins:
+                    return CrossCheck(method, CONTRADICTION, f"only one engine has {point!r}")
+                classes = [{point.flow.verdict, p.flow.verdict} for p in twins] + [
+                    {point.power.verdict, p.power.verdict} for p in twins
+                ]
+                if len(twins) == 1 and any(len(pair - {"undecided"}) > 1 for pair in classes):
+                    return CrossCheck(method, CONTRADICTION, f"the engines classify {point!r} differently")
+        if not (found.complete and other.complete):
+            return CrossCheck(
+                method, INCONCLUSIVE, "it cannot finish this tensor alone; nothing it found disagrees"
+            )
+        if (len(found.points), len(found.continua)) != (len(other.points), len(other.continua)):
+            return CrossCheck(method, CONTRADICTION, f"it finds {other.verdict}")
+        return CrossCheck(method, AGREES, "the same points and classes")
+
+    def _iterations(self, method: str, starts: list[np.ndarray], most: int) -> Iterator[Outcome]:
+        for start in self._in_time(starts):
+            x, residuals = iterate(self.F, method, start, _TOLERANCE, most)
+            yield (
+                match(self.found, self.F, x)
+                if residuals[-1] < _TOLERANCE
+                else Outcome(NO_CONVERGENCE, "did not converge")
+            )
+
+    def flow(self) -> CrossCheck:
+        if not self.found.tensor.has_property_b:
+            return CrossCheck("flow", SKIPPED, "without Property B there is no flow")
+        return _tally("flow", map(self._follow_flow, self._in_time(self._starts(3))), "starts")
+
+    def _follow_flow(self, x: np.ndarray) -> Outcome:
+        try:
+            field = Field(self.F, x)
+            for duration in (40.0, 160.0):
+                x = onto_simplex(field.solve(x, duration, 1e-9).y[:, -1])
+                if self.F.residual(x) < 1e-8:
+                    return match(self.found, self.F, x)
+                if self.deadline.passed:
+                    break
+        except InputError:
+            return Outcome(INCONCLUSIVE, "a chain that is reducible in floating point")
+        return Outcome(NO_CONVERGENCE, "had not settled by t = 200")
+
+    def simulation(self) -> CrossCheck:
+        if self.deadline.passed:
+            return _tally("simulation", [], "")
+        walk = simulate(self.found.tensor, _STEPS, _WALKERS, rng=self.generator)
+        return _tally("simulation", map(self._judge_walker, walk.occupation), "walks of a million steps")
+
+    def _judge_walker(self, w: np.ndarray) -> Outcome:
+        """The occupation nears a stable point like n^max(Re λ, −1/2), which can be very slowly."""
+        polished, residuals = iterate(self.F, "newton", w, _TOLERANCE, 30)
+        settled = residuals[-1] < _TOLERANCE and np.abs(polished - w).max() < 0.05
+        if settled and (outcome := match(self.found, self.F, polished)).status == CONTRADICTION:
+            return outcome
+        if settled and (number := continuum_through(self.found, polished)):
+            continuum = self.found.continua[number - 1]
+            name, x, rates = (
+                f"continuum {number}",
+                polished,
+                continuum.flow.eigenvalues[continuum.dimension :] or (-1,),
+            )
+        elif self.found.points:
+            number, _ = nearest_point(self.found, w)
+            point = self.found.points[number - 1]
+            name, x, rates = f"point {number}", point.x, point.flow.eigenvalues
+        else:
+            return Outcome(NO_CONVERGENCE, "had not settled")
+        rate = max(rates[0].real, -0.5) if rates else 0.0
+        if rate > 1e-9:
+            return Outcome(NO_CONVERGENCE, "had not settled")
+        # A slowly mixing chain widens the fluctuations, and near −1/2 the rate gains a logarithm.
+        mixing = np.linalg.svd(np.eye(len(x)) - self.F.matrix(x) + x[:, None], compute_uv=False)[-1]
+        envelope = (
+            2
+            * _STEPS**rate
+            * (math.sqrt(math.log(_STEPS)) if rate < -0.35 else 1)
+            / math.sqrt(max(mixing, 1e-12))
+        )
+        if envelope > 0.3:
+            return Outcome(INCONCLUSIVE, f"nearest {name}, but too slow to judge")
+        if np.abs(x - w).max() <= envelope:
+            return Outcome(AGREES, f"{name} (within {envelope:.2g}, at rate n^{rate:.2g})")
+        return Outcome(NO_CONVERGENCE, "had not settled")
+
+    def nearby_trajectories(self, x: np.ndarray) -> str:
+        """What the flow does from starts close to a point at which it is undefined."""
+        fates: Counter[str] = Counter()
+        for direction in self._in_time(self._starts(6)):
+            start = 0.999 * x + 0.001 * direction
+            try:
+                path = Field(self.F, start).solve(start, 40.0, 1e-6).y.T
+            except InputError:
+                fates["could not be followed"] += 1
+                continue
+            distances = np.abs(path - x).sum(axis=1)
+            number, distance = nearest_point(self.found, path[-1])
+            if distances.max() < 0.05:
+                fates["approach it" if distances[-1] < distances[0] / 2 else "stay near it"] += 1
+            else:
+                fates[f"leave, and end near point {number}" if distance < 0.05 else "leave"] += 1
+        listed = "; ".join(f"{count} {fate}" for fate, count in fates.most_common())
+        return f"of {fates.total()} trajectories that start nearby, {listed}" if fates else "no time was left"

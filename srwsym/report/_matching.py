@@ -1,0 +1,79 @@
+"""Matching where a numerical method ended to the listed fixed points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from srwsym.enumeration import FixedPoints
+from srwsym.numerics._map import FloatMap
+from srwsym.tensor._structure import closure
+
+AGREES, CONTRADICTION, INCONCLUSIVE, NO_CONVERGENCE = (
+    "agrees",
+    "contradiction",
+    "inconclusive",
+    "no convergence",
+)
+_NEAR_MULTIPLE_ROOT = 1e-2
+
+
+class Outcome(NamedTuple):
+    status: str
+    text: str
+
+
+def spell(x: np.ndarray) -> str:
+    return "(" + ", ".join(f"{value:.6g}" for value in x[:8]) + (", …)" if len(x) > 8 else ")")
+
+
+def nearest_point(found: FixedPoints, x: np.ndarray) -> tuple[int, float]:
+    """The number of the nearest listed point, from 1, and its distance in the 1-norm."""
+    distances = [float(np.abs(point.x - x).sum()) for point in found.points]
+    return (int(np.argmin(distances)) + 1, min(distances)) if distances else (0, np.inf)
+
+
+def continuum_through(found: FixedPoints, x: np.ndarray) -> int | None:
+    for number, continuum in enumerate(found.continua, 1):
+        polynomials = (equation.as_poly(*continuum.symbols).terms() for equation in continuum.equations)
+        if all(_relative_value(terms, x) < 1e-5 for terms in polynomials):
+            return number
+    return None
+
+
+def _relative_value(terms: list, x: np.ndarray) -> float:
+    size = max(abs(coefficient) for _, coefficient in terms)
+    return abs(sum(float(coefficient / size) * np.prod(x**powers) for powers, coefficient in terms))
+
+
+def error_estimate(F: FloatMap, x: np.ndarray) -> float | None:
+    """How far a true root is from x, where Kantorovich's condition says that there is one.
+
+    A tiny residual alone says nothing: just past a fold it is tiny where no root exists.
+    """
+    residual, derivative = F.newton_system(x)
+    least = np.linalg.svd(derivative, compute_uv=False)[-1]
+    size = float(np.linalg.norm(residual)) + 1e-15 * len(x)
+    if not 10 * size * len(x) * F.tensor.order**2 < least**2:
+        return None
+    return 10 * len(x) * size / least
+
+
+def match(found: FixedPoints, F: FloatMap, x: np.ndarray) -> Outcome:
+    """For an x with a small residual."""
+    number, distance = nearest_point(found, x)
+    error = error_estimate(F, x)
+    if error is None:
+        if (continuum := continuum_through(found, x)) and distance > 1e-6:
+            return Outcome(AGREES, f"continuum {continuum}")
+        if distance < _NEAR_MULTIPLE_ROOT:
+            return Outcome(AGREES, f"point {number}")
+        return Outcome(INCONCLUSIVE, "a nearly singular spot, where a small residual proves nothing")
+    if distance <= error:
+        return Outcome(AGREES, f"point {number}")
+    lower, upper = (np.array([getattr(r, side) for r in found.unresolved]) for side in ("lower", "upper"))
+    if found.unresolved and ((lower - error <= x) & (x <= upper + error)).all(axis=1).any():
+        return Outcome(INCONCLUSIVE, "an unresolved region")
+    support = tuple(np.flatnonzero(x > error).tolist())
+    if closure(F.tensor._positive, F.tensor.order, support) != support:
+        return Outcome(INCONCLUSIVE, "a root too near the boundary to tell whether it is stochastic")
+    return Outcome(CONTRADICTION, f"{spell(x)}, which is NOT LISTED")
