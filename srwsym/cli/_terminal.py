@@ -1,5 +1,7 @@
 """Results to stdout; notices, errors and progress to stderr."""
 
+import atexit
+import gc
 import json
 import logging
 import sys
@@ -36,6 +38,8 @@ class Program(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):  # a legacy console cannot show α or √
                 stream.reconfigure(errors="backslashreplace")
+        gc.set_threshold(100_000)  # by default, collections take a sixth of the time that imports do
+        atexit.register(gc.freeze)  # and the last collection, of every module, half a second
         logger, handler = logging.getLogger("srwsym"), _LogToStderr()
         logger.setLevel(logging.INFO)
         logger.addHandler(handler)

@@ -12,8 +12,9 @@ from sympy.polys.subresultants_qq_zz import sylvester
 from srwsym.closed_form._root_log_sum import RootLogSum
 
 
-def integrate_quotient(top: Any, bottom: Any, x0: Any, x1: Any, *, real_root: bool = False) -> Any:
-    """`real_root` promises that `bottom` has one, which rules out the arctangent for a quadratic."""
+def integrate_quotient(top: Any, bottom: Any, x0: Any, x1: Any, *, as_time: bool = False) -> Any:
+    """With `as_time`, `bottom` is a field's numerator. It has a root in [0, 1], so a quadratic needs no
+    arctangent, and where it vanishes altogether the time is infinite."""
     top, bottom = top.to_field(), bottom.to_field()
     if top.is_zero:
         return sympy.S.Zero
@@ -23,11 +24,11 @@ def integrate_quotient(top: Any, bottom: Any, x0: Any, x1: Any, *, real_root: bo
     remaining, lower = bottom, sympy.true
     while not remaining.is_zero and lower != sympy.false:
         leading = sympy.factor(remaining.LC())
-        for value, condition in _symbolic_cases(top, remaining, x0, x1, real_root):
+        for value, condition in _symbolic_cases(top, remaining, x0, x1, as_time):
             pieces.append((value, sympy.And(lower, sympy.Ne(leading, 0), condition)))
         lower = sympy.And(lower, sympy.Eq(leading, 0))
         remaining = sympy.Poly(remaining.all_coeffs()[1:] or [0], bottom.gen).to_field()
-    if lower != sympy.false:
+    if as_time and lower != sympy.false:
         pieces.append((sympy.oo, lower))
     return sympy.Piecewise(*pieces)
 
@@ -57,13 +58,13 @@ def _with_rational_coefficients(top: Any, bottom: Any, x0: Any, x1: Any) -> Any:
     return total
 
 
-def _symbolic_cases(top: Any, bottom: Any, x0: Any, x1: Any, real_root: bool) -> list[tuple[Any, Any]]:
+def _symbolic_cases(top: Any, bottom: Any, x0: Any, x1: Any, as_time: bool) -> list[tuple[Any, Any]]:
     x = top.gen
     whole, rest = top.div(bottom)
     polynomial_part = _change(whole.integrate().as_expr(), x, x0, x1)
     if bottom.degree() <= 2:
         cases = _low_degree(rest, bottom, x0, x1)
-        return [(polynomial_part + value, holds) for value, holds in (cases[:2] if real_root else cases)]
+        return [(polynomial_part + value, holds) for value, holds in (cases[:2] if as_time else cases)]
     r = sympy.Dummy("r")
     term = (rest.as_expr() / bottom.diff().as_expr()).subs(x, r) * sympy.log((x1 - r) / (x0 - r))
     over_roots = sympy.RootSum._new(sympy.PurePoly(bottom.as_expr().subs(x, r), r), sympy.Lambda(r, term))
@@ -91,8 +92,8 @@ def _low_degree(top: Any, bottom: Any, x0: Any, x1: Any) -> list[tuple[Any, Any]
     A, B, C = (bottom.nth(power) for power in (2, 1, 0))
     if bottom.degree() < 2:
         return [(q / B * logarithm(sympy.factor(-C / B)) if B != 0 else sympy.S.Zero, sympy.true)]
-    discriminant, centre = sympy.factor(B**2 - 4 * A * C), -B / (2 * A)
-    even, odd = p / (2 * A), p * centre + q
+    discriminant, centre = sympy.factor(B**2 - 4 * A * C), sympy.factor(-B / (2 * A))
+    even, odd = sympy.factor(p / (2 * A)), sympy.factor(p * centre + q)
     real, imaginary = sympy.sqrt(discriminant), sympy.sqrt(-discriminant)
     distinct = sum((even + s * odd / real) * logarithm(centre + s * real / (2 * A)) for s in (1, -1))
     double = 2 * even * logarithm(centre) + odd / A * (1 / (x0 - centre) - 1 / (x1 - centre))

@@ -13,6 +13,7 @@ import sympy
 from srwsym._base.display import Displayable, Document, Formula, Heading, Table, Verdict
 from srwsym._base.errors import InputError, shorten, whole_number
 from srwsym._base.limits import MAX_OUTPUT_DIGITS
+from srwsym._base.render_text import expression_text
 from srwsym._base.text import counted
 from srwsym.algebra.sympy_forms import sympy_sign
 from srwsym.closed_form._cases import Case, case_split
@@ -41,7 +42,7 @@ class TwoState(Displayable):
             )
         self._drift = sympy.Poly(inflow - self.x * mixing, self.x)
         self._top, self._bottom = self._drift.cancel(sympy.Poly(mixing, self.x), include=True)
-        if self._bottom.eval(sympy.S.Half).is_negative:
+        if sympy.cancel(self._bottom.as_expr() / mixing).subs(self.x, sympy.S.Half).is_negative:
             self._top, self._bottom = -self._top, -self._bottom
         top = self._top.as_expr()
         self.field = (sympy.factor(top) if P.is_rational else top) / self._bottom.as_expr()
@@ -95,7 +96,7 @@ class TwoState(Displayable):
                 raise InputError(
                     f"x1 = {x1} cannot be reached: from x0 = {x0} the flow runs to {float(limit):.6g}"
                 )
-        return integrate_quotient(self._bottom, self._top, x0, x1, real_root=True)
+        return integrate_quotient(self._bottom, self._top, x0, x1, as_time=True)
 
     def limit(self, x0: Any) -> Any:
         """The equilibrium that the flow from x0 converges to."""
@@ -193,13 +194,15 @@ class TwoState(Displayable):
                 points = [
                     part
                     for x, kind in case.equilibria
-                    for part in ("; ", _spell(x) if x.is_Interval else x, f" is {kind}")
+                    for part in ("; ", _spell(x) if isinstance(x, sympy.Interval) else x, f" is {kind}")
                 ]
                 document.append(Formula(["If ", case.condition, ": ", *points[1:]]))
         if (integral := self._integral()) is not None:
             document.append(Heading("Integrals"))
-            document.append("The time t(x) from x0 holds while no equilibrium lies between x0 and x.")
-            document += _by_cases("t(x) = ", integral) + _by_cases("Potential: V(x) = ", self.potential)
+            document.append(
+                "t(x) is the time from x0, while no equilibrium lies between; V is a potential, V′ = −f."
+            )
+            document += _by_cases("t(x) = ", integral) + _by_cases("V(x) = ", self.potential)
         return document
 
     def __repr__(self) -> str:
@@ -215,12 +218,25 @@ def _number(value: Any, name: str) -> Any:
 
 def _by_cases(name: str, expression: Any) -> Document:
     if isinstance(expression, sympy.Piecewise):
-        return [Formula(["If ", condition, f": {name}", value]) for value, condition in expression.args]
+        return [
+            Formula(
+                [
+                    *(
+                        ["Otherwise"]
+                        if condition == sympy.true
+                        else ["Else if " if place else "If ", condition]
+                    ),
+                    f": {name}",
+                    value,
+                ]
+            )
+            for place, (value, condition) in enumerate(expression.args)
+        ]
     return [Formula([name, expression])]
 
 
 def _brief(number: Any) -> str:
-    text = str(number)
+    text = expression_text(number)
     return text if len(text) <= 28 else f"≈ {float(number):.10g}"
 
 

@@ -42,10 +42,8 @@ def _build(reading: Reading, options: Options) -> tuple[TransitionTensor, list[s
     return tensor, rescaled
 
 
-def only_valid(
-    readings: Iterable[tuple[str, Callable[[], Reading]]], options: Options
-) -> TransitionTensor | None:
-    """The one tensor that the readings give. If none is valid, the first one's error; None without readings."""
+def only_valid(readings: Iterable[tuple[str, Callable[[], Reading]]], options: Options) -> TransitionTensor:
+    """The one tensor that the readings give. If none is valid, the first one's error."""
     valid: list[tuple[str, TransitionTensor, list[str], list[str]]] = []
     errors = []
     for layout, read in readings:
@@ -55,9 +53,7 @@ def only_valid(
         except InputError as error:
             errors.append(error)
     if not valid:
-        if errors:
-            raise errors[0]
-        return None
+        raise errors[0]
     layout, tensor, rescaled, notes = valid[0]
     for other_layout, other, _, _ in valid[1:]:
         # A matrix whose columns sum to exactly 1 follows the convention, whatever its rows sum to.
@@ -81,6 +77,4 @@ def read_array(array: np.ndarray, options: Options, labels: list[str] | None = N
     if options.layout == "rows" or (tall and options.layout is None):
         array, _ = as_flattening(array, -1, options.history or "oldest-first")
         notes = history_note(options) if array.shape[1] > len(array) else []
-    tensor = only_valid([("columns", lambda: Reading(array, labels, notes))], options)
-    assert tensor is not None
-    return tensor
+    return only_valid([("columns", lambda: Reading(array, labels, notes))], options)

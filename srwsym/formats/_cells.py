@@ -14,7 +14,7 @@ from srwsym.tensor._numbers import parse_number
 
 _SAMPLE_LINES = 40
 _QUOTED = re.compile(r'"[^"]*"')
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
+_SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _RULE = re.compile(r"[-=+|:_\s]*")
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(?:[eE][-+−]?\d+)?\s?%?")
 _GROUPED = {
@@ -105,13 +105,21 @@ def _split(line: str, delimiter: str, numbers: bool, number: int) -> list[str]:
     if delimiter == " ":
         if numbers:
             line = _SPACED_OPERATOR.sub(lambda match: match[0].strip(), line.rstrip().rstrip(";"))
-        cells = [a or b for a, b in _SPACED_CELL.findall(line)] if '"' in line else line.split()
+        cells = (
+            [a.replace('""', '"') or b for a, b in _SPACED_CELL.findall(line)]
+            if '"' in line
+            else line.split()
+        )
     elif '"' in line:
         try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+            cells = next(
+                csv.reader(
+                    [line], delimiter=delimiter, skipinitialspace=True, strict=line.count('"') % 2 == 1
+                )
+            )
         except (csv.Error, ValueError):
             raise InputError(
-                f"line {number} has a quoted cell that cannot be read; check its quotes"
+                f"line {number} has a quoted cell that does not end on that line; check its quotes"
             ) from None
     else:
         cells = line.split(delimiter)

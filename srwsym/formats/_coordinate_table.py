@@ -15,6 +15,34 @@ from srwsym.formats._options import Options, Reading
 from srwsym.tensor._arrays import check_size
 
 _VALUE_HEADING = re.compile(r"(?i)val(ue)?|p|pr|prob(ability)?|counts?|n|weight|freq(uency)?|share")
+_MAX_TITLE_ROWS = 8
+
+
+def named_columns(rows: list[Row]) -> list[Row] | None:
+    """If a header names the value and the axes: the table cut down to those columns, with the value last."""
+    for start, (_, names) in enumerate(rows[:_MAX_TITLE_ROWS]):
+        values = [k for k, name in enumerate(names) if _VALUE_HEADING.fullmatch(name)]
+        axes = [k for k, name in enumerate(names) if age_of(name) is not None and k not in values]
+        if len(values) == 1 and axes:
+            others = [k for k, name in enumerate(names) if name and k not in axes + values]
+            table = [row for row in rows[start:] if sum(map(bool, row.cells)) > 1]
+            if any(len(row.cells) != len(names) for row in table):
+                return None
+            # An unknown column is an axis if it holds the same states as a known one.
+            states = {row.cells[axes[0]] for row in table[1:]}
+            axes = sorted(
+                axes
+                + [
+                    k
+                    for k in others
+                    if {row.cells[k] for row in table[1:]} & states
+                    and len({row.cells[k] for row in table[1:]}) <= len(states) + 1
+                ]
+            )
+            repeats = len(set(tuple(row.cells[k] for k in axes) for row in table[1:])) > len(states)
+            if len(axes) > 1 and all(states) and repeats and names[values[0]] not in states:
+                return [Row(row.line, [row.cells[k] for k in axes + values]) for row in table]
+    return None
 
 
 class CoordinateTable:
@@ -22,21 +50,11 @@ class CoordinateTable:
         width = len(body[0].cells)
         self.lines = [row.line for row in body]
         self.columns = [[row.cells[k] for row in body] for k in range(width if width <= MAX_ORDER + 2 else 0)]
+        self.values = self.columns.pop() if self.columns else []
         names = headers[-1].cells if headers else []
-        self.names = [""] * (width - len(names)) + names if len(names) in (width - 1, width) else []
-        if (
-            self.columns
-            and self.names
-            and not age_of(self.names[0])
-            and len(body) > 2
-            and is_running_index(self.columns[0])
-        ):
-            self.columns, self.names = self.columns[1:], self.names[1:]
-        named = [k for k, name in enumerate(self.names) if _VALUE_HEADING.fullmatch(name)]
-        self.has_value_heading = len(named) == 1
-        at = named[0] if self.has_value_heading else -1
-        self.values = self.columns.pop(at) if self.columns else []
-        self.names = self.names and [name for k, name in enumerate(self.names) if k != at % len(self.names)]
+        self.names = names[:-1] if len(names) == width else []
+        if self.names and not self.names[0] and self.columns and is_running_index(self.columns[0]):
+            self.columns, self.names = self.columns[1:], self.names[1:]  # pandas's index
         cells = set(itertools.chain(*self.columns))
         self.numbers = {cell: whole_value(cell) for cell in cells}
 
@@ -53,9 +71,7 @@ class CoordinateTable:
         distinct = len(set(zip(*self.columns)))
         large = any(number is not None and number > 1 for number in self.numbers.values())
         covers = 4 * distinct > 3 * max(len(self.values), len(self.numbers) ** (len(self.columns) - 1))
-        return (
-            self.has_value_heading or covers or (large and all(n is not None for n in self.numbers.values()))
-        )
+        return covers or (large and all(n is not None for n in self.numbers.values()))
 
     def readings(self, options: Options) -> Iterator[tuple[str, Callable[[], Reading]]]:
         written = list(range(len(self.columns)))
@@ -125,6 +141,15 @@ class CoordinateTable:
             self.columns, key=lambda column: sum(a != b for a, b in itertools.pairwise(column))
         )
         labels = natural_order(list(itertools.chain(*by_changes)))
+        present = [set(column) for column in self.columns]
+        for (
+            label
+        ) in labels:  # every state is a history on every axis, so it may be absent from one column only
+            if sum(label not in seen for seen in present) > 1:
+                row = min(column.index(label) for column in self.columns if label in column)
+                raise InputError(
+                    f"line {self.lines[row]} has the state {shorten(label)}, which has no histories; check its spelling"
+                )
         return {label: place for place, label in enumerate(labels)}, labels
 
     def _check_index(self, cell: str, index: int, states: int | None) -> None:

@@ -17,9 +17,11 @@ _LINE_END = re.compile("\r*\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\u200e\u200f\u00ad\x1a]")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _BINARY = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f\ud800-\udfff]")
-# A percent sign after a number is a unit, unless words follow it on their own.
+SHEET_ERROR = r"#(?:N/A|NAME\?|[A-Z/0]{3,7}!)"
+# A percent sign after a number is a unit, unless words follow it.
 _COMMENT = re.compile(
-    r"^\s*(?:#(?!N/A)|%|//)|\s(?:#\s|//)|(?<![\d\s])\s+%|\s%\s*[^\W\d]|(?<=\d)\s+#(?!N/A)[^\W\d]"
+    rf"^\s*(?:(?!{SHEET_ERROR})#|%|//|```)|\s(?:#\s|//)|(?<![\d\s])\s%|\s%\s?[^\W\d]"
+    rf"|(?<=\d)\s(?!{SHEET_ERROR})#[^\W\d]"
 )
 
 
@@ -38,6 +40,7 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise InputError(
                 f"it is not {encoding} text; name its encoding with encoding= (--encoding)"
             ) from None
+        _refuse_damaged_utf8(data)
         guessed, text = True, data.decode("cp1252", errors="replace")
     text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", _LINE_END.sub("\n", text))).rstrip("\0")
     if _BINARY.search(text):
@@ -51,6 +54,17 @@ def decode(data: bytes, encoding: str | None) -> str:
     return text
 
 
+def _refuse_damaged_utf8(data: bytes) -> None:
+    """Read as a code page, mostly valid UTF-8 would give one label two spellings."""
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * damaged:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"line {line} is not UTF-8 but others are; correct it, or name the encoding with encoding= (--encoding)"
+        )
+
+
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each line that holds more than a comment, with its number."""
     number = start = 0
@@ -58,7 +72,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
         end = text.find("\n", start)
         end = len(text) if end < 0 else end
         line, number, start = text[start:end], number + 1, end + 1
-        if "#" in line or "%" in line or "//" in line:
+        if "#" in line or "%" in line or "//" in line or line.startswith("```"):
             line = _without_comment(re.sub(" {2,}", " ", line))
         if line and not line.isspace():
             yield number, line

@@ -50,7 +50,7 @@ def from_json(text: str, options: Options) -> TransitionTensor:
         raise InputError(
             f'this JSON lacks "format": "{_FORMAT}"; write it with srwsym convert, or give bare nested lists'
         )
-    if content.get("version") != str(_VERSION):
+    if content.get("version") not in (str(_VERSION), str(float(_VERSION))):
         raise InputError(
             f"its format version is {shorten(content.get('version'))}, not {_VERSION}; upgrade srwsym to read it"
         )

@@ -13,7 +13,7 @@ from srwsym._base.text import printable
 from srwsym.formats import _binary
 from srwsym.formats._build import read_array
 from srwsym.formats._cells import Row, split_rows
-from srwsym.formats._decoding import decode
+from srwsym.formats._decoding import content_lines, decode
 from srwsym.formats._json import from_json
 from srwsym.formats._literals import pasted_matrix
 from srwsym.formats._options import Options
@@ -95,8 +95,11 @@ def parse_tensor(data: bytes, options: Options) -> TransitionTensor:
     if kind == "xlsx":
         return read_table(_binary.read_xlsx(data, options), options)
     text = decode(data, options.encoding)
-    if text.lstrip().startswith("{"):
-        return from_json(text, options)
+    first, line = next(content_lines(text), (0, ""))
+    if line.lstrip().startswith("{"):
+        return from_json(
+            "\n" * (first - 1) + text.split("\n", first - 1)[-1].rstrip().removesuffix("```"), options
+        )
     pasted = pasted_matrix(text)
     if isinstance(pasted, np.ndarray):
         return read_array(pasted, options)

@@ -11,7 +11,7 @@ from srwsym._base.errors import InputError, notify, one_of, shorten
 from srwsym._base.files import read_bytes
 from srwsym.formats import _binary
 from srwsym.formats._cells import Row, is_number, split_rows
-from srwsym.formats._decoding import decode
+from srwsym.formats._decoding import SHEET_ERROR, decode
 from srwsym.formats._load import check_source, errors_naming, frame_rows
 from srwsym.formats._options import Options
 from srwsym.formats._trajectories import Trajectories
@@ -26,7 +26,7 @@ _STATE = re.compile(
 )
 _TIME = re.compile(r"(?i)t|n|time(stamp)?|step|date(time)?|day|order|pos(ition)?|period|year|wave")
 _NUMBERED = re.compile(r"(?i)([^\W\d][\w .]*?)(\d{1,6})")
-_MISSING = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "<NA>"}
+_MISSING = re.compile(rf"|NA|[Nn]/[Aa]|NaN|nan|NULL|null|<NA>|{SHEET_ERROR}")
 _MAX_TITLE_LINES = 6
 _SETTLE = "settle it with layout= (--layout lines, long or wide) and header= (--header or --no-header)"
 
@@ -67,6 +67,11 @@ class _Sheet:
                 f"line {self.lines[codes.argmin()]} has nothing in column {place + 1}; fill it in or delete the line"
             )
         return codes
+
+    def select(self, places: list[int]) -> None:
+        cells = np.minimum(self.starts[:, None] + places, len(self.codes) - 1)
+        self.codes = np.where(self.lengths[:, None] > places, self.codes[cells], 0).ravel()
+        self.lengths = np.full(len(self.lengths), len(places))
 
     def line_of(self, cell: int) -> int:
         return int(self.lines[np.searchsorted(self.starts, cell, side="right") - 1])
@@ -115,10 +120,15 @@ def _interpret(sheet: _Sheet, layout: str | None, header: bool | None) -> Trajec
     if layout == "long":
         codes, lengths = _long_table(sheet, names)
     else:
+        if layout == "wide" and (steps := _numbered_columns(names)):
+            sheet.select([0, *steps])  # other columns describe the sequence, and are not states
         codes, lengths = _rows_as_sequences(sheet, skip_id=layout == "wide")
     data = Trajectories._from_codes(codes, lengths, sheet.words)
     if len(data.labels) == len(codes) > 1:
         raise InputError("no state occurs twice; put spaces, commas or tabs between the states")
+    words = [label for label in data.labels if not is_number(label)]
+    if 0 < 2 * len(words) < len(data.labels):
+        notify(f"{shorten(words[0])} counts as a state, although most states are numbers")
     folded: dict[str, str] = {}
     for label in data.labels:
         if len(label) > 1 and folded.setdefault(label.casefold(), label) != label:
@@ -128,14 +138,19 @@ def _interpret(sheet: _Sheet, layout: str | None, header: bool | None) -> Trajec
     return data
 
 
+def _numbered_columns(names: list[str]) -> list[int]:
+    """The columns headed t1, t2, … or the like, in that order; none unless there are at least three."""
+    series: dict[str, dict[int, int]] = {}
+    for place, match in enumerate(map(_NUMBERED.fullmatch, names)):
+        if match:
+            series.setdefault(match[1], {})[int(match[2])] = place
+    longest = max(series.values(), key=len, default={})
+    counts_up = len(longest) > 2 and max(longest) - min(longest) == len(longest) - 1
+    return [longest[number] for number in sorted(longest)] if counts_up else []
+
+
 def _names_columns(cells: list[str]) -> bool:
-    numbered = [match and (match[1], int(match[2])) for match in map(_NUMBERED.fullmatch, cells[1:])]
-    counts_up = (
-        len(numbered) > 1
-        and numbered[0]
-        and numbered == [(numbered[0][0], numbered[0][1] + k) for k in range(len(numbered))]
-    )
-    return bool(counts_up) or any(_ID.fullmatch(cell) or _STATE.fullmatch(cell) for cell in cells)
+    return bool(_numbered_columns(cells)) or any(_ID.fullmatch(c) or _STATE.fullmatch(c) for c in cells)
 
 
 def _take_header(sheet: _Sheet, header: bool | None, layout: str | None) -> list[str]:
@@ -167,7 +182,8 @@ def _take_header(sheet: _Sheet, header: bool | None, layout: str | None) -> list
         if not plain:
             if names:
                 break
-            if layout is None and len(sheet.codes) < 5 * len(rest):
+            is_sentence = len(cells) == 1 and " " in cells[0]
+            if layout is None and not is_sentence and len(sheet.codes) < 5 * len(rest):
                 raise InputError(f"line {sheet.lines[0]} may be a header or data; {_SETTLE}")
             notify(
                 f"skipped line {sheet.lines[0]} as a title or header; if it is data, pass header=False (--no-header)"
@@ -182,6 +198,8 @@ def _take_header(sheet: _Sheet, header: bool | None, layout: str | None) -> list
 def _guess_layout(sheet: _Sheet, names: list[str]) -> str:
     if sheet.lengths.max() == 1:
         return "lines"
+    if _numbered_columns(names):
+        return "wide"
     if sum(bool(_STATE.fullmatch(name)) for name in names) == 1 and len(names) <= 8:
         return "long"
     first = sheet.codes[sheet.starts]
@@ -205,7 +223,7 @@ def _guess_layout(sheet: _Sheet, names: list[str]) -> str:
 
 
 def _missing(sheet: _Sheet) -> np.ndarray:
-    return np.array([not word or word in _MISSING for word in sheet.words])
+    return np.array([bool(_MISSING.fullmatch(word)) for word in sheet.words])
 
 
 def _rows_as_sequences(sheet: _Sheet, skip_id: bool) -> tuple[np.ndarray, np.ndarray]:

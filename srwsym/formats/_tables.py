@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from srwsym._base.limits import MAX_ENTRIES
 from srwsym._base.text import counted
 from srwsym.formats._build import only_valid, read_array
 from srwsym.formats._cells import Row, is_number, number_text, whole_value
-from srwsym.formats._coordinate_table import CoordinateTable
+from srwsym.formats._coordinate_table import CoordinateTable, named_columns
 from srwsym.formats._matrix_table import matrix_readings
 from srwsym.formats._options import Options, Reading
 from srwsym.tensor import TransitionTensor
@@ -32,6 +32,8 @@ def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
     ]
     if kinds:
         return _read_pyttb(rows[kinds[0] :], options)
+    if options.layout != "columns" and (named := named_columns(rows)):
+        return only_valid(CoordinateTable(named[:1], named[1:]).readings(options), options)
     headers, body = _find_table(rows)
     readings, symbolic = [], _symbolic_reading(rows, options)
     if body:
@@ -44,10 +46,9 @@ def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
         ):
             own = list(coordinates.readings(options))
             readings = own + readings if coordinates.is_likely and not symbolic else readings + symbolic + own
-    tensor = only_valid(readings or symbolic, options)
-    if tensor is None:
+    if not (readings or symbolic):
         raise _diagnosis(body or rows)
-    return tensor
+    return only_valid(readings or symbolic, options)
 
 
 def _collected(source: Iterable[Row]) -> list[Row]:
@@ -76,12 +77,7 @@ def _is_prose(row: Row) -> bool:
 
 def _find_table(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     """The rows above the table, and the table's own rows, which have equal lengths."""
-    if is_number(rows[-1].cells[0]) and not is_number(rows[-1].cells[-1]):
-        numeric = [
-            row for row in rows if is_number(row.cells[0]) or not _is_prose(row)
-        ]  # the value may come first
-    else:
-        numeric = [row for row in rows if not _is_prose(row)]
+    numeric = [row for row in rows if not _is_prose(row)]
     if not numeric:
         return rows, []
     width = Counter(len(row.cells) for row in reversed(numeric)).most_common(1)[0][0]
@@ -107,7 +103,7 @@ def _counts_up(row: Row) -> bool:
     return None not in values and values == sorted(set(values))  # type: ignore[type-var]
 
 
-def _symbolic_reading(rows: list[Row], options: Options) -> list:
+def _symbolic_reading(rows: list[Row], options: Options) -> list[tuple[str, Callable[[], Reading]]]:
     """The whole table as a flattening of expressions, if it has that shape and some entry is not a number."""
     width = len(rows[-1].cells)
     grid = [row.cells for row in rows if len(row.cells) == width]
@@ -119,7 +115,13 @@ def _symbolic_reading(rows: list[Row], options: Options) -> list:
 
 
 def _diagnosis(rows: list[Row]) -> InputError:
-    odd = ((row.line, cell) for row in rows for cell in row.cells[1:] if cell and not is_number(cell))
+    numeric = {k for row in rows for k, cell in enumerate(row.cells) if cell and is_number(cell)}
+    odd = (
+        (row.line, cell)
+        for row in rows
+        for k, cell in enumerate(row.cells)
+        if cell and (k in numeric or k > min(numeric, default=-1)) and not is_number(cell)
+    )
     if first := next(odd, None):
         return InputError(f"line {first[0]} has {shorten(first[1])} where a number should be; correct it")
     return InputError(

@@ -1,5 +1,6 @@
 """Observed sequences of states."""
 
+import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -90,11 +91,8 @@ class Trajectories:
 def _canonical(word: str) -> str:
     """1 and 1.0 are one state, because spreadsheets and pandas write both."""
     word = clean_cell(word)
-    value = (
-        whole_value(word.replace(",", "."))
-        if len(word) < 25 and ("." in word or ",0" in word or not word.isascii())
-        else None
-    )
+    respelled = re.search(r"\.|,0|[eE][-+]", word) or not word.isascii()
+    value = whole_value(word.replace(",", ".")) if respelled and len(word) < 30 else None
     return word if value is None else str(value)
 
 

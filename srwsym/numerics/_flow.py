@@ -10,7 +10,7 @@ import numpy as np
 from srwsym._base.errors import InputError
 from srwsym.numerics._map import FloatMap, onto_simplex
 from srwsym.tensor import TransitionTensor
-from srwsym.tensor._chain import stationary_vector
+from srwsym.tensor._stationary import stationary_vector
 from srwsym.tensor._structure import closure
 
 _FLOOR = 1e-30
@@ -35,8 +35,7 @@ class Field:
 
     def stationary(self, x: np.ndarray) -> np.ndarray:
         pi = np.zeros(len(x))
-        with np.errstate(all="ignore"):
-            pi[self.recurrent] = stationary_vector(self.F.matrix(np.maximum(x, self._floor))[self._block])
+        pi[self.recurrent] = stationary_vector(self.F.matrix(np.maximum(x, self._floor))[self._block])
         if not math.isfinite(pi.sum()):
             raise InputError(
                 "M(x) is reducible to within floating point along this trajectory; teleport a little"

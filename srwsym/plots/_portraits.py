@@ -47,7 +47,7 @@ def phase_line(subject: Any, ax: Axes | None = None) -> Axes:
             ax.plot([0, 1], [0, 0], **line("neutral") | {"linewidth": 5}, label="neutral")
             continue
         ax.plot(float(equilibrium.x), 0, **marker(equilibrium.verdict), label=equilibrium.verdict)
-        if equilibrium.basin.is_Interval:
+        if equilibrium.basin.measure:
             ends = float(equilibrium.basin.start), float(equilibrium.basin.end)
             style = {
                 "facecolor": "white",

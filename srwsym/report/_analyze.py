@@ -85,8 +85,7 @@ def _describe_structure(analysis: Analysis, deadline: Deadline) -> None:
     with contextlib.suppress(InputError):  # too many to list
         analysis.invariant_faces = P.invariant_faces(_MAX_FACES)
     if P.n_states ** (P.order - 1) <= _MAX_CHAIN_HISTORIES:
-        with np.errstate(all="ignore"):
-            analysis.chain = [d for d in chain_distributions(P) if np.isfinite(d.marginal).all()]
+        analysis.chain = [d for d in chain_distributions(P) if np.isfinite(d.marginal).all()]
     budget = deadline.at_most(3.0)
     for index, point in enumerate(analysis.points):
         small = (P.order - 1) ** (len(point.support) - 1) <= _EXACT_FORM_SOLUTIONS and P.n_states <= 12

@@ -167,7 +167,7 @@ class Witness:
     def _follow_flow(self, x: np.ndarray) -> Outcome:
         try:
             field = Field(self.F, x)
-            for duration in (40.0, 160.0):
+            for duration in (40.0, 160.0, 200.0):
                 x = onto_simplex(field.solve(x, duration, 1e-9).y[:, -1])
                 if self.F.residual(x) < 1e-8:
                     return match(self.found, self.F, x)
@@ -175,13 +175,13 @@ class Witness:
                     break
         except InputError:
             return Outcome(INCONCLUSIVE, "a chain that is reducible in floating point")
-        return Outcome(NO_CONVERGENCE, "had not settled by t = 200")
+        return Outcome(NO_CONVERGENCE, "had not settled by t = 400")
 
     def simulation(self) -> CrossCheck:
         if self.deadline.passed:
             return _tally("simulation", [], "")
         walk = simulate(self.found.tensor, _STEPS, _WALKERS, rng=self.generator)
-        return _tally("simulation", map(self._judge_walker, walk.occupation), "walks of a million steps")
+        return _tally("simulation", map(self._judge_walker, walk.occupation), "walks of 10^6 steps")
 
     def _judge_walker(self, w: np.ndarray) -> Outcome:
         """The occupation nears a stable point like n^max(Re λ, −1/2), which can be very slowly."""
@@ -216,7 +216,7 @@ class Witness:
         if envelope > 0.3:
             return Outcome(INCONCLUSIVE, f"nearest {name}, but too slow to judge")
         if np.abs(x - w).max() <= envelope:
-            return Outcome(AGREES, f"{name} (within {envelope:.2g}, at rate n^{rate:.2g})")
+            return Outcome(AGREES, f"{name} (at rate n^{rate:.2g})")
         return Outcome(NO_CONVERGENCE, "had not settled")
 
     def nearby_trajectories(self, x: np.ndarray) -> str:
@@ -232,8 +232,10 @@ class Witness:
             distances = np.abs(path - x).sum(axis=1)
             number, distance = nearest_point(self.found, path[-1])
             if distances.max() < 0.05:
-                fates["approach it" if distances[-1] < distances[0] / 2 else "stay near it"] += 1
+                fates["approached it" if distances[-1] < distances[0] / 2 else "stayed near it"] += 1
             else:
-                fates[f"leave, and end near point {number}" if distance < 0.05 else "leave"] += 1
+                fates[f"left for point {number}" if distance < 0.05 else "left"] += 1
         listed = "; ".join(f"{count} {fate}" for fate, count in fates.most_common())
-        return f"of {fates.total()} trajectories that start nearby, {listed}" if fates else "no time was left"
+        return (
+            f"of {fates.total()} trajectories that started nearby, {listed}" if fates else "no time was left"
+        )

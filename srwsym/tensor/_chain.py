@@ -31,6 +31,8 @@ class ChainDistribution:
 
 def chain_distributions(P: TransitionTensor, *, exact: bool = False) -> list[ChainDistribution]:
     """The stationary distribution on each recurrent class, in floats or in Fractions."""
+    from srwsym.tensor._stationary import stationary_vector  # Numba loads on first use
+
     require_tensor(P)
     states, histories = P._entries.floats.shape
     limit = MAX_EXACT_HISTORIES if exact else MAX_HISTORIES
@@ -53,28 +55,6 @@ def chain_distributions(P: TransitionTensor, *, exact: bool = False) -> list[Cha
         marginal = joint.reshape(-1, states).sum(axis=0)
         distributions.append(ChainDistribution(joint.reshape((states,) * (P.order - 1), order="F"), marginal))
     return distributions
-
-
-def stationary_vector(matrix: np.ndarray, block: int = 64) -> np.ndarray:
-    """The stationary vector of an irreducible column-stochastic matrix.
-
-    This is Grassmann, Taksar and Heyman's elimination. It never subtracts, so every component has
-    a small relative error however nearly reducible the chain is.
-    """
-    A = np.array(matrix, dtype=float)
-    for end in range(len(A), 1, -block):
-        start = max(end - block, 1)
-        for k in range(end - 1, start - 1, -1):
-            A[k, :k] /= A[:k, k].sum()
-            A[:k, start:k] += A[:k, k, None] * A[k, start:k]
-            A[start:k, :start] += A[start:k, k, None] * A[k, :start]
-        A[:start, :start] += A[:start, start:end] @ A[start:end, :start]
-    x = np.ones(len(A))
-    for k in range(1, len(A)):
-        x[k] = A[k, :k] @ x[:k]
-        if x[k] > 1e100:
-            x[: k + 1] /= x[k]
-    return x / x.sum()
 
 
 def _exact_stationary(matrix: np.ndarray) -> list[Fraction]:

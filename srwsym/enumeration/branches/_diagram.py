@@ -119,7 +119,7 @@ class Bifurcations(Displayable):
                     f"{e.alpha:.9f}",
                     e.kind,
                     str(len(e.points)),
-                    f"[{e.interval[0]!r}, {e.interval[1]!r}]",
+                    f"[{e.interval[0]:.14g}, {e.interval[1]:.14g}]",
                     f"{e.status}: {e.reason}",
                 ]
                 for e in self.events
