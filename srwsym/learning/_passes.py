@@ -39,11 +39,10 @@ def likelihood_pass(
     gradient, lost, hessian = np.zeros((n, n)), np.zeros((n, n)), np.zeros((n, n, n))
     rows, filled = np.empty((n, BLOCK, n)), np.zeros(n, np.int64)
     counts = np.empty(n)
-    total = 0.0
+    total, product = 0.0, 1.0
     for sequence in range(len(bounds) - 1):
         for k in range(n):
             counts[k] = 1.0
-        subtotal = 0.0
         for t in range(bounds[sequence], bounds[sequence + 1] - 1):
             counts[states[t]] += 1.0
             if states[t] != last:
@@ -51,7 +50,9 @@ def likelihood_pass(
             i, mixture = states[t + 1], 0.0
             for k in range(n):
                 mixture += panel[i, k] * counts[k]
-            subtotal += np.log(mixture / (t - bounds[sequence] + 1 + n))
+            product *= mixture / (t - bounds[sequence] + 1 + n)
+            if product < 1e-100:  # one logarithm serves many factors
+                total, product = total + np.log(product), 1.0
             inverse, row = 1.0 / mixture, filled[i]
             for k in range(n):
                 rows[i, row, k] = counts[k] * inverse
@@ -59,10 +60,9 @@ def likelihood_pass(
             if filled[i] == BLOCK:
                 _absorb(rows[i], BLOCK, i, gradient, lost, hessian)
                 filled[i] = 0
-        total += subtotal
     for i in range(n):
         _absorb(rows[i], filled[i], i, gradient, lost, hessian)
-    return total, gradient, hessian
+    return total + np.log(product), gradient, hessian
 
 
 @kernel

@@ -1,0 +1,43 @@
+"""Helpers that the benchmarks share."""
+
+import sys
+import time
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+import srwsym
+
+Result = TypeVar("Result")
+
+
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    start = time.perf_counter()
+    result = work()
+    return time.perf_counter() - start, result
+
+
+def family_tensor(family: str, states: int, order: int, seed: int) -> srwsym.TransitionTensor:
+    P = srwsym.random_tensor(states, order, family, rng=seed)
+    return P if family == "dense" else P.teleport("0.99")
+
+
+def warm_up() -> None:
+    """Load the kernels and lazy imports, which every figure leaves out."""
+    srwsym.fixed_points(srwsym.example("R1")).to_dict()
+
+
+def seconds(value: float) -> str:
+    return f"{value * 1000:.3g} ms" if value < 0.9995 else f"{value:.3g} s"
+
+
+def peak_gigabytes() -> float:
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
+
+
+def print_row(cells: Sequence[object], header: bool = False) -> None:
+    print(
+        "| " + " | ".join(map(str, cells)) + " |" + ("\n|" + "---|" * len(cells) if header else ""),
+        flush=True,
+    )

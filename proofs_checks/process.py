@@ -1,0 +1,188 @@
+"""The introduction, the process, Property B and the applications."""
+
+import itertools
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Matrix, Rational, eye, kronecker_product
+
+import srwsym
+from proofs_checks.findings import Findings, computed, decided, identity
+
+SMALL = [(2, 3), (2, 4), (3, 3), (3, 4)]
+
+
+def on_simplex(name: str, states: int) -> Any:
+    free = sympy.symbols(f"{name}1:{states}")
+    return Matrix([*free, 1 - sum(free)])
+
+
+def opening_examples() -> Findings:
+    [chain] = srwsym.chain_distributions(srwsym.example("first-order-example"), exact=True)
+    R, x = srwsym.example("first-order-example").flattening(), Matrix(chain.marginal)
+    yield decided(
+        "opening chain: it has one stationary distribution",
+        "that matrix",
+        [identity(R * x, x)],
+        f"x = {tuple(x)}",
+    )
+    P = srwsym.example("second-order-example")
+    [pairs] = srwsym.chain_distributions(P, exact=True)
+    stationary = identity((P.exact() * pairs.joint).sum(axis=2), pairs.joint)
+    yield decided(
+        "eq:second-order-example: P₃₂₁ = 1/3, and X solves eqn:second_order_stationary",
+        "that tensor",
+        [identity(P.exact()[2, 1, 0], Rational(1, 3)), stationary],
+    )
+    law = srwsym.next_state_law(P, ["1", "1", "3", "3", "1", "1", "2"])
+    yield decided(
+        "fig:spacey: the next state has law (0, 25/54, 29/54)",
+        "that path",
+        [identity(law, [0, "25/54", "29/54"])],
+    )
+
+
+def rank_one_reduction() -> Findings:
+    results = []
+    for n in (2, 3):
+        P, x = srwsym.symbolic_tensor(n), on_simplex("x", n)
+        X = np.array(x * x.T)
+        summed_over_j = (X - (P.exact() * X).sum(axis=2)).sum(axis=1)
+        results.append(identity(summed_over_j, x - P.matrix(x) * x))
+    yield decided(
+        "eqn:ling_stationary: with X = x xᵀ the pair equations, summed over j, give x = P·x·x",
+        "all tensors, N ≤ 3, m = 3",
+        results,
+    )
+
+
+def vertex_reinforced() -> Findings:
+    results = []
+    for n, m in SMALL:
+        P, w = srwsym.symbolic_tensor(n, m), on_simplex("w", n)
+        M = P.flattening() * kronecker_product(*[w] * (m - 2), eye(n))
+        by_conditioning = sum(
+            P.exact()[(..., *drawn)] * sympy.prod(w[k] for k in drawn)
+            for drawn in itertools.product(range(n), repeat=m - 2)
+        )
+        results += [identity(M, by_conditioning), identity(sympy.ones(1, n) * M, 1)]
+    yield decided(
+        "prop:spacey_vrrw, sec:generalization: the walk follows the stochastic matrix R·(w ⊗ … ⊗ I)",
+        "all tensors, N ≤ 3, m ≤ 4",
+        results,
+    )
+    P, v, alpha, w = srwsym.symbolic_tensor(3), on_simplex("v", 3), sympy.Symbol("alpha"), on_simplex("w", 3)
+    surfer = identity(
+        P.teleport(alpha, list(v)).matrix(w), alpha * P.matrix(w) + (1 - alpha) * v * sympy.ones(1, 3)
+    )
+    yield decided("sec:generalization: the surfer is a spacey walk", "all tensors, N = 3, m = 3", [surfer])
+
+
+def tree_weights(n: int) -> tuple[Any, list[Any], Any]:
+    """A general chain, its off-diagonal entries, and the principal cofactors of I − M."""
+    M = Matrix(n, n, lambda i, j: 0 if i == j else sympy.Symbol(f"m{i}{j}"))
+    moves = [entry for entry in M if entry != 0]
+    M += sympy.diag(*(1 - sum(M[:, j]) for j in range(n)))
+    return (
+        M,
+        moves,
+        Matrix([(eye(n) - M).minor_submatrix(i, i).det(method="berkowitz").expand() for i in range(n)]),
+    )
+
+
+def equilibria_are_eigenvectors() -> Findings:
+    results = []
+    for n in (2, 3):
+        (M, _, trees), x = tree_weights(n), on_simplex("x", n)
+        bordered = (eye(n) - M)[:-1, :].col_join(sympy.ones(1, n))
+        # I − M takes π − x to M·x − x, and is one-to-one on the tangent space wherever π is unique.
+        results += [
+            identity((eye(n) - M) * (trees / sum(trees) - x), M * x - x),
+            identity(bordered.det(), sum(trees)),
+        ]
+    yield decided(
+        "eqn:stationary: where π is unique, the flow rests exactly at the z-eigenvectors",
+        "all tensors, N ≤ 3, any order",
+        results,
+    )
+
+
+def property_b() -> Findings:
+    theorem, surfers = [], []
+    for n in (2, 3, 4):
+        _, moves, trees = tree_weights(n)
+        # The eigenvalue 1 is simple exactly when this sum is not zero.
+        terms = sympy.Poly(sum(trees), *moves).terms()
+        theorem.append(computed(all(coefficient > 0 for _, coefficient in terms)))
+        needed = np.array([powers for powers, _ in terms], dtype=bool)
+        for present in itertools.product((False, True), repeat=len(moves)):
+            pattern = np.eye(n, dtype=bool)
+            pattern[~pattern] = present
+            unique = bool((needed <= present).all(axis=1).any())
+            theorem.append(
+                computed(unique == srwsym.TransitionTensor(pattern, normalize=True).has_property_b)
+            )
+            if pattern.all(axis=1).any():  # a state that every state can teleport to
+                surfers.append(computed(unique))
+    scope, method = (
+        "all tensors, N ≤ 4, any order",
+        "every zero pattern of M(w), against the cofactors of I − M",
+    )
+    yield decided(
+        "thm:prop_b_sat: Property B is one recurrent class at some positive w", scope, theorem, method
+    )
+    yield decided("remark: a surfer with α < 1 has Property B for every v", scope, surfers, method)
+
+
+def applications() -> Findings:
+    p = sympy.Symbol("p")
+    genotypes, P = Matrix([p**2, 2 * p * (1 - p), (1 - p) ** 2]), srwsym.mendelian(2)
+    found = srwsym.fixed_points(P)
+    [parabola] = found.continua
+    only = [
+        computed(found.complete and not found.points),
+        identity(parabola.parametrisation, genotypes.subs(p, *parabola.parameters)),
+    ]
+    yield decided(
+        "population genetics: the fixed points are the Hardy–Weinberg proportions",
+        "two alleles",
+        [identity(P.matrix(genotypes) * genotypes, genotypes), *only],
+    )
+    polya = srwsym.urn(lambda ball: ball, 1)
+    same = computed(np.array_equal(polya.exact(), srwsym.example("polya").exact()))
+    yield decided(
+        "eqn:polya_example: the Pólya urn has this flattening, and f ≡ 0",
+        "that tensor",
+        [same, identity(srwsym.TwoState(polya).field)],
+    )
+    results = []
+    for draws in (1, 2, 3):
+        chances = {
+            drawn: sympy.Symbol("p_" + "".join(drawn)) for drawn in itertools.product("rg", repeat=draws)
+        }
+        model = srwsym.TwoState(
+            srwsym.urn(lambda *drawn, c=chances: {"r": c[drawn], "g": 1 - c[drawn]}, draws, "rg")
+        )
+        share = {"r": model.x, "g": 1 - model.x}
+        added = sum(
+            reduce(lambda total, ball: total * share[ball], drawn, chance)
+            for drawn, chance in chances.items()
+        )
+        results.append(identity(model.field, added - model.x))
+    yield decided(
+        "sec:urn: an urn with any colouring rule is a spacey walk with the urn's own drift",
+        "two colours, up to 3 draws",
+        results,
+    )
+
+
+CHECKS = (
+    opening_examples,
+    rank_one_reduction,
+    vertex_reinforced,
+    equilibria_are_eigenvectors,
+    property_b,
+    applications,
+)
