@@ -88,7 +88,14 @@ def _race(name: str, walks: np.ndarray) -> None:
     goal = result.log_likelihood + result.gap - TOLERANCE
     slow, (steps, value) = timed(lambda: projected_gradient(walks, states, goal, PAPER_STEPS))
     short = f", still {result.log_likelihood - value:.2g} short" if value < goal else ""
-    print_row([name, seconds(fast), f"{seconds(slow)}, {steps:,} steps{short}", f"{'over ' * bool(short)}{slow / fast:.0f}×"])
+    print_row(
+        [
+            name,
+            seconds(fast),
+            f"{seconds(slow)}, {steps:,} steps{short}",
+            f"{'over ' * bool(short)}{slow / fast:.0f}×",
+        ]
+    )
 
 
 @click.command()

@@ -1,0 +1,50 @@
+"""Tensors built from a rule, with answers known by construction."""
+
+import itertools
+import math
+
+import numpy as np
+import sympy
+from hypothesis import strategies as st
+
+import srwsym
+
+
+def tensors(shapes, families=("dense", "sparse")):
+    def build(shape, family, seed, alpha):
+        return srwsym.random_tensor(*shape, family, rng=seed).teleport(alpha)
+
+    return st.builds(
+        build,
+        st.sampled_from(shapes),
+        st.sampled_from(families),
+        st.integers(0, 10**6),
+        st.sampled_from([1, "0.99"]),
+    )
+
+
+def with_drift(drift, x, degree, scale="1/50"):
+    """The symmetric tensor with F(x) = x + scale·drift(x) on the simplex. The last drift is implied."""
+    total, n = sum(x), len(x)
+    array = np.zeros((n,) * (degree + 1), dtype=object)
+    for i, change in enumerate([*drift, -sum(drift)]):
+        terms = sympy.Poly(x[i] + sympy.Rational(scale) * change, *x).terms()
+        form = sympy.Poly(
+            sum(c * math.prod(v**p for v, p in zip(x, m)) * total ** (degree - sum(m)) for m, c in terms), *x
+        )
+        for history in itertools.product(range(n), repeat=degree):
+            powers = tuple(map(history.count, range(n)))
+            array[(i, *history)] = (
+                form.coeff_monomial(powers) * math.prod(map(math.factorial, powers)) / math.factorial(degree)
+            )
+    return srwsym.TransitionTensor(array)
+
+
+def urn_with_field(field, x, degree=None, scale="1/50"):
+    return with_drift(
+        [field], (x, sympy.Symbol("other")), degree or int(max(2, sympy.degree(field, x))), scale
+    )
+
+
+def summary(found):
+    return [(point.x.tolist(), point.flow.verdict, point.power.verdict) for point in found.points]
