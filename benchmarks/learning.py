@@ -77,7 +77,10 @@ def _at_scale(walkers: int) -> str:
     srwsym.fit([[0, 1, 0]])
     data = srwsym.Trajectories(walks_of(srwsym.random_tensor(38, rng=0), walkers, 20_000))
     elapsed, result = timed(lambda: srwsym.fit(data))
-    return f"fit, 38 states, {result.transitions:,} transitions: {seconds(elapsed)}, gap {result.gap:.1e}, peak {peak_gigabytes():.2f} GB"
+    return (
+        f"fit, 38 states, {result.transitions:,} transitions: {seconds(elapsed)}, "
+        f"gap {result.gap:.1e}, peak {peak_gigabytes():.2f} GB"
+    )
 
 
 def _race(name: str, walks: np.ndarray) -> None:

@@ -31,17 +31,14 @@ def _cell(answers: list[Answer] | None, reference: list[Answer]) -> str:
         for a, r in zip(answers, reference)
     )
     times = [answer.seconds for answer in answers]
-    notes = [
-        f"{count} {what}" for count, what in ((unfinished, "unfinished"), (different, "different")) if count
-    ]
+    notes = [f"{count} {what}" for count, what in ((unfinished, "unfinished"), (different, "different")) if count]
     timing = [] if unfinished == len(answers) else [f"{seconds(median(times))} ({seconds(max(times))})"]
     return ", ".join(timing + notes)
 
 
 def _best_rival(runs: Runs) -> list[float]:
     return [
-        min(answer.seconds for answer in answers)
-        for answers in zip(*(runs[name] for name in RIVALS if name in runs))
+        min(answer.seconds for answer in answers) for answers in zip(*(runs[name] for name in RIVALS if name in runs))
     ]
 
 
@@ -58,9 +55,7 @@ def _plot(times: dict[tuple[str, int], dict[str, dict[int, float]]], path: str) 
     axes = figure.subplots(1, len(times), sharey=True)
     for ax, ((family, order), curves) in zip(axes, times.items()):
         for name, curve in curves.items():
-            ax.loglog(
-                list(curve), list(curve.values()), color=styles[name][0], marker=styles[name][1], label=name
-            )
+            ax.loglog(list(curve), list(curve.values()), color=styles[name][0], marker=styles[name][1], label=name)
         ax.set(title=f"{family}, order {order}", xlabel="states N")
         ax.set_xticks(list(curves["srwsym"]), list(map(str, curves["srwsym"])))
         ax.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
@@ -81,9 +76,7 @@ def _plot(times: dict[tuple[str, int], dict[str, dict[int, float]]], path: str) 
     help="A folder with Gleich, Lim and Yu's R*.txt tensors.",
 )
 @click.option("--plot", help="Draw time against N in this file.")
-def main(
-    msolve_program: str, seeds: int, limit: float, largest: int, published: Path | None, plot: str | None
-) -> None:
+def main(msolve_program: str, seeds: int, limit: float, largest: int, published: Path | None, plot: str | None) -> None:
     """Print a Markdown table of median (worst) times."""
     solvers: dict[str, Solver] = {"srwsym": ours}
     for name, program, run in (("msolve", msolve_program, msolve), ("PHCpack", "phc", phcpack)):
@@ -121,16 +114,10 @@ def main(
                     del entrants[name]  # it would only time out again
     if published:
         tensors = [srwsym.load(path).teleport("0.99") for path in sorted(published.glob("R[0-9]_*.txt"))]
-        runs = {
-            name: [solve(P, limit) for P in tensors]
-            for name, solve in solvers.items()
-            if name != "sympy.solve"
-        }
+        runs = {name: [solve(P, limit) for P in tensors] for name, solve in solvers.items() if name != "sympy.solve"}
         totals = {name: sum(answer.seconds for answer in answers) for name, answers in runs.items()}
         cells = [
-            f"{seconds(totals[name])} in all; {_cell(runs[name], runs['srwsym'])}"
-            if name in runs
-            else "not run"
+            f"{seconds(totals[name])} in all; {_cell(runs[name], runs['srwsym'])}" if name in runs else "not run"
             for name in solvers
         ]
         best = sum(_best_rival(runs))

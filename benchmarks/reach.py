@@ -29,9 +29,7 @@ def main() -> None:
     print_row(["family", "N", "order", "complete", "median", "worst", "peak memory"], header=True)
     for case in CASES:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:  # for an honest peak
-            times, complete, memory = zip(
-                *(fresh.submit(_measure, *case, seed).result() for seed in range(SEEDS))
-            )
+            times, complete, memory = zip(*(fresh.submit(_measure, *case, seed).result() for seed in range(SEEDS)))
         print_row(
             [
                 *case,

@@ -53,12 +53,7 @@ def _run(command: list[str], problem: str, answer_in: str, limit: float) -> tupl
 
 def msolve(program: str, P: srwsym.TransitionTensor, limit: float) -> Answer:
     polynomials, x = _system(P)
-    problem = (
-        ",".join(map(str, x))
-        + "\n0\n"
-        + ",\n".join(_spelled(p.clear_denoms()[1]) for p in polynomials)
-        + "\n"
-    )
+    problem = ",".join(map(str, x)) + "\n0\n" + ",\n".join(_spelled(p.clear_denoms()[1]) for p in polynomials) + "\n"
     elapsed, text = _run([program, "-t", "2", "-f", "in", "-o", "out"], problem, "out", limit)
     if text is None or not text.startswith("[0,"):
         return Answer(elapsed, None)
@@ -69,16 +64,13 @@ def msolve(program: str, P: srwsym.TransitionTensor, limit: float) -> Answer:
 
 def phcpack(program: str, P: srwsym.TransitionTensor, limit: float) -> Answer:
     polynomials, x = _system(P)
-    problem = f"{len(x)}\n" + "".join(
-        _spelled(p.as_expr().evalf(17).as_poly(*x)) + ";\n" for p in polynomials
-    )
+    problem = f"{len(x)}\n" + "".join(_spelled(p.as_expr().evalf(17).as_poly(*x)) + ";\n" for p in polynomials)
     elapsed, text = _run([program, "-b", "-t2", "in", "out"], problem, "in", limit)
     if text is None:
         return Answer(elapsed, None)
     blocks = (re.findall(r"x(\d+) : +(\S+) +(\S+)", block) for block in text.split("the solution for t")[1:])
     solutions = [
-        [complex(float(real), float(imag)) for _, real, imag in sorted(b, key=lambda v: int(v[0]))]
-        for b in blocks
+        [complex(float(real), float(imag)) for _, real, imag in sorted(b, key=lambda v: int(v[0]))] for b in blocks
     ]
     return Answer(elapsed, _stochastic(solutions, len(x)))
 

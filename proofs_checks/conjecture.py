@@ -36,7 +36,8 @@ def cyclic_five() -> Findings:
             "the power method converges to the centre from every start",
             "undecided" if cover.left_over else "proved",
             SCOPE,
-            f"interval iteration of {cover.boxes:,} boxes into a contracting ball of radius {cover.contracting_radius:.3f}; {cover.left_over} boxes left",
+            f"interval iteration of {cover.boxes:,} boxes into a contracting ball "
+            f"of radius {cover.contracting_radius:.3f}; {cover.left_over} boxes left",
         ),
     ]
     yield Finding(

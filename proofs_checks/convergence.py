@@ -24,9 +24,7 @@ def cited_limit_theorems() -> Findings:
     misses = [
         np.mean(
             [
-                np.abs(
-                    srwsym.flow(P, w[k], np.log((marks[k + 1] + 3) / (marks[k] + 3)), 2).x[-1] - w[k + 1]
-                ).sum()
+                np.abs(srwsym.flow(P, w[k], np.log((marks[k + 1] + 3) / (marks[k] + 3)), 2).x[-1] - w[k + 1]).sum()
                 for w in walks
             ]
         )
@@ -48,9 +46,7 @@ def cited_limit_theorems() -> Findings:
         worst < 0.01,
         f"all end within {worst:.1g} of it; the theorem rests on Benaïm's",
     )
-    exists = all(
-        srwsym.fixed_points(srwsym.random_tensor(4, 3, "sparse", rng=seed)).points for seed in range(100)
-    )
+    exists = all(srwsym.fixed_points(srwsym.random_tensor(4, 3, "sparse", rng=seed)).points for seed in range(100))
     yield evidence(
         "Li and Ng (cited): every tensor has a stochastic z-eigenvector",
         "100 sparse tensors, N = 4",
@@ -73,9 +69,7 @@ def power_method_example() -> Findings:
         scope,
         [identity(twice, (1 - (1 - a) ** 2) ** 2, unit_box(a))],
     )
-    yield decided(
-        "power example, corrected: a(n + 2) = 1 − (1 − a²)²", scope, [identity(twice, 1 - (1 - a**2) ** 2)]
-    )
+    yield decided("power example, corrected: a(n + 2) = 1 − (1 − a²)²", scope, [identity(twice, 1 - (1 - a**2) ** 2)])
     model = srwsym.TwoState(P)
     results = [
         prove((twice - a) * (a - golden) >= 0, unit_box(a)),
@@ -106,7 +100,7 @@ def power_method_bound() -> Findings:
 
 
 def euler_method() -> Findings:
-    alpha, h, half = Rational(2, 5), 3, Rational(1, 2)
+    alpha, h, half = Rational(2, 5), Rational(3), Rational(1, 2)
     model = srwsym.TwoState(srwsym.urn([1, 0]).teleport(alpha))
     growth = sympy.cancel((model.x + h * model.field - half) / (model.x - half))
     allowed = h <= (1 - alpha) / (1 - 2 * alpha)

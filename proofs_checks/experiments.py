@@ -21,15 +21,11 @@ def constructed_tensors() -> Findings:
     for name in ("R1", "R2"):
         P = srwsym.example(name)
         M = P.matrix(["1/4"] * 4)
-        structure.append(
-            computed(P.recurrent_classes() == [(0, 1, 2, 3)] and all(M[i, i] > 0 for i in range(4)))
-        )
+        structure.append(computed(P.recurrent_classes() == [(0, 1, 2, 3)] and all(M[i, i] > 0 for i in range(4))))
         for engine in ("subdivision", "exact"):
             found = srwsym.fixed_points(P, engine=engine)
             supports = [point.support for point in found.points]
-            counts.append(
-                computed(found.complete and len(supports) == 4 and (1,) in supports and (2,) in supports)
-            )
+            counts.append(computed(found.complete and len(supports) == 4 and (1,) in supports and (2,) in supports))
     yield decided(
         "R₁ and R₂ are strongly connected with self-loops, so have Property B",
         "both tensors",

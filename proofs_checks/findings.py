@@ -25,9 +25,7 @@ def decided(claim: str, scope: str, results: Iterable[claims.Result], method: st
     for result in results:
         if result.verdict == "refuted":
             values = ", ".join(f"{name} = {value}" for name, value in (result.counterexample or {}).items())
-            return Finding(
-                claim, "refuted", scope, f"false at {values}" if values else method or result.method
-            )
+            return Finding(claim, "refuted", scope, f"false at {values}" if values else method or result.method)
     if open_result := next((result.method for result in results if not result), None):
         return Finding(claim, "undecided", scope, open_result)
     engines = sorted(

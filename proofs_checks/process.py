@@ -64,7 +64,7 @@ def vertex_reinforced() -> Findings:
         P, w = srwsym.symbolic_tensor(n, m), on_simplex("w", n)
         M = P.flattening() * kronecker_product(*[w] * (m - 2), eye(n))
         by_conditioning = sum(
-            P.exact()[(..., *drawn)] * sympy.prod(w[k] for k in drawn)
+            P.exact().T[drawn[::-1]].T * sympy.prod(w[k] for k in drawn)
             for drawn in itertools.product(range(n), repeat=m - 2)
         )
         results += [identity(M, by_conditioning), identity(sympy.ones(1, n) * M, 1)]
@@ -74,9 +74,7 @@ def vertex_reinforced() -> Findings:
         results,
     )
     P, v, alpha, w = srwsym.symbolic_tensor(3), on_simplex("v", 3), sympy.Symbol("alpha"), on_simplex("w", 3)
-    surfer = identity(
-        P.teleport(alpha, list(v)).matrix(w), alpha * P.matrix(w) + (1 - alpha) * v * sympy.ones(1, 3)
-    )
+    surfer = identity(P.teleport(alpha, list(v)).matrix(w), alpha * P.matrix(w) + (1 - alpha) * v * sympy.ones(1, 3))
     yield decided("sec:generalization: the surfer is a spacey walk", "all tensors, N = 3, m = 3", [surfer])
 
 
@@ -121,18 +119,14 @@ def property_b() -> Findings:
             pattern = np.eye(n, dtype=bool)
             pattern[~pattern] = present
             unique = bool((needed <= present).all(axis=1).any())
-            theorem.append(
-                computed(unique == srwsym.TransitionTensor(pattern, normalize=True).has_property_b)
-            )
+            theorem.append(computed(unique == srwsym.TransitionTensor(pattern, normalize=True).has_property_b))
             if pattern.all(axis=1).any():  # a state that every state can teleport to
                 surfers.append(computed(unique))
     scope, method = (
         "all tensors, N ≤ 4, any order",
         "every zero pattern of M(w), against the cofactors of I − M",
     )
-    yield decided(
-        "thm:prop_b_sat: Property B is one recurrent class at some positive w", scope, theorem, method
-    )
+    yield decided("thm:prop_b_sat: Property B is one recurrent class at some positive w", scope, theorem, method)
     yield decided("remark: a surfer with α < 1 has Property B for every v", scope, surfers, method)
 
 
@@ -159,17 +153,10 @@ def applications() -> Findings:
     )
     results = []
     for draws in (1, 2, 3):
-        chances = {
-            drawn: sympy.Symbol("p_" + "".join(drawn)) for drawn in itertools.product("rg", repeat=draws)
-        }
-        model = srwsym.TwoState(
-            srwsym.urn(lambda *drawn, c=chances: {"r": c[drawn], "g": 1 - c[drawn]}, draws, "rg")
-        )
+        chances = {drawn: sympy.Symbol("p_" + "".join(drawn)) for drawn in itertools.product("rg", repeat=draws)}
+        model = srwsym.TwoState(srwsym.urn(lambda *drawn, c=chances: {"r": c[drawn], "g": 1 - c[drawn]}, draws, "rg"))
         share = {"r": model.x, "g": 1 - model.x}
-        added = sum(
-            reduce(lambda total, ball: total * share[ball], drawn, chance)
-            for drawn, chance in chances.items()
-        )
+        added = sum(reduce(lambda total, ball: total * share[ball], drawn, chance) for drawn, chance in chances.items())
         results.append(identity(model.field, added - model.x))
     yield decided(
         "sec:urn: an urn with any colouring rule is a spacey walk with the urn's own drift",

@@ -18,13 +18,9 @@ ALL = "all 2×2×2 tensors"
 
 
 def field_and_integrand() -> Findings:
-    yield decided(
-        "eqn:dynamics222: the field", ALL, [identity(f, QUADRATIC / (1 - c + d + x * (c - a + b - d)))]
-    )
+    yield decided("eqn:dynamics222: the field", ALL, [identity(f, QUADRATIC / (1 - c + d + x * (c - a + b - d)))])
     printed = (1 - c - d + (c - a + d - b) * x) / QUADRATIC
-    yield decided(
-        "the integrand before eqn:dynamics_2x2 is 1/f", ALL, [identity(printed, 1 / f, TENSORS & INTERIOR)]
-    )
+    yield decided("the integrand before eqn:dynamics_2x2 is 1/f", ALL, [identity(printed, 1 / f, TENSORS & INTERIOR)])
     printed = ((-c - a + d - b) * x + 1 - c - d) / QUADRATIC
     yield decided(
         "eqn:dynamics_2x2: δ = −c − a + d − b and ε = 1 − c − d",
@@ -32,9 +28,7 @@ def field_and_integrand() -> Findings:
         [identity(printed, 1 / f, TENSORS & INTERIOR)],
     )
     corrected = ((c - a + b - d) * x + 1 - c + d) / QUADRATIC
-    yield decided(
-        "the integrand, corrected: δ = c − a + b − d and ε = 1 − c + d", ALL, [identity(corrected, 1 / f)]
-    )
+    yield decided("the integrand, corrected: δ = c − a + b − d and ε = 1 − c + d", ALL, [identity(corrected, 1 / f)])
 
 
 def antiderivative() -> Findings:
@@ -48,9 +42,7 @@ def antiderivative() -> Findings:
     results = []
     for constant, term in branches.items():
         quadratic = A * x**2 + B * x + constant
-        results.append(
-            identity((delta / (2 * A) * log(quadratic) + term).diff(x), (delta * x + epsilon) / quadratic)
-        )
+        results.append(identity((delta / (2 * A) * log(quadratic) + term).diff(x), (delta * x + epsilon) / quadratic))
     yield decided(
         "eqn:dynamics_2x2: each branch differentiates to the integrand",
         "all coefficients with α ≠ 0",
@@ -95,9 +87,7 @@ def equilibria() -> Findings:
         prove(sympy.Equivalent(rests, Eq(x, d / (1 + 2 * d - b - c))), defined & Eq(ALPHA, 0) & Ne(BETA, 0)),
         prove(rests & Eq(a, 1) & Eq(d, 0) & Eq(c, 1 - b), defined & Eq(ALPHA, 0) & Eq(BETA, 0)),
     ]
-    yield decided(
-        "prop:stable_point: the equilibria, and the form eqn:corner_case", f"{ALL}, where M(x) ≠ I", results
-    )
+    yield decided("prop:stable_point: the equilibria, and the form eqn:corner_case", f"{ALL}, where M(x) ≠ I", results)
     corner = srwsym.TwoState(srwsym.example("corner-case"))
     yield decided(
         "eqn:corner_case: f ≡ 0, and Property B is b ≠ 0",
@@ -124,9 +114,7 @@ def case_split() -> Findings:
             continue
         [stable] = [point for point, verdict in case.equilibria if verdict == "stable"]
         # The field points at the stable equilibrium from everywhere inside, so any other is an unstable end.
-        attraction.append(
-            prove(unit_box(stable) & (Eq(x, stable) | ((x - stable) * top < 0)), here & INTERIOR)
-        )
+        attraction.append(prove(unit_box(stable) & (Eq(x, stable) | ((x - stable) * top < 0)), here & INTERIOR))
         for end in (0, 1):
             # Where M = I at an end, the numerator and denominator share that root.
             shared = Eq(sympy.denom(f).subs(x, end), 0)

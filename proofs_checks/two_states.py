@@ -42,9 +42,7 @@ def fourth_order_example() -> Findings:
     roots = [half - sqrt(187) / 34, half, half + sqrt(187) / 34]
     results = [
         identity([e.x for e in model.equilibria], roots),
-        identity(
-            [model.field.diff(model.x).subs(model.x, root) for root in roots], ["-11/17", "11/23", "-11/17"]
-        ),
+        identity([model.field.diff(model.x).subs(model.x, root) for root in roots], ["-11/17", "11/23", "-11/17"]),
     ]
     yield decided(
         "fig:srs_dynamics: equilibria ½ and ½ ± √187/34, with slopes 11/23 and −11/17", "that tensor", results
@@ -60,9 +58,7 @@ def convergence_to_a_stable_point() -> Findings:
         model.field < 0, (y > half / 2) & (y < half)
     )
     method = "f = −(x − ½)²(x − ¼): every start above ½ reaches ½, which repels from below"
-    yield decided(
-        claim, "touchpoint-urn", [computed(not (confirmed and touch.verdict == "semistable"))], method
-    )
+    yield decided(claim, "touchpoint-urn", [computed(not (confirmed and touch.verdict == "semistable"))], method)
     model = srwsym.TwoState(srwsym.example("three-equilibria"))
     rests = model.limit(half) == half and model.equilibria[1].verdict == "unstable"
     yield decided(
@@ -77,9 +73,7 @@ def convergence_to_a_stable_point() -> Findings:
         for seed in range(120)
         if (P := srwsym.random_tensor(2, 3 + seed % 4, "sparse", rng=seed)).has_property_b
     ]
-    covered = all(
-        sympy.Union(*(e.basin for e in model.equilibria)) == sympy.Interval(0, 1) for model in models
-    )
+    covered = all(sympy.Union(*(e.basin for e in model.equilibria)) == sympy.Interval(0, 1) for model in models)
     yield evidence(
         "thm:stable_point_2x2, corrected: every trajectory converges, to an equilibrium of any class",
         f"{len(models)} random tensors, orders 3 to 6",

@@ -41,9 +41,10 @@ def with_drift(drift, x, degree, scale="1/50"):
 
 
 def urn_with_field(field, x, degree=None, scale="1/50"):
-    return with_drift(
-        [field], (x, sympy.Symbol("other")), degree or int(max(2, sympy.degree(field, x))), scale
-    )
+    """The urn whose field is scale·field."""
+    draws = degree or int(max(2, sympy.degree(field, x)))
+    red = with_drift([field], (x, sympy.Symbol("other")), draws, scale).exact()[0]
+    return srwsym.urn([red[(0,) * count + (1,) * (draws - count)] for count in range(draws + 1)])
 
 
 def summary(found):

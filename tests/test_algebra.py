@@ -41,9 +41,10 @@ def test_groebner_bases_match_sympys(P):
 def test_saturation_removes_a_component():
     ring = polynomial_ring(2)
     x, y = ring.gens()[:2]
-    assert Ideal(ring, [(x - y**2) ** 2 * (x - 1), (x - y**2) * (y - 2)], NEVER).saturated(
-        x - y**2
-    ).basis == [y - 2, x - 1]
+    assert Ideal(ring, [(x - y**2) ** 2 * (x - 1), (x - y**2) * (y - 2)], NEVER).saturated(x - y**2).basis == [
+        y - 2,
+        x - 1,
+    ]
 
 
 def test_signs_are_exact():

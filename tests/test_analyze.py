@@ -17,12 +17,8 @@ NUMERIC = [name for name in srwsym.examples() if srwsym.example(name).is_rationa
 
 def tampered(monkeypatch, P, change):
     found = srwsym.fixed_points(P)
-    monkeypatch.setattr(
-        _analyze, "fixed_points", lambda *_, **__: replace(found, points=change(found.points))
-    )
-    return {
-        check.method for check in srwsym.analyze(P, rng=0).cross_checks if check.status == "contradiction"
-    }
+    monkeypatch.setattr(_analyze, "fixed_points", lambda *_, **__: replace(found, points=change(found.points)))
+    return {check.method for check in srwsym.analyze(P, rng=0).cross_checks if check.status == "contradiction"}
 
 
 @pytest.mark.parametrize("name", NUMERIC)
@@ -78,8 +74,7 @@ def test_a_wrong_class_is_caught(monkeypatch):
 
 def test_a_method_that_cycles_is_reported_as_such():
     checks = {
-        check.method: check.status
-        for check in srwsym.analyze(srwsym.example("power-diverges"), rng=0).cross_checks
+        check.method: check.status for check in srwsym.analyze(srwsym.example("power-diverges"), rng=0).cross_checks
     }
     assert (checks["power method"], checks["flow"], checks["simulation"]) == (
         "no convergence",
@@ -108,9 +103,7 @@ def test_incomplete_and_undecided_show_in_every_form():
         srwsym.analyze(R1, time_limit=0),
         srwsym.analyze(srwsym.random_tensor(3, 3, "sticky", rng=0).teleport(0.5), rng=0),
     )
-    marginal.points[0] = replace(
-        marginal.points[0], power=replace(marginal.points[0].power, verdict="undecided")
-    )
+    marginal.points[0] = replace(marginal.points[0], power=replace(marginal.points[0].power, verdict="undecided"))
     for analysis, word in ((stopped, "INCOMPLETE"), (marginal, "undecided")):
         for form in (
             str(analysis),

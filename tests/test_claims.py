@@ -18,7 +18,8 @@ def test_true_claims_are_proved():
     assert claims.identity(a + b, 1 - c, claims.simplex(a, b, c))
     assert claims.prove(a * b * c <= Rational(1, 27), claims.simplex(a, b, c))
     assert claims.prove(sqrt(a * b) <= (a + b) / 2, [a >= 0, b >= 0])
-    assert claims.prove((p := sympy.Symbol("p", positive=True)) + 1 / p >= 2)
+    p = sympy.Symbol("p", positive=True)
+    assert claims.prove(p + 1 / p >= 2)
 
 
 def test_a_falsified_identity_is_refuted():

@@ -19,9 +19,7 @@ def test_analyze_r1(run):
 
 
 def test_json_is_the_python_result(run):
-    printed = json.loads(
-        run("fixed-points", "R1", "--alpha", "0.9", "--teleport", "1/2,1/2,0,0", "--json").stdout
-    )
+    printed = json.loads(run("fixed-points", "R1", "--alpha", "0.9", "--teleport", "1/2,1/2,0,0", "--json").stdout)
     assert printed == srwsym.fixed_points(srwsym.example("R1").teleport("0.9", [0.5, 0.5, 0, 0])).to_dict()
     assert set(printed) < set(json.loads(run("analyze", "R1", "--json").stdout))
 
@@ -30,9 +28,7 @@ def test_digits(run):
     golden = "0.61803398874989484820458683436563811772030917980576"
     assert golden in run("analyze", "power-diverges", "--digits", 50).stdout
     assert (
-        json.loads(run("fixed-points", "power-diverges", "--digits", 50, "--json").stdout)["points"][0][
-            "digits"
-        ][0]
+        json.loads(run("fixed-points", "power-diverges", "--digits", 50, "--json").stdout)["points"][0]["digits"][0]
         == golden
     )
 
@@ -95,18 +91,13 @@ def test_from_sequences_to_fixed_points(run):
     )
     for name in ("fitted.json", "fitted.txt"):
         fitted = json.loads(run("fit", "walks.csv", "--test", "walks.csv", "-o", name, "--json").stdout)
-        assert (
-            set(fitted["rmse"]) == {"zeroth_order", "first_order", "second_order", "spacey"}
-            and fitted["gap"] < 1e-4
-        )
+        assert set(fitted["rmse"]) == {"zeroth_order", "first_order", "second_order", "spacey"} and fitted["gap"] < 1e-4
         analysis = json.loads(run("analyze", name, "--json").stdout)
         assert analysis["complete"] and analysis["states"] == ["AA", "Aa", "aa"]
 
 
 def test_a_batch(run):
-    results = json.loads(
-        run("fixed-points", "majority-4", "--alpha", "0.7", "--alpha", "0.78", "--json").stdout
-    )
+    results = json.loads(run("fixed-points", "majority-4", "--alpha", "0.7", "--alpha", "0.78", "--json").stdout)
     assert [(result["alpha"], len(result["points"])) for result in results] == [("0.7", 1), ("0.78", 9)]
 
 
@@ -142,9 +133,7 @@ def test_reports_and_conversion(run):
 
 def test_help_and_import_load_nothing_heavy():
     program = "import sys, srwsym.cli; print(*sorted({'numpy', 'sympy', 'numba', 'rich', 'flint'} & set(sys.modules)))"
-    assert (
-        subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout.strip() == b""
-    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout.strip() == b""
 
 
 def test_a_console_without_unicode():

@@ -17,6 +17,10 @@ def zero_set(polynomial, degree):
     return srwsym.fixed_points(with_drift([-u * polynomial, -v * polynomial], (x, y, z), degree))
 
 
+def squared_distance(*centre):
+    return sum((variable - Rational(value)) ** 2 for variable, value in zip((x, y, z), centre))
+
+
 def test_polya():
     found = srwsym.fixed_points(srwsym.example("polya"))
     [interval] = found.continua
@@ -51,9 +55,9 @@ def test_an_isolated_vertex_beside_an_edge():
 
 
 def test_complex_lines_that_meet_the_simplex_in_one_point():
-    found = zero_set((x - Rational(1, 2)) ** 2 + (y - Rational(1, 4)) ** 2, 3)
+    found = zero_set(squared_distance("0.4", "0.3", "0.3"), 6)
     assert (found.complete, found.continua) == (True, [])
-    assert [point.x.tolist() for point in found.points] == [[1 / 3] * 3, [0.5, 0.25, 0.25]]
+    assert [point.x.tolist() for point in found.points] == [[1 / 3] * 3, [0.4, 0.3, 0.3]]
 
 
 def test_a_complex_curve_that_misses_the_simplex():
@@ -63,16 +67,14 @@ def test_a_complex_curve_that_misses_the_simplex():
 
 
 def test_an_oval_too_small_for_sampling_is_found():
-    found = zero_set((x - Rational(41, 100)) ** 2 + (y - Rational(23, 100)) ** 2 - Rational(1, 10**12), 3)
+    found = zero_set(squared_distance("0.37", "0.32", "0.31") - Rational(1, 10**12), 6)
     assert (found.complete, [c.dimension for c in found.continua], len(found.points)) == (True, [1], 1)
 
 
 def test_a_circle_that_touches_the_simplex_from_outside():
-    found = srwsym.fixed_points(
-        with_drift([-u * (circle := (x + 1) ** 2 + (y - Rational(1, 2)) ** 2 - 1), -v * circle], (x, y, z), 4)
-    )
+    found = zero_set((x + 1) ** 2 + (y + 1) ** 2 - 2, 3)
     assert (found.complete, found.continua) == (True, [])
-    assert [point.x.tolist() for point in found.points] == [[0, 0.5, 0.5], [1 / 3] * 3]
+    assert [point.x.tolist() for point in found.points] == [[0, 0, 1], [1 / 3] * 3]
 
 
 @pytest.mark.parametrize(("sign", "isolated"), [(1, True), (-1, False)])
@@ -93,8 +95,7 @@ def test_newton_lands_only_on_listed_points_and_continua(P):
     for continuum in found.continua:
         for sample in continuum.samples:
             assert all(
-                abs(e.xreplace({s: value.evalf(30) for s, value in zip(symbols, sample)})) < 1e-25
-                for e in equations
+                abs(e.xreplace({s: value.evalf(30) for s, value in zip(symbols, sample)})) < 1e-25 for e in equations
             )
     for start in np.random.default_rng(0).dirichlet(np.full(P.n_states, 0.5), 10):
         solution = srwsym.solve(P, "newton", start=start, max_iterations=100, tolerance=1e-15)

@@ -41,9 +41,7 @@ def test_the_engines_agree_and_exact_roots_lie_in_the_enclosures(P):
 @given(st.integers(0, 10**6), st.sampled_from([(2, 3), (3, 3), (2, 5)]))
 def test_float_input_is_enclosed_and_good_to_the_last_digits(seed, shape):
     P = srwsym.random_tensor(*shape, rng=seed)
-    for point, root in zip(
-        srwsym.fixed_points(P).points, srwsym.fixed_points(P, engine="exact").points, strict=True
-    ):
+    for point, root in zip(srwsym.fixed_points(P).points, srwsym.fixed_points(P, engine="exact").points, strict=True):
         assert (point.enclosure[:, 0] < root.x).all() and (root.x < point.enclosure[:, 1]).all()
         assert np.abs(point.x - root.x).max() < 1e-15
 
@@ -180,9 +178,7 @@ def test_subdivision_alone_gives_up_on_a_continuum_and_covers_it():
     assert not found.complete
     for p in np.linspace(0, 1, 50):
         point = np.array([p * p, 2 * p * (1 - p), (1 - p) ** 2])
-        assert any(
-            (region.lower <= point).all() and (point <= region.upper).all() for region in found.unresolved
-        )
+        assert any((region.lower <= point).all() and (point <= region.upper).all() for region in found.unresolved)
 
 
 @pytest.mark.parametrize("slices", [1, 3, 8])
@@ -227,10 +223,14 @@ def test_uniqueness_tests_are_ordered_and_sound(P, alpha):
     Q = P.teleport(alpha)
     surfer, gamma, coefficient = tests = uniqueness_tests(Q)
     assert coefficient.value <= surfer.value * (Q.order - 1) + 1e-12
-    assert gamma.value is None or coefficient.value <= 2 - gamma.value + 1e-12
+    assert gamma.value is None or gamma.value >= 2 - 2 * surfer.value - 1e-12
     if any(test.applies for test in tests):
         found = srwsym.fixed_points(Q)
         assert len(found.points) == 1 and not found.continua
+
+
+def test_li_and_ngs_gamma_has_the_value_that_gleich_lim_and_yu_give():
+    assert uniqueness_tests(srwsym.TransitionTensor([[0, 1, 0, 1], [1, 0, 1, 0]]))[1].value == 3
 
 
 def test_a_uniqueness_test_exactly_at_its_threshold_does_not_apply():

@@ -118,11 +118,11 @@ OVER_LIMIT = {
 @pytest.mark.parametrize("name", OVER_LIMIT)
 def test_input_over_a_limit_is_refused_under_a_memory_cap(name):
     pytest.importorskip("resource")
-    program = "import resource; resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30)); from srwsym.cli import main; main()"
+    program = (
+        "import resource; resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30)); from srwsym.cli import main; main()"
+    )
     content = OVER_LIMIT[name]
     data = content.encode() if isinstance(content, str) else content
-    done = subprocess.run(
-        [sys.executable, "-c", program, "analyze", "-"], input=data, capture_output=True, timeout=120
-    )
+    done = subprocess.run([sys.executable, "-c", program, "analyze", "-"], input=data, capture_output=True, timeout=120)
     assert done.returncode == 2
     assert any(word in done.stderr for word in (b"limit", b"more than")) and len(done.stderr) < 400

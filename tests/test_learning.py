@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -9,7 +11,7 @@ import srwsym
 def transitions(sequences, n):
     for sequence in sequences:
         counts = np.ones(n)
-        for position, (last, following) in enumerate(zip(sequence, sequence[1:])):
+        for position, (last, following) in enumerate(itertools.pairwise(sequence)):
             counts[last] += 1
             yield position, following, last, counts / counts.sum()
 
@@ -58,9 +60,7 @@ def test_the_ordering_of_the_papers_synthetic_table(name):
     assert list(result.rmse.values()) == sorted(result.rmse.values(), reverse=True)
 
     def rmse(array):
-        return np.sqrt(
-            np.mean([(1 - array[i, j] @ w) ** 2 for position, i, j, w in transitions(test, 4) if position])
-        )
+        return np.sqrt(np.mean([(1 - array[i, j] @ w) ** 2 for position, i, j, w in transitions(test, 4) if position]))
 
     assert result.rmse["spacey"] == pytest.approx(rmse(result.tensor.to_numpy()))
     assert result.rmse["spacey"] == pytest.approx(rmse(P.to_numpy()), abs=0.003)

@@ -36,8 +36,7 @@ def test_every_method_converges_within_its_bound_for_a_small_alpha(method, name)
     assert (solution.error_bounds is not None) == (method in ("power", "euler"))
     for n in range(1, min(8, len(solution.residuals))) if method in ("power", "euler") else ():
         assert (
-            distance_to_listed(P, srwsym.solve(P, method, start=start, max_iterations=n).x)
-            <= solution.error_bounds[n]
+            distance_to_listed(P, srwsym.solve(P, method, start=start, max_iterations=n).x) <= solution.error_bounds[n]
         )
 
 

@@ -35,9 +35,7 @@ def test_processes_for_one_tensor_and_for_a_batch():
         assert_same_as_serial(srwsym.fixed_points(HARD, executor=pool))
         results = srwsym.fixed_points_batch(batch, executor=pool)
         assert all(pool.submit(srwsym.fixed_points, P).result().complete for P in batch)  # results pickle
-    assert [found.to_dict() for found in results] == [
-        found.to_dict() for found in srwsym.fixed_points_batch(batch)
-    ]
+    assert [found.to_dict() for found in results] == [found.to_dict() for found in srwsym.fixed_points_batch(batch)]
     assert results[0].points[3].exact() == srwsym.fixed_points(batch[0]).points[3].exact()
 
 

@@ -12,6 +12,11 @@ from srwsym.formats._sequences import parse_trajectories
 
 pytestmark = pytest.mark.filterwarnings("ignore::srwsym.Notice")
 
+
+def frame_of(walks):
+    return pd.DataFrame([dict(enumerate(walk)) for walk in walks])
+
+
 WORDS = ["Zürich", "Bern", "café"]
 CODES = [[0, 1, 1, 2, 0, 0, 1, 2], [2, 2, 0, 1, 0], [1, 0, 2, 2, 1, 1, 0]]
 WALKS = [[WORDS[state] for state in walk] for walk in CODES]
@@ -33,14 +38,12 @@ TEXTS = {
         [["name", "age", *(f"day {k}" for k in range(8))]]
         + [[f"p{n}", 30, *walk, *["NA"] * (8 - len(walk))] for n, walk in enumerate(WALKS)]
     ),
-    "pandas": pd.DataFrame(WALKS).to_csv(),
+    "pandas": frame_of(WALKS).to_csv(),
 }
 
 
 def read(content, layout=None, header=None):
-    data = parse_trajectories(
-        content.encode() if isinstance(content, str) else content, layout, header, Options()
-    )
+    data = parse_trajectories(content.encode() if isinstance(content, str) else content, layout, header, Options())
     return [[data.labels[state] for state in walk] for walk in data]
 
 
@@ -57,7 +60,7 @@ def test_a_single_column_is_one_sequence():
 
 def test_integers_sort_as_numbers_and_survive_pandas():
     assert srwsym.Trajectories([[10, 9, 2]]).labels == ("2", "9", "10")
-    assert read(pd.DataFrame(CODES).to_csv()) == [list(map(str, walk)) for walk in CODES]
+    assert read(frame_of(CODES).to_csv()) == [list(map(str, walk)) for walk in CODES]
 
 
 def test_spreadsheets_and_dataframes():
@@ -66,7 +69,7 @@ def test_spreadsheets_and_dataframes():
         book.active.append(line.split(","))
     book.save(stream := io.BytesIO())
     assert read(stream.getvalue()) == WALKS
-    for frame in (pd.read_csv(io.StringIO(TEXTS["long"])), pd.DataFrame(WALKS)):
+    for frame in (pd.read_csv(io.StringIO(TEXTS["long"])), frame_of(WALKS)):
         data = srwsym.load_trajectories(frame)
         assert [[data.labels[state] for state in walk] for walk in data] == WALKS
 

@@ -48,9 +48,7 @@ def test_the_lyapunov_count_handles_jordan_blocks_and_refuses_marginal_ones(seed
     basis = np.linalg.qr(np.random.default_rng(seed).normal(size=(5, 5)))[0]
 
     def count(diagonal, error=1e-14):
-        return right_half_plane_count(
-            basis @ (np.diag(diagonal) + np.eye(5, k=1)) @ basis.T, np.eye(5), error
-        )
+        return right_half_plane_count(basis @ (np.diag(diagonal) + np.eye(5, k=1)) @ basis.T, np.eye(5), error)
 
     assert count([-1, -1, -1, -1, -1]) == 0
     assert count([2, 2, -1, -1, -1]) == 2

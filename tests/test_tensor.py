@@ -1,4 +1,4 @@
-import pickle
+import copy
 from fractions import Fraction
 
 import numpy as np
@@ -67,7 +67,7 @@ def test_every_container_gives_the_same_tensor():
         TransitionTensor(P.to_numpy().T, next_axis=-1),
         TransitionTensor(P.to_numpy().transpose(1, 2, 0), next_axis=-1, history="last-first"),
         TransitionTensor(tall, next_axis=-1),
-        pickle.loads(pickle.dumps(P)),
+        copy.deepcopy(P),
     ):
         assert same == P
 
@@ -105,16 +105,14 @@ def test_bad_arrays_name_the_place(array, message):
         TransitionTensor(array)
 
 
-@pytest.mark.parametrize(
-    "arguments", [(1.1,), (-0.1,), (float("nan"),), (0.5, [1, 0]), (0.5, [0.5, 0.2, 0.1])]
-)
+@pytest.mark.parametrize("arguments", [(1.1,), (-0.1,), (float("nan"),), (0.5, [1, 0]), (0.5, [0.5, 0.2, 0.1])])
 def test_bad_teleportation(arguments):
     with pytest.raises(InputError):
         P.teleport(*arguments)
 
 
 def test_teleport_is_exact():
-    v = np.array([Fraction(1, 2), Fraction(1, 2), 0])
+    v = np.array([Fraction(1, 2), Fraction(1, 2), Fraction(0)])
     assert (P.teleport("0.99", v).exact() == Fraction(99, 100) * P.exact() + v[:, None, None] / 100).all()
 
 
@@ -143,9 +141,7 @@ def test_invariant_faces_match_their_definition(Q):
 
 @given(tensors([(2, 2), (3, 3), (2, 4)], ["dense", "sparse", "sticky"]))
 def test_chain_distributions_solve_the_stationary_equations(Q):
-    for exact, floating in zip(
-        srwsym.chain_distributions(Q, exact=True), srwsym.chain_distributions(Q), strict=True
-    ):
+    for exact, floating in zip(srwsym.chain_distributions(Q, exact=True), srwsym.chain_distributions(Q), strict=True):
         assert ((Q.exact() * exact.joint).sum(axis=-1) == exact.joint).all()
         assert exact.marginal.sum() == 1
         np.testing.assert_allclose(floating.joint, exact.joint.astype(float), rtol=1e-13)

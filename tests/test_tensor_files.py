@@ -27,9 +27,9 @@ from srwsym.formats._save import WRITERS, encode
 pytestmark = pytest.mark.filterwarnings("ignore::srwsym.Notice")
 
 ROWS = [
-    "0.5 0.25 0 0.1 0.75 0.2 0 0.3 0.125".split(),
-    "0.25 0.25 1 0.6 0 0.4 0.5 0.3 0.125".split(),
-    "0.25 0.5 0 0.3 0.25 0.4 0.5 0.4 0.75".split(),
+    ["0.5", "0.25", "0", "0.1", "0.75", "0.2", "0", "0.3", "0.125"],
+    ["0.25", "0.25", "1", "0.6", "0", "0.4", "0.5", "0.3", "0.125"],
+    ["0.25", "0.5", "0", "0.3", "0.25", "0.4", "0.5", "0.4", "0.75"],
 ]
 P = TransitionTensor(ROWS)
 NAMES = ["Zürich", "New York", "café"]
@@ -60,9 +60,7 @@ def read(content, **options):
 DELIMITED = {
     "csv": table(ROWS),
     "transposed": table(zip(*ROWS)),
-    "labelled rows": table(
-        [["previous", "last", *NAMES]] + [[NAMES[k], NAMES[j], *column(j, k)] for k, j in PAIRS]
-    ),
+    "labelled rows": table([["previous", "last", *NAMES]] + [[NAMES[k], NAMES[j], *column(j, k)] for k, j in PAIRS]),
     "labelled rows, last first": table(
         [["last", "history", *NAMES]] + [[NAMES[j], NAMES[k], *column(j, k)] for j, k in PAIRS]
     ),
@@ -101,8 +99,7 @@ TEXTS = DELIMITED | {
     "authors": table([[*t, entry(*t)] for t in TRIPLES], " "),
     "frostt": table([[*(s + 1 for s in t), entry(*t)] for t in TRIPLES if entry(*t) != "0"], " "),
     "pyttb tensor": "tensor\n3\n3 3 3\n" + table([[entry(i, j, k)] for k, j, i in TRIPLES]),
-    "pyttb sptensor": "sptensor\n3\n3 3 3\n27\n"
-    + table([[*(s + 1 for s in t), entry(*t)] for t in TRIPLES], " "),
+    "pyttb sptensor": "sptensor\n3\n3 3 3\n27\n" + table([[*(s + 1 for s in t), entry(*t)] for t in TRIPLES], " "),
 }
 
 
@@ -191,18 +188,14 @@ def test_writers_round_trip(Q, format):
     assert read(encode(Q, format)) == Q
 
 
-@given(
-    st.lists(st.text(max_size=8), min_size=3, max_size=3, unique_by=lambda s: unicodedata.normalize("NFC", s))
-)
+@given(st.lists(st.text(max_size=8), min_size=3, max_size=3, unique_by=lambda s: unicodedata.normalize("NFC", s)))
 def test_json_keeps_any_labels(labels):
     Q = TransitionTensor(ROWS, labels)
     assert read(encode(Q, "json")) == Q
 
 
 @pytest.mark.parametrize("format", ["txt", "csv", "tsv", "xlsx", "rows", "long", "npz"])
-@pytest.mark.parametrize(
-    "labels", [NAMES, ["=1+1", "#b", '-"c,|;%'], ["0", "5", "10"], ["p", "next", "last"]]
-)
+@pytest.mark.parametrize("labels", [NAMES, ["=1+1", "#b", '-"c,|;%'], ["0", "5", "10"], ["p", "next", "last"]])
 def test_formats_that_keep_labels(format, labels):
     Q = TransitionTensor(ROWS, labels)
     assert read(encode(Q, format)) == Q
@@ -211,13 +204,9 @@ def test_formats_that_keep_labels(format, labels):
 def test_labels_never_become_formulas():
     Q = TransitionTensor(ROWS, ["=1+1", "@a", "+b"])
     assert all(
-        cell.data_type != "f"
-        for row in openpyxl.load_workbook(io.BytesIO(encode(Q, "xlsx"))).active
-        for cell in row
+        cell.data_type != "f" for row in openpyxl.load_workbook(io.BytesIO(encode(Q, "xlsx"))).active for cell in row
     )
-    assert (
-        not pd.read_csv(io.BytesIO(encode(Q, "csv")), header=None, dtype=str).stack().str.match("[=@+]").any()
-    )
+    assert not pd.read_csv(io.BytesIO(encode(Q, "csv")), header=None, dtype=str).stack().str.match("[=@+]").any()
 
 
 def test_symbols_round_trip():

@@ -80,12 +80,8 @@ def test_positions_invert_the_time(name):
 
 
 def test_positions_after_a_very_long_time():
-    assert TwoState(CASES["three equilibria"]).position("0.6", 10**6) == pytest.approx(
-        0.5 + 187**0.5 / 34, rel=1e-15
-    )
-    assert TwoState(CASES["double root"]).position(1, 10**12) == pytest.approx(
-        1 / (1 + 2e10), rel=1e-15, abs=0
-    )
+    assert TwoState(CASES["three equilibria"]).position("0.6", 10**6) == pytest.approx(0.5 + 187**0.5 / 34, rel=1e-15)
+    assert TwoState(CASES["double root"]).position(1, 10**12) == pytest.approx(1 / (1 + 2e10), rel=1e-15, abs=0)
 
 
 def test_the_papers_fourth_order_example():
@@ -150,15 +146,11 @@ def test_the_symbolic_results_specialise_to_the_numeric_ones():
 def test_a_symbolic_tensor_of_higher_order():
     P = srwsym.symbolic_tensor(2, 4)
     general = TwoState(P)
-    values = {
-        symbol: Rational(k * k % 11 + 1, 13) for k, symbol in enumerate(sorted(P.free_symbols, key=str))
-    }
+    values = {symbol: Rational(k * k % 11 + 1, 13) for k, symbol in enumerate(sorted(P.free_symbols, key=str))}
     model = TwoState(P.subs(values))
     assert sympy.cancel(general.field.subs(values) - model.field) == 0
     x0, x1 = journey(model)
-    assert complex(general.travel_time(x0, x1).subs(values).evalf()) == pytest.approx(
-        float(model.travel_time(x0, x1))
-    )
+    assert complex(general.travel_time(x0, x1).subs(values).evalf()) == pytest.approx(float(model.travel_time(x0, x1)))
     assert "RootSum" in str(general)
 
 

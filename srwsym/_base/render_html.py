@@ -38,9 +38,7 @@ def _expression(expression: Any, offline: bool) -> str:
 
 
 def _row(cells: Any, tag: str) -> str:
-    return (
-        "<tr>" + "".join(f'<{tag} style="text-align:left">{_text(cell)}</{tag}>' for cell in cells) + "</tr>"
-    )
+    return "<tr>" + "".join(f'<{tag} style="text-align:left">{_text(cell)}</{tag}>' for cell in cells) + "</tr>"
 
 
 def _block(block: Block, offline: bool) -> str:

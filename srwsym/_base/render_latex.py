@@ -32,11 +32,7 @@ def _text(text: str) -> str:
 def _expression(expression: Any) -> str:
     import sympy
 
-    return (
-        f"${sympy.latex(expression)}$"
-        if has_plain_symbols(expression)
-        else _text(expression_text(expression))
-    )
+    return f"${sympy.latex(expression)}$" if has_plain_symbols(expression) else _text(expression_text(expression))
 
 
 def _table(table: Table) -> str:

@@ -48,9 +48,7 @@ def _block(block: Block) -> str:
     if isinstance(block, Heading):
         return f"\n{printable(block.text)}"
     if isinstance(block, Formula):
-        return printable(
-            "".join(part if isinstance(part, str) else expression_text(part) for part in block.parts)
-        )
+        return printable("".join(part if isinstance(part, str) else expression_text(part) for part in block.parts))
     if isinstance(block, Verdict):
         return printable(block.text)
     return (

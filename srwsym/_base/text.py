@@ -6,8 +6,7 @@ import unicodedata
 def printable(text: str) -> str:
     """`text` with control and direction-override characters spelled out, so they stay text."""
     return "".join(
-        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") or c in _DIRECTION_MARKS else c
-        for c in text
+        ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") or c in _DIRECTION_MARKS else c for c in text
     )
 
 

@@ -158,9 +158,7 @@ def identify(scalar: Algebraic) -> tuple[Any, int]:
     while True:
         mid, radius = enclose(scalar, bits)
         balls = (ball_bounds(root.real) for root in roots.balls(bits)[: roots.real_count])
-        touching = [
-            index for index, (other, spread) in enumerate(balls) if abs(mid - other) <= radius + spread
-        ]
+        touching = [index for index, (other, spread) in enumerate(balls) if abs(mid - other) <= radius + spread]
         if len(touching) == 1:
             return minimal / minimal.leading_coefficient(), touching[0]
         bits *= 2

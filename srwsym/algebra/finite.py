@@ -48,9 +48,7 @@ def solve_finite(ideal: Ideal) -> list[Orbit]:
     monomials = _standard_monomials(ideal)
     bits = max(abs(c).bit_length() for p in ideal.basis for c in p.coeffs())
     if len(monomials) ** 4 * bits > _MAX_WORK:
-        raise OutOfReach(
-            f"{len(monomials)} solutions with {bits:,}-bit coefficients are too many for exact algebra"
-        )
+        raise OutOfReach(f"{len(monomials)} solutions with {bits:,}-bit coefficients are too many for exact algebra")
     multipliers = _multiplication_matrices(ideal, monomials)
     size = len(monomials)
     one = fmpq_mat(size, 1, [1] + [0] * (size - 1))

@@ -149,7 +149,7 @@ class Ideal:
         return self.ring.from_dict({(*m[:-2], degree - sum(m), 0): c for m, c in polynomial.terms()})
 
 
-def evaluate(polynomial: Any, point: Sequence[Any]) -> Any:
+def evaluate(polynomial: Any, point: Iterable[Any]) -> Any:
     """The value at a point whose coordinates are any scalars."""
     total: Any = 0
     for monomial, coefficient in polynomial.terms():

@@ -47,9 +47,7 @@ def polynomial_map(P: TransitionTensor) -> tuple[Any, list[Any], list[int]]:
         for monomial, entry in zip(monomials, row):
             if entry:
                 coefficients[monomial] = coefficients.get(monomial, 0) + entry
-        denominator = int(
-            np.lcm.reduce(np.array([1, *(int(c.q) for c in coefficients.values())], dtype=object))
-        )
+        denominator = int(np.lcm.reduce(np.array([1, *(int(c.q) for c in coefficients.values())], dtype=object)))
         numerators.append(ring.from_dict({m: (c * denominator).p for m, c in coefficients.items()}))
         denominators.append(denominator)
     return ring, numerators, denominators

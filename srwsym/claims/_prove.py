@@ -40,16 +40,12 @@ def identity(
         sides = np.broadcast_arrays(*(np.squeeze(np.array(side, dtype=object)) for side in (left, right)))
     except ValueError:
         raise InputError("the two sides have different shapes") from None
-    pairs = [
-        [sympy.S.One * exact_value(value) for value in pair] for pair in zip(sides[0].flat, sides[1].flat)
-    ]
+    pairs = [[sympy.S.One * exact_value(value) for value in pair] for pair in zip(sides[0].flat, sides[1].flat)]
     open_pairs = [(a, b) for a, b in pairs if not _vanishes(a - b)]
     if not open_pairs:
         return Result("proved", "SymPy reduces the difference to 0, wherever both sides are defined")
     statement = sympy.And(*(sympy.Eq(a, b, evaluate=False) for a, b in open_pairs))
-    return _decide(
-        statement, _condition(region, "the region"), Deadline.after(time_limit), rng, where_defined=True
-    )
+    return _decide(statement, _condition(region, "the region"), Deadline.after(time_limit), rng, where_defined=True)
 
 
 def prove(statement: Any, region: Any = True, *, time_limit: float | None = 10.0, rng: Any = None) -> Result:
@@ -91,12 +87,7 @@ def _decide(statement: Any, region: Any, deadline: Deadline, rng: Any, where_def
     if (point := sample_counterexample(statement, region, symbols, sampling, rng)) is not None:
         return Result("refuted", "a sampled point, checked by exact substitution", point)
     solver = Solver(symbols, deadline)
-    signs = [
-        sign(s, 0, evaluate=False)
-        for s in symbols
-        for name, sign in _SIGNS.items()
-        if s.assumptions0.get(name)
-    ]
+    signs = [sign(s, 0, evaluate=False) for s in symbols for name, sign in _SIGNS.items() if s.assumptions0.get(name)]
     try:
         inside = [*map(solver.statement, [region, *signs]), *solver.needs]
         negation = solver.z3.Not(solver.statement(statement))

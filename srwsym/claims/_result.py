@@ -20,9 +20,7 @@ class Result(Displayable):
 
     def _document(self) -> Document:
         values = [
-            part
-            for symbol, value in (self.counterexample or {}).items()
-            for part in (", ", symbol, " = ", value)
+            part for symbol, value in (self.counterexample or {}).items() for part in (", ", symbol, " = ", value)
         ]
         return [
             Verdict(f"{self.verdict}: {self.method}", bool(self)),

@@ -78,9 +78,7 @@ class Solver:
         if outcome == self.z3.unsat:
             return None
         model = solver.model()
-        return {
-            symbol: self._number(model.eval(variable, True)) for symbol, variable in self.variables.items()
-        }
+        return {symbol: self._number(model.eval(variable, True)) for symbol, variable in self.variables.items()}
 
     def _number(self, value: Any) -> Any:
         if self.z3.is_rational_value(value):

@@ -28,9 +28,7 @@ class _Undefined(Exception):
 
 def _truth(statement: Any, point: dict[Any, Any]) -> bool:
     if not isinstance(statement, sympy.Rel):
-        return bool(
-            statement.func(*(_truth(part, point) for part in statement.args)) if statement.args else statement
-        )
+        return bool(statement.func(*(_truth(part, point) for part in statement.args)) if statement.args else statement)
     sides = [side.xreplace(point) for side in statement.args]
     # Every power is checked, because a pole can vanish on substitution: 1/(1/a) at a = 0 gives 0.
     powers = [power.xreplace(point) for side in statement.args for power in side.atoms(sympy.Pow)]

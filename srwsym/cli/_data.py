@@ -8,7 +8,9 @@ import srwsym
 from srwsym.cli import _options as option
 from srwsym.cli._terminal import DONE, INCOMPLETE, progress_bar, show, show_json
 
-_FORMATS = "json, txt, csv, tsv, xlsx, matlab, python, latex, rows, long, coordinates, tns, tensor, sptensor, npy, npz or mat"
+_FORMATS = (
+    "json, txt, csv, tsv, xlsx, matlab, python, latex, rows, long, coordinates, tns, tensor, sptensor, npy, npz or mat"
+)
 
 
 @click.command()

@@ -43,9 +43,7 @@ def two_state(
     if x0 and model.tensor.is_rational:
         path = model.trajectory(option.number(x0, "--from"))
         content["trajectory"] = None if path is None else str(path)
-        document.append(
-            Formula([f"From {x0}: x(t) ", *(["has no closed form"] if path is None else ["= ", path])])
-        )
+        document.append(Formula([f"From {x0}: x(t) ", *(["has no closed form"] if path is None else ["= ", path])]))
     if x0 and x1:
         time = model.travel_time(option.number(x0, "--from"), option.number(x1, "--to"))
         content["travel_time"] = str(time)
@@ -85,9 +83,7 @@ def bifurcations(
     """Every branch of fixed points over α, and its events."""
     P = option.read_tensor(source, **file)
     with progress_bar() as progress:
-        diagram = srwsym.bifurcations(
-            P, option.vector(teleport), span=span, time_limit=time_limit, progress=progress
-        )
+        diagram = srwsym.bifurcations(P, option.vector(teleport), span=span, time_limit=time_limit, progress=progress)
     show(diagram, as_json)
     _plot(plot, lambda ax: srwsym.plots.bifurcation_diagram(diagram, ax=ax))
     return DONE if diagram.consistent else INCOMPLETE
@@ -113,9 +109,7 @@ def bifurcations(
 def solve(source: str, method: str, start: str | None, as_json: bool, plot: str | None, **rest: Any) -> int:
     """One fixed point, numerically, with the states ranked by it."""
     settings = {name: rest.pop(name) for name in ("tolerance", "max_iterations", "shift", "step")}
-    solution = srwsym.solve(
-        option.read_tensor(source, **rest), method, start=option.vector(start), **settings
-    )
+    solution = srwsym.solve(option.read_tensor(source, **rest), method, start=option.vector(start), **settings)
     show(solution, as_json)
     _plot(plot, lambda ax: srwsym.plots.residuals(solution, ax))
     return DONE if solution.converged else INCOMPLETE

@@ -34,8 +34,7 @@ def writable(context: click.Context, parameter: click.Parameter, path: str | Non
         folder = os.path.dirname(path) or "."
         if os.path.isdir(path) or not os.path.isdir(folder):
             raise InputError(
-                f"cannot write {path}: "
-                + ("it is a folder" if os.path.isdir(path) else f"there is no folder {folder}")
+                f"cannot write {path}: " + ("it is a folder" if os.path.isdir(path) else f"there is no folder {folder}")
             )
         if parameter.name == "plot":
             from srwsym.plots._figures import picture_format
@@ -61,9 +60,7 @@ plot = output("--plot", help="Draw a picture (.png, .pdf or .svg).")
 seed = click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Random seed.")
 workers = click.option("--workers", type=click.IntRange(1, 4096), help="Cores to use.  [default: all]")
 teleport = click.option("--teleport", metavar="V1,V2,…", help="Teleportation vector.  [default: uniform]")
-alpha = click.option(
-    "--alpha", metavar="α", help="Use the surfer that follows the tensor with this probability."
-)
+alpha = click.option("--alpha", metavar="α", help="Use the surfer that follows the tensor with this probability.")
 time_limit = click.option(
     "--time-limit",
     type=click.FloatRange(0),
@@ -91,12 +88,8 @@ tensor_file = _together(
 )
 surfer = _together(alpha, teleport)
 search = _together(
-    click.option(
-        "--digits", type=click.IntRange(1, MAX_OUTPUT_DIGITS), help="Significant digits.  [default: 6]"
-    ),
-    click.option(
-        "--engine", type=click.Choice(["auto", "subdivision", "exact"]), default="auto", show_default=True
-    ),
+    click.option("--digits", type=click.IntRange(1, MAX_OUTPUT_DIGITS), help="Significant digits.  [default: 6]"),
+    click.option("--engine", type=click.Choice(["auto", "subdivision", "exact"]), default="auto", show_default=True),
     time_limit,
     workers,
     click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster."),
@@ -126,9 +119,7 @@ def teleported(P: "TransitionTensor", alpha: str | None, teleport: str | None) -
     return P.teleport(number(alpha, "--alpha"), v and [number(entry, "--teleport") for entry in v])
 
 
-def read_tensor(
-    source: str, alpha: str | None = None, teleport: str | None = None, **file: Any
-) -> "TransitionTensor":
+def read_tensor(source: str, alpha: str | None = None, teleport: str | None = None, **file: Any) -> "TransitionTensor":
     from srwsym.formats import load
 
     return teleported(load(source, **file), alpha, teleport)
@@ -144,9 +135,7 @@ def cluster(address: str | None, workers: int | None) -> Iterator[tuple[Executor
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError):
-        raise InputError(
-            f"no Dask scheduler answers at {shorten(address)}; start one with 'dask scheduler'"
-        ) from None
+        raise InputError(f"no Dask scheduler answers at {shorten(address)}; start one with 'dask scheduler'") from None
     with client:
         threads = sum(client.nthreads().values())
         if not threads:

@@ -52,9 +52,7 @@ def _write_extras(found: Any, save: str | None, plot: str | None) -> None:
 @option.surfer
 @option.as_json
 @option.output("--html", help="Write a report that opens offline.")
-@click.option(
-    "--latex", is_flag=False, flag_value="-", metavar="[FILE]", help="Print or write a table for a paper."
-)
+@click.option("--latex", is_flag=False, flag_value="-", metavar="[FILE]", help="Print or write a table for a paper.")
 @option.plot
 @option.seed
 @option.search
@@ -95,9 +93,7 @@ def analyze(
 
 @click.command("fixed-points")
 @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
-@click.option(
-    "--alpha", "alphas", metavar="α", multiple=True, help="Use the surfer with this α; may be repeated."
-)
+@click.option("--alpha", "alphas", metavar="α", multiple=True, help="Use the surfer with this α; may be repeated.")
 @option.teleport
 @option.as_json
 @option.plot

@@ -95,9 +95,7 @@ def progress_bar() -> Iterator[Progress]:
 
         def update(stage: str, done: float) -> None:
             bar.update(task, description=stage, completed=done)
-            if not bar.live.is_started and (
-                time.monotonic() - started > _QUIET_SECONDS or stage == "exact algebra"
-            ):
+            if not bar.live.is_started and (time.monotonic() - started > _QUIET_SECONDS or stage == "exact algebra"):
                 shown.enter_context(bar)
 
         yield update

@@ -32,7 +32,7 @@ def find_equilibria(numerator: Any, denominator: Any) -> list[Equilibrium]:
         whole = sympy.Interval(0, 1)
         return [Equilibrium(whole, None, sympy.S.Zero, "neutral", whole)]
     top, bottom = to_flint(numerator), to_flint(denominator)
-    found = []
+    found: list[tuple[Any, int, Any, int]] = []
     for factor, multiplicity in top.factor()[1]:
         leading = functools.reduce(lambda p, _: p.derivative(), range(multiplicity), top)
         roots = RootSet(factor)
@@ -43,14 +43,16 @@ def find_equilibria(numerator: Any, denominator: Any) -> list[Equilibrium]:
                 rate = field.element(leading) / field.element(bottom)
                 slope = scalar_to_sympy(rate if multiplicity == 1 else 0)
                 found.append((real_root(factor, index), multiplicity, slope, sign(rate)))
-    found.sort(key=functools.cmp_to_key(lambda a, b: sympy_sign(a[0] - b[0])))
+    found.sort(key=functools.cmp_to_key(_compare_roots))
     fences = [None, *(root for root, *_ in found), None]
     return [_classified(*entry, fences[k], fences[k + 2]) for k, entry in enumerate(found)]
 
 
-def _classified(
-    x: Any, multiplicity: int, slope: Any, sign_above: int, below: Any, above: Any
-) -> Equilibrium:
+def _compare_roots(a: tuple[Any, ...], b: tuple[Any, ...]) -> int:
+    return sympy_sign(a[0] - b[0])
+
+
+def _classified(x: Any, multiplicity: int, slope: Any, sign_above: int, below: Any, above: Any) -> Equilibrium:
     from_below = x != 0 and sign_above * (-1) ** multiplicity > 0
     from_above = x != 1 and sign_above < 0
     sides = [attracts for attracts, exists in ((from_below, x != 0), (from_above, x != 1)) if exists]

@@ -51,9 +51,7 @@ def _with_rational_coefficients(top: Any, bottom: Any, x0: Any, x1: Any) -> Any:
         if factor.degree() > 2:
             total += RootLogSum(factor.all_coeffs(), residue.all_coeffs(), x0, x1)
         else:
-            [value] = (
-                v for v, holds in _low_degree((residue * factor.diff()).rem(factor), factor, x0, x1) if holds
-            )
+            [value] = (v for v, holds in _low_degree((residue * factor.diff()).rem(factor), factor, x0, x1) if holds)
             total += value
     return total
 

@@ -41,9 +41,7 @@ class RootLogSum(sympy.Expr):
     def _eval_derivative(self, symbol: Any) -> Any:
         (q, c), (x0, x) = self._polynomials(), self.args[2:]
         rate = (c * q.diff()).rem(q).as_expr() / q.as_expr()  # Σ c(r)/(x − r), by Lagrange interpolation
-        return rate.subs(_ROOT, x) * x.diff(symbol) - (
-            rate.subs(_ROOT, x0) * x0.diff(symbol) if x0.has(symbol) else 0
-        )
+        return rate.subs(_ROOT, x) * x.diff(symbol) - (rate.subs(_ROOT, x0) * x0.diff(symbol) if x0.has(symbol) else 0)
 
     def _eval_evalf(self, bits: int) -> Any:
         if self.free_symbols:
@@ -54,7 +52,7 @@ class RootLogSum(sympy.Expr):
             with working_precision(precision):
                 x0, x = (_ball(end, precision) for end in self.args[2:])
                 weight = acb_poly([acb(coefficient) for coefficient in c.coeffs()])
-                total = sum(weight(r) * ((x - r) / (x0 - r)).log() for r in roots.balls(precision)).real
+                total: Any = sum(weight(r) * ((x - r) / (x0 - r)).log() for r in roots.balls(precision)).real
             if total.rel_accuracy_bits() > bits:
                 return sympy.Float(sympy.Rational(ball_bounds(total)[0]), precision=bits)
         return None

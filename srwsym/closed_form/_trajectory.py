@@ -28,9 +28,7 @@ def explicit_trajectory(numerator: Any, denominator: Any, x0: Any, t: Any) -> An
         return (root - other * ratio) / (1 - ratio)
     if root == other and x0.is_number:
         w = at_root / (slope * gap)
-        return root + at_root / (
-            slope * sympy.LambertW(w * sympy.exp(w - lead * t / slope), 0 if w > 0 else -1)
-        )
+        return root + at_root / (slope * sympy.LambertW(w * sympy.exp(w - lead * t / slope), 0 if w > 0 else -1))
     return None
 
 

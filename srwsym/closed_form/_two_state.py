@@ -37,9 +37,7 @@ class TwoState(Displayable):
         M = P.matrix([self.x, 1 - self.x])
         inflow, mixing = M[0, 1], M[0, 1] + M[1, 0]
         if sympy.expand(mixing) == 0:
-            raise InputError(
-                "neither state is ever left, so Property B fails and there is no flow to describe"
-            )
+            raise InputError("neither state is ever left, so Property B fails and there is no flow to describe")
         self._drift = sympy.Poly(inflow - self.x * mixing, self.x)
         self._top, self._bottom = self._drift.cancel(sympy.Poly(mixing, self.x), include=True)
         if sympy.cancel(self._bottom.as_expr() / mixing).subs(self.x, sympy.S.Half).is_negative:
@@ -93,9 +91,7 @@ class TwoState(Displayable):
             if x1.is_number and sympy_sign(limit - x1) == 0:
                 return sympy.oo
             if x1.is_number and not sympy_sign(x1 - x0) == heading == sympy_sign(limit - x1):
-                raise InputError(
-                    f"x1 = {x1} cannot be reached: from x0 = {x0} the flow runs to {float(limit):.6g}"
-                )
+                raise InputError(f"x1 = {x1} cannot be reached: from x0 = {x0} the flow runs to {float(limit):.6g}")
         return integrate_quotient(self._bottom, self._top, x0, x1, as_time=True)
 
     def limit(self, x0: Any) -> Any:
@@ -171,9 +167,7 @@ class TwoState(Displayable):
         if self._top.is_zero:
             document.insert(0, Verdict("every point of [0, 1] is a neutral equilibrium"))
         elif self.tensor.is_rational:
-            document.insert(
-                0, Verdict(f"{counted(len(self.equilibria), 'equilibrium', 'equilibria')}, found exactly")
-            )
+            document.insert(0, Verdict(f"{counted(len(self.equilibria), 'equilibrium', 'equilibria')}, found exactly"))
             rows = [
                 [
                     _brief(e.x),
@@ -199,9 +193,7 @@ class TwoState(Displayable):
                 document.append(Formula(["If ", case.condition, ": ", *points[1:]]))
         if (integral := self._integral()) is not None:
             document.append(Heading("Integrals"))
-            document.append(
-                "t(x) is the time from x0, while no equilibrium lies between; V is a potential, V′ = −f."
-            )
+            document.append("t(x) is the time from x0, while no equilibrium lies between; V is a potential, V′ = −f.")
             document += _by_cases("t(x) = ", integral) + _by_cases("V(x) = ", self.potential)
         return document
 
@@ -221,11 +213,7 @@ def _by_cases(name: str, expression: Any) -> Document:
         return [
             Formula(
                 [
-                    *(
-                        ["Otherwise"]
-                        if condition == sympy.true
-                        else ["Else if " if place else "If ", condition]
-                    ),
+                    *(["Otherwise"] if condition == sympy.true else ["Else if " if place else "If ", condition]),
                     f": {name}",
                     value,
                 ]
@@ -247,5 +235,7 @@ def _spell(value: Any, rounded: bool = False) -> str:
         return f"{float(number):.6g}" if rounded else str(number)
 
     if isinstance(value, sympy.Interval):
-        return f"{'(' if value.left_open else '['}{end(value.start)}, {end(value.end)}{')' if value.right_open else ']'}"
+        return (
+            f"{'(' if value.left_open else '['}{end(value.start)}, {end(value.end)}{')' if value.right_open else ']'}"
+        )
     return "{" + end(value.args[0]) + "}" if isinstance(value, sympy.FiniteSet) else end(value)

@@ -61,8 +61,6 @@ def _parse(data: bytes, P: TransitionTensor) -> np.ndarray:
     if content["tensor"] != fingerprint:
         raise InputError("it was saved for another tensor; give the same tensor, α and v, or start again")
     boxes = np.array(content["boxes"], dtype=float).reshape(-1, 2, P.n_states)
-    if content["checksum"] != _checksum(fingerprint, boxes) or not (
-        len(boxes) and ((boxes >= 0) & (boxes <= 1)).all()
-    ):
+    if content["checksum"] != _checksum(fingerprint, boxes) or not (len(boxes) and ((boxes >= 0) & (boxes <= 1)).all()):
         raise InputError("it was changed after it was saved, so it proves nothing; start the search again")
     return boxes

@@ -45,9 +45,7 @@ class Continuum:
             raise InputError("x must hold numbers; substitute for its symbols first")
         if point in self._isolated or any(sympy_sign(value) < 0 for value in point):
             return False
-        return not any(
-            sympy_sign(equation.xreplace(dict(zip(self.symbols, point)))) for equation in self.equations
-        )
+        return not any(sympy_sign(equation.xreplace(dict(zip(self.symbols, point)))) for equation in self.equations)
 
     __contains__ = contains
 
@@ -66,16 +64,12 @@ class Continuum:
         return f"<Continuum of dimension {self.dimension}: across it, flow {self.flow}, power {self.power}>"
 
 
-def describe_continuum(
-    P: TransitionTensor, piece: Piece, isolated: list[np.ndarray], deadline: Deadline
-) -> Continuum:
+def describe_continuum(P: TransitionTensor, piece: Piece, isolated: list[np.ndarray], deadline: Deadline) -> Continuum:
     symbols = state_symbols(P.n_states)
     equations = tuple(polynomial_to_sympy(p, symbols) for p in piece.ideal.basis)
     found = parametrise(P, equations, symbols, piece.elimination.free, deadline.at_most(2.0))
     parameters, parametrisation = found or ({}, None)
-    classifiers = [
-        Classifier(P, x.astype(float), 1e-15, piece.support, x.copy, deadline) for x in piece.samples
-    ]
+    classifiers = [Classifier(P, x.astype(float), 1e-15, piece.support, x.copy, deadline) for x in piece.samples]
     return Continuum(
         piece.dimension,
         symbols,

@@ -1,7 +1,9 @@
 """Every stochastic solution of x = P·x…x, with a proof that none is missing or a list of what is left."""
 
+import contextlib
+import itertools
 from collections.abc import Iterable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from dataclasses import replace
 from functools import partial
 
@@ -62,9 +64,7 @@ def fixed_points(
         return FixedPoints(P, [], [], [Region.of(whole, str(error))], "exact")
     except KeyboardInterrupt:
         unresolved = [Region.of(box, _INTERRUPTED) for box in start]
-        return FixedPoints(
-            P, [], [], unresolved, "exact" if engine == "exact" else "subdivision", interrupted=True
-        )
+        return FixedPoints(P, [], [], unresolved, "exact" if engine == "exact" else "subdivision", interrupted=True)
 
 
 def fixed_points_batch(
@@ -76,10 +76,23 @@ def fixed_points_batch(
     """`fixed_points` of each tensor, in order, one task each. A task that is lost is redone here."""
     tensors = list(tensors)
     if executor is None:
-        return [fixed_points(P, time_limit=time_limit) for P in tensors]
+        results: list[FixedPoints] = []
+        for P in tensors:  # after Ctrl-C the rest come back at once, unresolved
+            stopped = any(found.interrupted for found in results)
+            results.append(fixed_points(P, time_limit=0 if stopped else time_limit))
+        return results
     task = partial(fixed_points, time_limit=time_limit, workers=1)
-    futures = [executor.submit(task, P) for P in tensors]
-    return [task(P) if f.cancelled() or f.exception() else f.result() for P, f in zip(tensors, futures)]
+    futures: list[Future[FixedPoints]] = []
+    try:
+        with contextlib.suppress(Exception):  # a broken executor: the rest is done here
+            futures.extend(executor.submit(task, P) for P in tensors)
+        return [
+            task(P) if future is None or future.cancelled() or future.exception() else future.result()
+            for P, future in itertools.zip_longest(tensors, futures)
+        ]
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 def _subdivide(engine: Subdivision) -> FixedPoints:
@@ -98,9 +111,7 @@ def _subdivide(engine: Subdivision) -> FixedPoints:
             points.append(describe(P, Root(certificate), 1, classifying))
         except OutOfReach as error:
             unresolved.append(Region.of(box_around(certificate.centre, certificate.error), str(error)))
-    return FixedPoints(
-        P, _in_order(points), [], unresolved, "subdivision", None, engine.search.rounds, interrupted
-    )
+    return FixedPoints(P, _in_order(points), [], unresolved, "subdivision", None, engine.search.rounds, interrupted)
 
 
 def _from_algebra(P: TransitionTensor, solution: ExactSolution, deadline: Deadline) -> FixedPoints:

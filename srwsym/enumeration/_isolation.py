@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -22,9 +23,7 @@ def is_isolated(x: np.ndarray, strata: Stratification) -> bool:
         through = [piece for piece in through if piece.dimension > 1]  # the test on curves is two-sided
     if through:
         near = ", ".join(f"{float(value):.6g}" for value in x)
-        raise OutOfReach(
-            f"could not decide whether the fixed point ({near}) is isolated or part of a continuum"
-        )
+        raise OutOfReach(f"could not decide whether the fixed point ({near}) is isolated or part of a continuum")
     return True
 
 
@@ -33,7 +32,9 @@ def _plainly_on(piece: Piece, x: np.ndarray) -> bool:
     ideal, n = piece.ideal, len(x)
     if ideal.is_linear:
         return True
-    jacobian = np.array([[evaluate(p.derivative(i), x) for i in range(n)] for p in ideal.basis], dtype=object)
+    jacobian: np.ndarray = np.array(
+        [[evaluate(p.derivative(i), x) for i in range(n)] for p in ideal.basis], dtype=object
+    )
     tangents = linear.null_space(jacobian, ideal.deadline)
     if len(tangents) != piece.dimension:
         return False
@@ -62,12 +63,12 @@ def _reaches(piece: Piece, x: np.ndarray, strata: Stratification) -> bool:
     return False
 
 
-def _curve_reaches(piece: Piece, x: np.ndarray, offsets: list, scale: int) -> bool:
+def _curve_reaches(piece: Piece, x: np.ndarray, offsets: list[Any], scale: int) -> bool:
     """Distance from x has its local extremes on curve ∩ simplex at finitely many special points. A sphere
     that holds none of them but x therefore meets the curve exactly when an arc runs from x to it."""
     ideal = piece.ideal
     weights = [i + 2 for i in range(len(x))]  # unequal, so that no symmetric curve lies on a sphere
-    distance = sum(weight * offset**2 for weight, offset in zip(weights, offsets))
+    distance: Any = sum(weight * offset**2 for weight, offset in zip(weights, offsets))
     critical = piece.elimination.critical_equations([distance.derivative(i) for i in range(len(x))])
     cuts = [critical, [piece.elimination.minor], *([ideal.variables[i]] for i in piece.support)]
     values = [evaluate(distance, point) for cut in cuts for point in stochastic_points(ideal.plus(*cut))]

@@ -105,9 +105,7 @@ def proved_minimum(
 
 
 @kernel
-def tighten(
-    A: np.ndarray, b: np.ndarray, width: np.ndarray, D: np.ndarray, low: np.ndarray, high: np.ndarray
-) -> bool:
+def tighten(A: np.ndarray, b: np.ndarray, width: np.ndarray, D: np.ndarray, low: np.ndarray, high: np.ndarray) -> bool:
     """Narrow low ≤ z ≤ high to what A·z ≤ b allows. False if it is proved to allow nothing."""
     n = len(width)
     scale, y, cost = np.empty(len(b)), np.empty(n), np.empty(n)

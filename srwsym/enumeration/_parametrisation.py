@@ -55,17 +55,13 @@ def _conserved_forms(P: TransitionTensor, symbols: Sequence[Any], deadline: Dead
     matrix = np.array([[change[m] for change in changes] for m in monomials], dtype=object)
     basis = linear.null_space(matrix, deadline) * np.array(denominators, dtype=object)
     # Pivoting on the fixed vertices first makes each form 1 at one pure type and 0 at the others.
-    fixed = P._entries.floats[
-        range(P.n_states), np.arange(P.n_states) * sum(P.n_states**k for k in range(P.order - 1))
-    ]
+    fixed = P._entries.floats[range(P.n_states), np.arange(P.n_states) * sum(P.n_states**k for k in range(P.order - 1))]
     order = np.argsort(-fixed, kind="stable")
     rows, _ = linear.row_reduce(basis[:, order], deadline)
     return [sum(scalar_to_sympy(c) * symbols[i] for c, i in zip(row, order)) for row in rows]
 
 
-def _solve_in_turn(
-    equations: list[Any], symbols: Sequence[Any], deadline: Deadline
-) -> tuple[Any, ...] | None:
+def _solve_in_turn(equations: list[Any], symbols: Sequence[Any], deadline: Deadline) -> tuple[Any, ...] | None:
     x, unknown = list(symbols), set(symbols)
     while unknown:
         steps = [

@@ -33,9 +33,7 @@ class FixedPoint:
 
         bits = math.ceil(whole_number(count, "digits", 1, MAX_OUTPUT_DIGITS) * math.log2(10)) + 30
         # Built from raw parts, so that mpmath's global precision neither matters nor changes.
-        parts = (
-            mpmath.libmp.from_rational(*v.as_integer_ratio(), bits, "n") for v in self._root.enclose(bits)[0]
-        )
+        parts = (mpmath.libmp.from_rational(*v.as_integer_ratio(), bits, "n") for v in self._root.enclose(bits)[0])
         return [mpmath.mp.make_mpf(part) for part in parts]
 
     def exact(self, time_limit: float | None = 30.0) -> tuple[Any, ...] | None:
@@ -69,9 +67,7 @@ class FixedPoint:
         return f"<FixedPoint ({shown}): flow {self.flow}, power {self.power}>"
 
 
-def describe(
-    P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline
-) -> FixedPoint | None:
+def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline) -> FixedPoint | None:
     """The root with its classes, or None if it lies outside the simplex."""
     located = root.floats()
     if located is None:

@@ -39,9 +39,7 @@ def greedy_fill(
 
 
 @kernel
-def sorted_fill(
-    values: np.ndarray, row: int, scratch: np.ndarray, width: np.ndarray, mass: float, top: bool
-) -> float:
+def sorted_fill(values: np.ndarray, row: int, scratch: np.ndarray, width: np.ndarray, mass: float, top: bool) -> float:
     """`greedy_fill` for a row whose ranking is not known in advance."""
     for k in range(len(width)):
         place = k

@@ -12,6 +12,7 @@ from srwsym.enumeration._certificate import Certificate
 from srwsym.enumeration._singular import rational_root_near
 
 _ALWAYS_REFINE_ENTRIES = 100_000
+_ALWAYS_REFINE_FLOATS = 256
 _NEVER_REFINE_ENTRIES = 2_000_000
 _WELL_CONDITIONED_GAIN = 100
 
@@ -54,7 +55,7 @@ class Root:
 def _worth_refining(certificate: Certificate) -> bool:
     """Floats already give a well-conditioned root to about the last digit; fractions may be costly."""
     entries = certificate.tensor._entries
-    if entries.floats.size <= _ALWAYS_REFINE_ENTRIES and not entries.from_floats:
+    if entries.floats.size <= (_ALWAYS_REFINE_FLOATS if entries.from_floats else _ALWAYS_REFINE_ENTRIES):
         return True
     return certificate.gain > _WELL_CONDITIONED_GAIN and entries.floats.size <= _NEVER_REFINE_ENTRIES
 

@@ -34,9 +34,7 @@ def run_slice(form: SearchForm, boxes: np.ndarray, balls: np.ndarray, rounds: in
     W, ranking, offset, balls = (
         a if a.flags.writeable else a.copy() for a in (form.W, form.ranking, form.offset, balls)
     )
-    count, found, used, stalled = search(
-        W, ranking, offset, form.allowance, balls, stack, len(boxes), rounds, leaves
-    )
+    count, found, used, stalled = search(W, ranking, offset, form.allowance, balls, stack, len(boxes), rounds, leaves)
     return Slice(stack[:count].copy(), leaves[:found].copy(), used, stalled)
 
 
@@ -100,9 +98,7 @@ class Search:
                 idle = [key for key in reversed(self.open) if key not in running.values()]
                 for key in idle[: 2 * self.workers - len(running)]:
                     try:
-                        running[executor.submit(run_slice, self.form, self.open[key], self.balls, rounds)] = (
-                            key
-                        )
+                        running[executor.submit(run_slice, self.form, self.open[key], self.balls, rounds)] = key
                     except Exception:  # a broken executor: the rest is done here
                         self.executor = None
                         return
@@ -110,9 +106,7 @@ class Search:
                 for future in done:
                     key = running.pop(future)
                     lost = future.cancelled() or future.exception() is not None
-                    result = (
-                        run_slice(self.form, self.open[key], self.balls, rounds) if lost else future.result()
-                    )
+                    result = run_slice(self.form, self.open[key], self.balls, rounds) if lost else future.result()
                     if self._merge(key, result):
                         return
         finally:

@@ -26,9 +26,7 @@ class SingularRoot(NamedTuple):
     """No other root is within this of x, in the 1-norm."""
 
 
-def rational_root_near(
-    P: TransitionTensor, guess: list[Fraction], denominators: tuple[int, ...]
-) -> np.ndarray | None:
+def rational_root_near(P: TransitionTensor, guess: list[Fraction], denominators: tuple[int, ...]) -> np.ndarray | None:
     """A stochastic fixed point, checked exactly, among the simple fractions near `guess`."""
     for denominator in denominators:
         x = [value.limit_denominator(denominator) for value in guess]

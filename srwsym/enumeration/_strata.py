@@ -154,9 +154,7 @@ def _smooth_points(ideal: Ideal, elimination: Elimination, walls: list[Any]) -> 
         if (key := tuple(value / root**2 for value in values)) in tried:
             continue
         tried.add(key)
-        cut = ideal.plus(
-            *(root**2 * ideal.variables[i] - value for i, value in zip(elimination.free, values))
-        )
+        cut = ideal.plus(*(root**2 * ideal.variables[i] - value for i, value in zip(elimination.free, values)))
         samples += off_the_walls(cut) if cut.is_finite else []
         if len(samples) >= _SAMPLES:
             break

@@ -29,9 +29,7 @@ def coordinates(point: FixedPoint, digits: int) -> list[str]:
 def _class(stability: Stability) -> str:
     if not stability.defined:
         return "undefined"
-    return stability.verdict + (
-        f" ({stability.unstable_directions})" if stability.unstable_directions else ""
-    )
+    return stability.verdict + (f" ({stability.unstable_directions})" if stability.unstable_directions else "")
 
 
 def _measure(stability: Stability, flow: bool) -> str:
@@ -106,9 +104,7 @@ def summarise(found: "FixedPoints", digits: int) -> Document:
         document.append(Heading("Unresolved regions"))
         for region in found.unresolved[:_MAX_LISTED]:
             sides = [f"[{low:.4g}, {high:.4g}]" for low, high in zip(region.lower, region.upper)]
-            document.append(
-                " × ".join(sides[:_MAX_STATES_ACROSS] + ["…"] * (len(sides) > _MAX_STATES_ACROSS))
-            )
+            document.append(" × ".join(sides[:_MAX_STATES_ACROSS] + ["…"] * (len(sides) > _MAX_STATES_ACROSS)))
         if len(found.unresolved) > _MAX_LISTED:
             document.append(f"… and {len(found.unresolved) - _MAX_LISTED} more, all in the JSON form.")
     if found.discarded:

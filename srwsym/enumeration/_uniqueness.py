@@ -1,4 +1,4 @@
-"""Sufficient conditions for a unique fixed point. Each makes F contract differences in the 1-norm."""
+"""Sufficient conditions for a unique fixed point. docs/methods.md defines them and gives their sources."""
 
 import itertools
 from collections.abc import Callable
@@ -34,7 +34,7 @@ def least_alpha(array: np.ndarray) -> Any:
 
 def lipschitz_constant(array: np.ndarray) -> Any:
     """The largest 1-norm of F′ on the tangent space. F′ is multilinear, so vertices bound it."""
-    slots = sum(np.moveaxis(array, axis, 1) for axis in range(1, array.ndim))
+    slots: Any = sum(np.moveaxis(array, axis, 1) for axis in range(1, array.ndim))
     return max(np.abs(slots[:, :j] - slots[:, j : j + 1]).sum(axis=0).max() for j in range(1, len(array))) / 2
 
 
@@ -45,9 +45,7 @@ def li_ng_gamma(array: np.ndarray) -> Any:
         inside = np.array([True, *others])
         if not inside.all():
             into = array[inside].sum(axis=0)
-            values.append(
-                sum((1 - t[inside].max(axis=0) + t[~inside].min(axis=0)).min() for t in (into, into.T))
-            )
+            values.append(sum((1 - t[inside].max(axis=0) + t[~inside].min(axis=0)).min() for t in (into, into.T)))
     return min(values)
 
 
@@ -65,9 +63,7 @@ def uniqueness_tests(P: TransitionTensor) -> list[UniquenessTest]:
         if abs(margin(value)) > _FLOAT_DOUBT:
             return UniquenessTest(name, condition, float(value), bool(margin(value) > 0))
         if work > _MAX_EXACT_WORK:
-            return UniquenessTest(
-                name, condition, float(value), False, "too close to the threshold to decide"
-            )
+            return UniquenessTest(name, condition, float(value), False, "too close to the threshold to decide")
         return UniquenessTest(name, condition, float(value), bool(margin(measure(P.exact())) > 0))
 
     surfer = ("least α of a surfer (Gleich, Lim and Yu)", f"α < {Fraction(1, m - 1)}")

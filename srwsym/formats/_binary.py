@@ -32,9 +32,7 @@ def _reading(kind: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(
-            f"it looks like {kind} but is damaged ({shorten(error, 80)[1:-1]}); save it again"
-        ) from None
+        raise InputError(f"it looks like {kind} but is damaged ({shorten(error, 80)[1:-1]}); save it again") from None
 
 
 def binary_kind(data: bytes) -> str | None:
@@ -67,9 +65,7 @@ def _check_entries(shape: tuple[int, ...]) -> None:
 
 def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
     old = np.lib.format.read_magic(stream) == (1, 0)
-    shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(
-        stream
-    )
+    shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(stream)
     return shape, dtype
 
 
@@ -88,9 +84,7 @@ def read_npy(data: bytes) -> np.ndarray:
 
 def read_npz(data: bytes, options: Options) -> tuple[np.ndarray, list[str] | None]:
     with _reading("a .npz file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        headers = {
-            name[:-4]: _npy_header(archive.open(name)) for name in archive.namelist() if name.endswith(".npy")
-        }
+        headers = {name[:-4]: _npy_header(archive.open(name)) for name in archive.namelist() if name.endswith(".npy")}
 
         def member(name: str) -> np.ndarray:
             return read_npy(archive.read(f"{name}.npy"))
@@ -102,14 +96,10 @@ def read_npz(data: bytes, options: Options) -> tuple[np.ndarray, list[str] | Non
             _check_entries(tuple(members["shape"].tolist()))
             return _dense(load_npz(io.BytesIO(data))), None
         array = member(
-            pick_variable(
-                [name for name, (shape, _) in headers.items() if _could_be_tensor(shape)], options, "array"
-            )
+            pick_variable([name for name, (shape, _) in headers.items() if _could_be_tensor(shape)], options, "array")
         )
         has_labels = (
-            "labels" in headers
-            and headers["labels"][0] == (min(array.shape),)
-            and not headers["labels"][1].hasobject
+            "labels" in headers and headers["labels"][0] == (min(array.shape),) and not headers["labels"][1].hasobject
         )
         return array, list(map(str, member("labels"))) if has_labels else None
 
@@ -125,9 +115,7 @@ def read_mat(data: bytes, options: Options) -> np.ndarray:
 
     with _reading("a MATLAB file"):
         shapes = {name: shape for name, shape, kind in whosmat(io.BytesIO(data)) if kind in _MATLAB_NUMERIC}
-        name = pick_variable(
-            [name for name, shape in shapes.items() if _could_be_tensor(shape)], options, "variable"
-        )
+        name = pick_variable([name for name, shape in shapes.items() if _could_be_tensor(shape)], options, "variable")
         _check_entries(shapes[name])
         return _dense(loadmat(io.BytesIO(data), variable_names=[name])[name])
 
@@ -136,9 +124,7 @@ def read_xlsx(data: bytes, options: Options) -> list[Row]:
     from openpyxl import load_workbook
 
     with _reading("an Excel file"):
-        results, formulas = (
-            load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-        )
+        results, formulas = (load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False))
         for sheet in results.worksheets + formulas.worksheets:
             sheet.reset_dimensions()  # the recorded ones can be wrong, or enormous
         filled = [s.title for s in formulas.worksheets if any(v is not None for row in s.values for v in row)]

@@ -35,9 +35,7 @@ def _build(reading: Reading, options: Options) -> tuple[TransitionTensor, list[s
     tensor, rescaled = _construct(reading.array, reading, options)
     if rescaled and reading.array.dtype == object and any(map(_is_printed_float, reading.array.flat)):
         # 0.1 written as 1.000000000000000056e-01 must give the same tensor as 0.1.
-        floats = np.frompyfunc(lambda cell: float(cell) if _is_printed_float(cell) else cell, 1, 1)(
-            reading.array
-        )
+        floats = np.frompyfunc(lambda cell: float(cell) if _is_printed_float(cell) else cell, 1, 1)(reading.array)
         return _construct(floats, reading, options)
     return tensor, rescaled
 

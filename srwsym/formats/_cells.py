@@ -17,9 +17,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _RULE = re.compile(r"[-=+|:_\s]*")
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(?:[eE][-+−]?\d+)?\s?%?")
-_GROUPED = {
-    mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?") for mark, other in (",.", ".,")
-}
+_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?") for mark, other in (",.", ".,")}
 _SPACED_OPERATOR = re.compile(r"(?<=[\d)]) ?/ ?(?=[\d(])|(?<=\d) (?=%)")
 
 
@@ -39,11 +37,7 @@ def clean_cell(cell: str) -> str:
 
 def split_rows(text: str, *, numbers: bool) -> Iterator[Row]:
     """With `numbers`, a comma may be a decimal mark and `|` a bar between panels."""
-    lines = (
-        (number, line)
-        for number, line in content_lines(text)
-        if not (len(line) > 2 and _RULE.fullmatch(line))
-    )
+    lines = ((number, line) for number, line in content_lines(text) if not (len(line) > 2 and _RULE.fullmatch(line)))
     head = list(itertools.islice(lines, _SAMPLE_LINES))
     declared = re.fullmatch(r'"?sep=(.)"?\W*', head[0][1]) if head else None
     if declared:
@@ -59,6 +53,8 @@ def split_rows(text: str, *, numbers: bool) -> Iterator[Row]:
 
 def _delimiter(sample: list[str], numbers: bool) -> str:
     """One of tab, `;`, `|` and `,`, or a space for any run of white space."""
+    if numbers and {"tensor", "sptensor"} & {line.strip() for line in sample}:
+        return " "
     body = sample[len(sample) // 3 :]  # a title may hold any punctuation
 
     def usual(mark: str) -> bool:
@@ -70,9 +66,7 @@ def _delimiter(sample: list[str], numbers: bool) -> str:
         return not (numbers and any(map(_several_numbers, cells)))
 
     if usual("\t") and not (usual(",\t") or usual(";\t")):
-        aligned = len({line.count("\t") for line in body}) > 1 and any(
-            "\t\t" in line.strip() for line in body
-        )
+        aligned = len({line.count("\t") for line in body}) > 1 and any("\t\t" in line.strip() for line in body)
         return "\t" if splits_cleanly("\t") and not (numbers and aligned) else " "
     if usual(";"):
         return ";"
@@ -105,17 +99,11 @@ def _split(line: str, delimiter: str, numbers: bool, number: int) -> list[str]:
     if delimiter == " ":
         if numbers:
             line = _SPACED_OPERATOR.sub(lambda match: match[0].strip(), line.rstrip().rstrip(";"))
-        cells = (
-            [a.replace('""', '"') or b for a, b in _SPACED_CELL.findall(line)]
-            if '"' in line
-            else line.split()
-        )
+        cells = [a.replace('""', '"') or b for a, b in _SPACED_CELL.findall(line)] if '"' in line else line.split()
     elif '"' in line:
         try:
             cells = next(
-                csv.reader(
-                    [line], delimiter=delimiter, skipinitialspace=True, strict=line.count('"') % 2 == 1
-                )
+                csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=line.count('"') % 2 == 1)
             )
         except (csv.Error, ValueError):
             raise InputError(

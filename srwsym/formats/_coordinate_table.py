@@ -29,17 +29,10 @@ def named_columns(rows: list[Row]) -> list[Row] | None:
             if any(len(row.cells) != len(names) for row in table):
                 return None
             # An unknown column is an axis if it holds the same states as a known one.
-            states = {row.cells[axes[0]] for row in table[1:]}
-            axes = sorted(
-                axes
-                + [
-                    k
-                    for k in others
-                    if {row.cells[k] for row in table[1:]} & states
-                    and len({row.cells[k] for row in table[1:]}) <= len(states) + 1
-                ]
-            )
-            repeats = len(set(tuple(row.cells[k] for k in axes) for row in table[1:])) > len(states)
+            cells = [{row.cells[k] for row in table[1:]} for k in range(len(names))]
+            states = cells[axes[0]]
+            axes = sorted(axes + [k for k in others if cells[k] & states and len(cells[k]) <= len(states) + 1])
+            repeats = len({tuple(row.cells[k] for k in axes) for row in table[1:]}) > len(states)
             if len(axes) > 1 and all(states) and repeats and names[values[0]] not in states:
                 return [Row(row.line, [row.cells[k] for k in axes + values]) for row in table]
     return None
@@ -85,9 +78,7 @@ class CoordinateTable:
             places = [written[-1]]
         else:  # bare integers follow the convention of the authors' files; words may run either way
             places = (
-                [0, written[-1]]
-                if options.layout is None and (self.names or None in self.numbers.values())
-                else [0]
+                [0, written[-1]] if options.layout is None and (self.names or None in self.numbers.values()) else [0]
             )
         for place in places:
             rest = [axis for axis in written if axis != place]
@@ -96,7 +87,8 @@ class CoordinateTable:
             if len(rest) > 1 and options.history is None and (self.names or place):
                 other = "oldest-first" if place == 0 else "last-first"
                 notes = [
-                    f"assumed that the history columns run {history}; for the other order pass history='{other}' (--history {other})"
+                    f"assumed that the history columns run {history}; "
+                    f"for the other order pass history='{other}' (--history {other})"
                 ]
             axes = [place, *(rest if history == "last-first" else rest[::-1])]
             yield "rows" if place else "coordinates", partial(self.read, axes, options, notes)
@@ -111,9 +103,7 @@ class CoordinateTable:
                 f"{n:,} states need an entry for each of {n ** (order - 1):,} histories, "
                 f"but there are only {len(self.values):,} entries; add the missing ones, or check the states' spelling"
             )
-        places = np.ravel_multi_index(
-            [[index[cell] for cell in self.columns[axis]] for axis in axes], (n,) * order
-        )
+        places = np.ravel_multi_index([[index[cell] for cell in self.columns[axis]] for axis in axes], (n,) * order)
         entries = np.full(n**order, "0", dtype=object)
         first: dict[int, int] = {}
         for row, (place, value) in enumerate(zip(places.tolist(), self.values)):
@@ -137,14 +127,10 @@ class CoordinateTable:
                 return {cell: number - base for cell, number in numbers.items()}, None
             return {cell: used.index(number) for cell, number in numbers.items()}, list(map(str, used))
         # The column that changes least often lists the states in the order that the author had in mind.
-        by_changes = sorted(
-            self.columns, key=lambda column: sum(a != b for a, b in itertools.pairwise(column))
-        )
+        by_changes = sorted(self.columns, key=lambda column: sum(a != b for a, b in itertools.pairwise(column)))
         labels = natural_order(list(itertools.chain(*by_changes)))
         present = [set(column) for column in self.columns]
-        for (
-            label
-        ) in labels:  # every state is a history on every axis, so it may be absent from one column only
+        for label in labels:  # every state is a history on every axis, so it may be absent from one column only
             if sum(label not in seen for seen in present) > 1:
                 row = min(column.index(label) for column in self.columns if label in column)
                 raise InputError(

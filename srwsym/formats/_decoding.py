@@ -37,20 +37,14 @@ def decode(data: bytes, encoding: str | None) -> str:
         raise InputError(f"{shorten(encoding)} is not a text encoding; try utf-8 or cp1252") from None
     except ValueError:
         if encoding:
-            raise InputError(
-                f"it is not {encoding} text; name its encoding with encoding= (--encoding)"
-            ) from None
+            raise InputError(f"it is not {encoding} text; name its encoding with encoding= (--encoding)") from None
         _refuse_damaged_utf8(data)
         guessed, text = True, data.decode("cp1252", errors="replace")
     text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", _LINE_END.sub("\n", text))).rstrip("\0")
     if _BINARY.search(text):
-        raise InputError(
-            "it is neither text nor a format that srwsym reads; save it as CSV, xlsx, .npy or .mat"
-        )
+        raise InputError("it is neither text nor a format that srwsym reads; save it as CSV, xlsx, .npy or .mat")
     if guessed:
-        notify(
-            "the file is not UTF-8, so it was read as cp1252; if labels look wrong pass encoding= (--encoding)"
-        )
+        notify("the file is not UTF-8, so it was read as cp1252; if labels look wrong pass encoding= (--encoding)")
     return text
 
 

@@ -64,11 +64,7 @@ def split_history(cell: str, depth: int, states: Sequence[str] | None) -> tuple[
             return tuple(parts)
     if states and len(states) ** depth <= 4096:  # labels run together, or holding the separator themselves
         bare = _SEPARATORS.sub("", cell)
-        fits = [
-            key
-            for key in itertools.product(states, repeat=depth)
-            if _SEPARATORS.sub("", "".join(key)) == bare
-        ]
+        fits = [key for key in itertools.product(states, repeat=depth) if _SEPARATORS.sub("", "".join(key)) == bare]
         return fits[0] if len(fits) == 1 else None
     return None
 
@@ -85,8 +81,6 @@ def columns_of(histories: Sequence[Sequence[str]], states: Sequence[str], places
             )
         column = sum(index[state] * len(states) ** age for age, state in enumerate(history))
         if column in seen:
-            raise InputError(
-                f"{seen[column]} and {place} are the same history; keep one, and add the missing one"
-            )
+            raise InputError(f"{seen[column]} and {place} are the same history; keep one, and add the missing one")
         seen[column] = place
     return list(seen)

@@ -56,18 +56,12 @@ def from_json(text: str, options: Options) -> TransitionTensor:
         )
     rows, labels, symbols = content.get("flattening"), content.get("labels"), content.get("symbols") or {}
     if not (
-        isinstance(rows, list)
-        and all(map(_is_list_of_text, rows))
-        and (labels is None or _is_list_of_text(labels))
+        isinstance(rows, list) and all(map(_is_list_of_text, rows)) and (labels is None or _is_list_of_text(labels))
     ):
-        raise InputError(
-            '"flattening" must be a list of rows of entries, and "labels" a list of names or null'
-        )
+        raise InputError('"flattening" must be a list of rows of entries, and "labels" a list of names or null')
     if symbols:
         rule = _symbols(symbols)
-        rows = [
-            [v.xreplace(rule) if hasattr(v, "xreplace") else v for v in map(exact_value, row)] for row in rows
-        ]
+        rows = [[v.xreplace(rule) if hasattr(v, "xreplace") else v for v in map(exact_value, row)] for row in rows]
     return TransitionTensor(rows, labels, normalize=options.normalize)
 
 
@@ -79,8 +73,6 @@ def _symbols(described: Any) -> dict[Any, Any]:
     import sympy
 
     try:
-        return {
-            sympy.Symbol(key): sympy.Symbol(s["name"], **s["assumptions"]) for key, s in described.items()
-        }
+        return {sympy.Symbol(key): sympy.Symbol(s["name"], **s["assumptions"]) for key, s in described.items()}
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError('each entry of "symbols" needs a "name" and consistent "assumptions"') from None

@@ -13,7 +13,7 @@ from srwsym.formats._decoding import content_lines
 _OPENING = re.compile(r"(?:^|[=(*]) ?\[", re.MULTILINE)
 _FRACTION_CALL = re.compile(r"(?:\w{1,12}\.)?(?:Fraction|Rational|F|R)\( ?(-?\d+) ?, ?(\d+) ?\)")
 _WRAPPER_CALL = re.compile(r"(?:\w{1,12}\.)?(?:Fraction|Rational|S|float64)\(([^()]{1,2100})\)")
-_SPACED_OPERATOR = re.compile(r" ?([*/^]) ?| ([-+]) ")
+_SPACED_OPERATOR = re.compile(r" ?([*/^]) ?| ([-+]) | (?=%)")
 _TOKEN = re.compile(r"""[\[\];\n]|"[^"\n]*"|'[^'\n]*'|[^\s,;|\[\]]+""")
 _LATEX_BODY = re.compile(r"\\begin\{(?:\w{0,8}matrix\*?|array|tabular\w?)\}|\\bmat\{")
 _LATEX_FRACTION = re.compile(r"\\(?:[dts]|nice)?frac ?(?:\{([^{}]*)\}|(\w)) ?(?:\{([^{}]*)\}|(\w))")
@@ -40,17 +40,13 @@ def pasted_matrix(text: str) -> list[Row] | np.ndarray | None:
     text = _content(text)
     opening, closing = _OPENING.search(text), text.rfind("]")
     # Brackets in a title or a label have the table after them.
-    if (
-        opening is None
-        or text.count("\n", max(closing, 0)) > 2
-        or re.search(r"\d[\s,;]+\d", text[closing + 1 :])
-    ):
+    if opening is None or text.count("\n", max(closing, 0)) > 2 or re.search(r"\d[\s,;]+\d", text[closing + 1 :]):
         if opening is not None and closing < 0 and len(text) > opening.end():
             raise InputError("a bracket is not closed; paste the whole matrix")
         return None
     first_line = text.count("\n", 0, opening.end()) + 1
     body = _WRAPPER_CALL.sub(r"\1", _FRACTION_CALL.sub(r"\1/\2", text[opening.end() - 1 : closing + 1]))
-    body = _SPACED_OPERATOR.sub(r"\1\2", re.sub(r"\.\.\. ?\n", " ", body))
+    body = _SPACED_OPERATOR.sub(r"\1\2", re.sub(r"\.\.\.\s*\n", " ", body))
     return _bracketed(_TOKEN.findall(body), first_line)
 
 
@@ -67,9 +63,7 @@ def _bracketed(tokens: list[str], line: int) -> list[Row] | np.ndarray:
         elif len(stack) > 1:
             stack[-1].append((line, token))
         elif token not in "\n;":
-            raise InputError(
-                f"line {line} has text outside the matrix's brackets; keep one matrix in the file"
-            )
+            raise InputError(f"line {line} has text outside the matrix's brackets; keep one matrix in the file")
         line += token == "\n"
     if len(stack) > 1:
         raise InputError("a bracket is not closed; paste the whole matrix")
@@ -83,9 +77,7 @@ def _bracketed(tokens: list[str], line: int) -> list[Row] | np.ndarray:
     try:
         return np.array(nested, dtype=object)
     except ValueError:
-        raise InputError(
-            "the nested lists have different lengths; every row needs one entry per history"
-        ) from None
+        raise InputError("the nested lists have different lengths; every row needs one entry per history") from None
 
 
 def _values(items: list[Any]) -> list[Any]:

@@ -27,13 +27,7 @@ def errors_naming(source: Any) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        name = (
-            "the DataFrame"
-            if hasattr(source, "columns")
-            else "standard input"
-            if source == "-"
-            else str(source)
-        )
+        name = "the DataFrame" if hasattr(source, "columns") else "standard input" if source == "-" else str(source)
         raise InputError(f"{printable(name)}: {error}") from None
 
 
@@ -75,9 +69,7 @@ def load(
             if source in examples():
                 return example(source)
             if not os.path.exists(source):
-                raise InputError(
-                    "there is no such file or built-in example; check the path, or see srwsym examples"
-                )
+                raise InputError("there is no such file or built-in example; check the path, or see srwsym examples")
         return parse_tensor(read_bytes(source), options)
 
 
@@ -97,9 +89,7 @@ def parse_tensor(data: bytes, options: Options) -> TransitionTensor:
     text = decode(data, options.encoding)
     first, line = next(content_lines(text), (0, ""))
     if line.lstrip().startswith("{"):
-        return from_json(
-            "\n" * (first - 1) + text.split("\n", first - 1)[-1].rstrip().removesuffix("```"), options
-        )
+        return from_json("\n" * (first - 1) + text.split("\n", first - 1)[-1].rstrip().removesuffix("```"), options)
     pasted = pasted_matrix(text)
     if isinstance(pasted, np.ndarray):
         return read_array(pasted, options)

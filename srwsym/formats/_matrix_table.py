@@ -50,9 +50,7 @@ def matrix_readings(
         above = [_padded(row.cells, width, breadth) for row in headers + body[:top]]
         for layout in layouts:
             table = _label(grid, [cells for cells in above if cells], body[top:], left, layout == "rows")
-            if _explains_numeric_labels(
-                table, [row.cells[left:] for row in body[:top]], grid[:, :left].T.tolist()
-            ):
+            if _explains_numeric_labels(table, [row.cells[left:] for row in body[:top]], grid[:, :left].T.tolist()):
                 yield layout, partial(_read, table, options)
 
 
@@ -62,9 +60,7 @@ def _padded(cells: list[str], width: int, breadth: int) -> list[str] | None:
         return cells
     while cells and not cells[-1]:
         cells = cells[:-1]
-    return (
-        [""] * (width - len(cells)) + cells if breadth <= len(cells) < width and len(set(cells)) > 1 else None
-    )
+    return [""] * (width - len(cells)) + cells if breadth <= len(cells) < width and len(set(cells)) > 1 else None
 
 
 def _label(grid: np.ndarray, above: list[list[str]], rows: list[Row], left: int, by_rows: bool) -> _Labelled:
@@ -79,27 +75,27 @@ def _label(grid: np.ndarray, above: list[list[str]], rows: list[Row], left: int,
     return _Labelled(grid[:, left:], False, beside[-1] if beside else None, keys, names, places)
 
 
-def _explains_numeric_labels(
-    table: _Labelled, top_lines: list[list[str]], side_lines: list[list[str]]
-) -> bool:
+def _filled(key: list[str]) -> list[str]:
+    """A merged cell is saved as its value followed by empty cells."""
+    filled = key[:1]
+    for cell in key[1:]:
+        filled.append(cell or filled[-1])
+    return filled
+
+
+def _explains_numeric_labels(table: _Labelled, top_lines: list[list[str]], side_lines: list[list[str]]) -> bool:
     """Numbers may be peeled off as labels only if they count up, or spell out the states or histories."""
     n = len(table.entries)
-    vocabulary = set(table.states or (table.keys[-1] if table.keys else ()))
-    spelled = (
-        len(vocabulary) == n
-        and bool(table.keys)
-        and all(set(key) - {""} == vocabulary or is_running_index(key) for key in table.keys)
-    )
-    if spelled and table.states is None:
-        spelled = len(set(zip(*table.keys))) == table.entries.shape[1] > n
+    keys = [_filled(key) for key in table.keys if len(key) == n or not is_running_index(key)]
+    vocabulary = set(keys[-1]) if keys else set()
+    complete = len(set(zip(*keys))) == table.entries.shape[1] and all(set(key) == vocabulary for key in keys)
+    spelled = len(vocabulary) == n and complete and (len(keys) > 1 or vocabulary == set(table.states or ()))
     depth = (order_of(*table.entries.shape) or 2) - 1
 
     def explained(line: list[str]) -> bool:
         words = not any(map(is_number, line))
         packed = (
-            len(line) > n
-            and len(set(line)) == len(line)
-            and all(split_history(c, depth, table.states) for c in line)
+            len(line) > n and len(set(line)) == len(line) and all(split_history(c, depth, table.states) for c in line)
         )
         return words or is_running_index(line) or spelled or (packed and table.states is not None)
 
@@ -124,9 +120,7 @@ def _read(table: _Labelled, options: Options) -> Reading:
     else:
         states = _states_named_by(histories, states, n, notes)
         axes = _axes(histories, names, states, table.by_rows, options, notes)
-        columns = columns_of(
-            [[history[axis] for axis in axes] for history in histories], states, table.places
-        )
+        columns = columns_of([[history[axis] for axis in axes] for history in histories], states, table.places)
         entries = entries[:, np.argsort(columns)]
     if table.by_rows and depth == 1 and options.layout is None:
         notes.append("read the matrix as row-stochastic, one row per last state")
@@ -134,9 +128,7 @@ def _read(table: _Labelled, options: Options) -> Reading:
 
 
 def _is_plain_numbering(states: list[str]) -> bool:
-    return states == [str(k + 1) for k in range(len(states))] or states == [
-        str(k) for k in range(len(states))
-    ]
+    return states == [str(k + 1) for k in range(len(states))] or states == [str(k) for k in range(len(states))]
 
 
 def _histories(
@@ -148,12 +140,9 @@ def _histories(
     lines = [line for line in lines if not (count > n and is_running_index(line[0]))]
     if len(lines) >= depth:
         keys, names = zip(*lines[-depth:])
-        filled = [
-            list(itertools.accumulate(key, lambda above, cell: cell or above)) for key in keys
-        ]  # merged cells
-        if depth > 1 or states is None or set(filled[0]) & set(states):
-            if depth > 1 or len(set(filled[0])) == n or states is not None:
-                return list(zip(*filled)), list(names)
+        filled = list(map(_filled, keys))
+        if depth > 1 or (set(filled[0]) & set(states) if states else len(set(filled[0])) == n):
+            return list(zip(*filled)), list(names)
     if lines and depth > 1:
         key, name = lines[-1]
         for known in (states, None):
@@ -168,9 +157,7 @@ def _histories(
     return None, []
 
 
-def _states_named_by(
-    histories: list[tuple[str, ...]], states: list[str] | None, n: int, notes: list[str]
-) -> list[str]:
+def _states_named_by(histories: list[tuple[str, ...]], states: list[str] | None, n: int, notes: list[str]) -> list[str]:
     used = natural_order([state for history in histories for state in history])
     if states and (set(states) & set(used) or len(used) != n):
         return states
@@ -180,9 +167,7 @@ def _states_named_by(
         if sorted(matched) == sorted(used):
             return matched
     if len(used) != n:
-        raise InputError(
-            f"the histories name {len(used)} states, but there are {n} next states; check their spelling"
-        )
+        raise InputError(f"the histories name {len(used)} states, but there are {n} next states; check their spelling")
     notes.append(
         "the next states are not labelled like the histories, so they were taken in the order the histories name them"
     )

@@ -24,9 +24,7 @@ Grid = list[list[str]]
 
 
 def _entries(P: TransitionTensor) -> Grid:
-    return [
-        [str(entry).replace(" ", "").replace("**", "^") for entry in row] for row in P._exact_flattening()
-    ]
+    return [[str(entry).replace(" ", "").replace("**", "^") for entry in row] for row in P._exact_flattening()]
 
 
 def _decimal(entry: Any) -> str:
@@ -40,9 +38,7 @@ def _axis_names(P: TransitionTensor) -> list[str]:
 
 def _history_names(P: TransitionTensor) -> Grid:
     names = P.names
-    return [
-        [names[s] for s in history_of(c, P.n_states, P.order)] for c in range(P.n_states ** (P.order - 1))
-    ]
+    return [[names[s] for s in history_of(c, P.n_states, P.order)] for c in range(P.n_states ** (P.order - 1))]
 
 
 def _by_columns(P: TransitionTensor) -> Grid:
@@ -60,9 +56,7 @@ def _by_rows(P: TransitionTensor) -> Grid:
 def _long(P: TransitionTensor) -> Grid:
     histories = _history_names(P)
     rows = [
-        [name, *history, entry]
-        for name, row in zip(P.names, _entries(P))
-        for history, entry in zip(histories, row)
+        [name, *history, entry] for name, row in zip(P.names, _entries(P)) for history, entry in zip(histories, row)
     ]
     return [["next", *_axis_names(P), "probability"], *rows]
 

@@ -21,9 +21,7 @@ LAYOUTS = ("lines", "long", "wide")
 _ID = re.compile(
     r"(?i)(.*[\W_])?(id|seq(uence)?|traj(ectory)?|subject|user|session|walker|person|case|run|name|taxi|driver)(id)?"
 )
-_STATE = re.compile(
-    r"(?i)(.*[\W_])?(states?|status|location|place|event|symbol|label|value|page|zone|activity)"
-)
+_STATE = re.compile(r"(?i)(.*[\W_])?(states?|status|location|place|event|symbol|label|value|page|zone|activity)")
 _TIME = re.compile(r"(?i)t|n|time(stamp)?|step|date(time)?|day|order|pos(ition)?|period|year|wave")
 _NUMBERED = re.compile(r"(?i)([^\W\d][\w .]*?)(\d{1,6})")
 _MISSING = re.compile(rf"|NA|[Nn]/[Aa]|NaN|nan|NULL|null|<NA>|{SHEET_ERROR}")
@@ -95,22 +93,14 @@ def load_trajectories(
     with errors_naming(source):
         if hasattr(source, "columns"):
             return _interpret(_Sheet(frame_rows(source)), layout, True)
-        return parse_trajectories(
-            read_bytes(source), layout, header, Options(variable=variable, encoding=encoding)
-        )
+        return parse_trajectories(read_bytes(source), layout, header, Options(variable=variable, encoding=encoding))
 
 
-def parse_trajectories(
-    data: bytes, layout: str | None, header: bool | None, options: Options
-) -> Trajectories:
+def parse_trajectories(data: bytes, layout: str | None, header: bool | None, options: Options) -> Trajectories:
     kind = _binary.binary_kind(data)
     if kind not in (None, "xlsx"):
         raise InputError("sequences are read from text or xlsx; in Python, pass arrays straight to fit")
-    rows = (
-        _binary.read_xlsx(data, options)
-        if kind
-        else split_rows(decode(data, options.encoding), numbers=False)
-    )
+    rows = _binary.read_xlsx(data, options) if kind else split_rows(decode(data, options.encoding), numbers=False)
     return _interpret(_Sheet(rows), layout, header)
 
 
@@ -164,24 +154,17 @@ def _take_header(sheet: _Sheet, header: bool | None, layout: str | None) -> list
         unseen = counts[own] == np.bincount(own)[own]
         words = [k for k, cell in enumerate(cells) if cell and not is_number(cell)]
         distinct = len(set(cells)) == len(cells)
-        numbered = (
-            distinct and len(cells) > 2 and (not cells[0] or (words == [0] and _ID.fullmatch(cells[0])))
-        )
+        numbered = distinct and len(cells) > 2 and (not cells[0] or (words == [0] and _ID.fullmatch(cells[0])))
         wordy = (
-            words
-            and unseen[words].all()
-            and 2 * len(set(cells)) > len(cells)
-            and not (words == [0] and len(cells) > 2)
+            words and unseen[words].all() and 2 * len(set(cells)) > len(cells) and not (words == [0] and len(cells) > 2)
         )
         if not (numbered or wordy or (header and not names)):
             break
         rest = np.flatnonzero(np.bincount(sheet.codes[len(own) :]))
-        plain = (
-            header or numbered or _names_columns(cells) or all(is_number(sheet.words[code]) for code in rest)
-        )
+        plain = header or numbered or _names_columns(cells) or all(is_number(sheet.words[code]) for code in rest)
+        if names and (header or not (_names_columns(cells) or (numbered and cells[0]))):
+            break  # only a row that plainly names columns can replace a header already found
         if not plain:
-            if names:
-                break
             is_sentence = len(cells) == 1 and " " in cells[0]
             if layout is None and not is_sentence and len(sheet.codes) < 5 * len(rest):
                 raise InputError(f"line {sheet.lines[0]} may be a header or data; {_SETTLE}")
@@ -190,8 +173,6 @@ def _take_header(sheet: _Sheet, header: bool | None, layout: str | None) -> list
             )
         sheet.drop_first_row()
         names = cells if len(cells) >= sheet.lengths[:50].max() else []
-        if names and (header or numbered or len(names) > 1):
-            break
     return names
 
 
@@ -215,9 +196,7 @@ def _guess_layout(sheet: _Sheet, names: list[str]) -> str:
         return "wide"
     narrow = sheet.lengths.max() == sheet.lengths.min() <= 3 and len(first) > 3
     in_runs = np.count_nonzero(np.diff(first)) == len(ids) - 1 and 2 * len(ids) <= len(first)
-    if (one_line_each and len(ids) > 1 and (apart or never_again)) or (
-        narrow and (in_runs or (names and apart))
-    ):
+    if (one_line_each and len(ids) > 1 and (apart or never_again)) or (narrow and (in_runs or (names and apart))):
         raise InputError(f"the first column may hold ids or states; {_SETTLE}")
     return "lines"
 
@@ -261,16 +240,12 @@ def _long_table(sheet: _Sheet, names: list[str]) -> tuple[np.ndarray, np.ndarray
     if owner is None and spare:
         owner = spare.pop(0)
         if spare and names:
-            notify(
-                f"took the column {shorten(names[owner])} as the id; name the right one 'id' if that is wrong"
-            )
+            notify(f"took the column {shorten(names[owner])} as the id; name the right one 'id' if that is wrong")
     if state is None:
         raise InputError("the long table has no column of states; name one 'state'")
     codes = sheet.column(state)
     if (missing := _missing(sheet)[codes]).any():
-        raise InputError(
-            f"line {sheet.lines[missing.argmax()]} has a missing state; fill it in or delete the line"
-        )
+        raise InputError(f"line {sheet.lines[missing.argmax()]} has a missing state; fill it in or delete the line")
     owners = np.zeros_like(codes) if owner is None else sheet.column(owner)
     _, first_seen, group = np.unique(owners, return_index=True, return_inverse=True)
     group, ranks = first_seen[group], np.arange(len(codes)) if time is None else _time_ranks(sheet, time)

@@ -25,11 +25,7 @@ def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
     rows = _collected(source)
     if not rows:
         raise InputError("it holds no table, only comments or empty cells")
-    kinds = [
-        k
-        for k, row in enumerate(rows[:20])
-        if row.cells[0] in ("tensor", "sptensor") and not any(row.cells[1:])
-    ]
+    kinds = [k for k, row in enumerate(rows[:20]) if row.cells[0] in ("tensor", "sptensor") and not any(row.cells[1:])]
     if kinds:
         return _read_pyttb(rows[kinds[0] :], options)
     if options.layout != "columns" and (named := named_columns(rows)):
@@ -87,9 +83,7 @@ def _find_table(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     while rows[last] is not full[-1] and _is_prose(rows[last]) and sum(map(bool, rows[last].cells)) != width:
         last -= 1
     body = rows[len(above) : last + 1]
-    for row in [
-        r for r in above if len(r.cells) > 1 and all(map(is_number, r.cells)) and not _counts_up(r)
-    ] + body:
+    for row in [r for r in above if len(r.cells) > 1 and all(map(is_number, r.cells)) and not _counts_up(r)] + body:
         if len(row.cells) != width:
             raise InputError(
                 f"line {row.line} has {counted(len(row.cells), 'cell')} where line {full[0].line} has {width}; "

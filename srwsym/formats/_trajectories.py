@@ -31,9 +31,7 @@ class Trajectories:
             before = len(states)
             if isinstance(sequence, np.ndarray) and sequence.dtype.kind in "iu":
                 distinct, position = np.unique(sequence, return_inverse=True)
-                table = np.array(
-                    [codes.setdefault(value, len(codes)) for value in distinct.tolist()], dtype=np.int32
-                )
+                table = np.array([codes.setdefault(value, len(codes)) for value in distinct.tolist()], dtype=np.int32)
                 states.frombytes(table[position].tobytes())
             else:
                 states.extend(codes.setdefault(str(value), len(codes)) for value in sequence)

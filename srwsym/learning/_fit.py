@@ -15,7 +15,7 @@ from srwsym._base.errors import InputError
 from srwsym._base.runtime import Progress, no_progress, worker_count
 from srwsym._base.text import counted
 from srwsym.formats import Trajectories
-from srwsym.learning._panel import fit_panel
+from srwsym.learning._panel import PanelFit, fit_panel
 from srwsym.learning._passes import count_pass, likelihood_pass, squared_error
 from srwsym.tensor import TransitionTensor
 from srwsym.tensor._arrays import check_size
@@ -64,9 +64,7 @@ class Fit(Displayable):
 
     def _document(self) -> Document:
         document: Document = [
-            Verdict(
-                self._summary() + ("" if self.converged else ", which MISSES the tolerance"), self.converged
-            ),
+            Verdict(self._summary() + ("" if self.converged else ", which MISSES the tolerance"), self.converged),
             f"{counted(self.tensor.n_states, 'state')}, {counted(self.transitions, 'transition')}.",
         ]
         if self.rmse:
@@ -102,13 +100,13 @@ def fit(
     pairs, triples, met = count_pass(train._states, train._bounds, n)
     if n < 2 or not pairs.any():
         raise InputError("fitting needs at least two different states, and a sequence of at least two states")
-    stop, panels = Event(), []
+    stop = Event()
+    panels: list[PanelFit] = []
     threads = worker_count(workers) if pairs.sum() > _THREADED_TRANSITIONS else 1
     with ThreadPoolExecutor(threads) as pool:
         passes = (partial(likelihood_pass, train._states, train._bounds, last) for last in range(n))
         futures = [
-            pool.submit(fit_panel, each, pairs[:, last], tolerance / n, stop)
-            for last, each in enumerate(passes)
+            pool.submit(fit_panel, each, pairs[:, last], tolerance / n, stop) for last, each in enumerate(passes)
         ]
         try:
             for future in futures:
@@ -148,9 +146,7 @@ def _shares(counts: np.ndarray) -> np.ndarray:
     return counts / counts.sum(axis=0)
 
 
-def _errors(
-    P: TransitionTensor, baselines: dict[str, np.ndarray], data: Trajectories
-) -> dict[str, float] | None:
+def _errors(P: TransitionTensor, baselines: dict[str, np.ndarray], data: Trajectories) -> dict[str, float] | None:
     _, triples, _ = count_pass(data._states, data._bounds, P.n_states)
     if not triples.any():
         return None

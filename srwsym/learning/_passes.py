@@ -11,9 +11,7 @@ BLOCK = 64
 
 
 @kernel
-def _absorb(
-    rows: np.ndarray, count: int, i: int, gradient: np.ndarray, lost: np.ndarray, hessian: np.ndarray
-) -> None:
+def _absorb(rows: np.ndarray, count: int, i: int, gradient: np.ndarray, lost: np.ndarray, hessian: np.ndarray) -> None:
     """Add a block of rows to the gradient, with Kahan's compensation, and their squares to the Hessian."""
     n = rows.shape[1]
     for k in range(n):

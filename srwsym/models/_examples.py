@@ -27,7 +27,7 @@ def _majority_four() -> TransitionTensor:
     votes = np.zeros((4,) * 4, dtype=int)
     for history in itertools.product(range(4), repeat=3):
         counts = np.bincount(history, minlength=4)
-        votes[(slice(None), *history)] = counts == counts.max()
+        votes.T[history] = counts == counts.max()
     return TransitionTensor(votes, normalize=True)
 
 

@@ -13,9 +13,7 @@ _STEPS = 10_000
 _STICKINESS = 0.7
 
 
-def random_tensor(
-    states: int, order: int = 3, family: str = "uniform", *, rng: Any = None
-) -> TransitionTensor:
+def random_tensor(states: int, order: int = 3, family: str = "uniform", *, rng: Any = None) -> TransitionTensor:
     """A random tensor with independent columns.
 
     - `uniform`: each column is uniform on the simplex.

@@ -51,7 +51,7 @@ def urn(
         for colour, chance in (outcome if hasattr(outcome, "items") else {outcome: 1}).items():
             if colour not in colours:
                 raise InputError(f"the rule returned {shorten(colour)}; the colours are {colours}")
-            array[(colours.index(colour), slice(None), *history)] = chance
+            array[colours.index(colour)].T[history[::-1]] = chance
     return TransitionTensor(array, colours)
 
 

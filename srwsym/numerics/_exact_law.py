@@ -37,18 +37,14 @@ def occupation_law(P: TransitionTensor, steps: int, start: int | str) -> dict[tu
     n, array = P.n_states, P.exact()
     steps = whole_number(steps, "steps", 0, 10_000)
     if n * math.comb(steps + n, n) > _MAX_OUTCOMES:
-        raise InputError(
-            f"{steps} steps have over {_MAX_OUTCOMES:,} outcomes to track; take fewer, or simulate"
-        )
+        raise InputError(f"{steps} steps have over {_MAX_OUTCOMES:,} outcomes to track; take fewer, or simulate")
     laws = {(P._state(start, "start"), (0,) * n): Fraction(1)}
     for _ in range(steps):
         following: dict[tuple[int, tuple[int, ...]], Fraction] = defaultdict(Fraction)
         for (last, visits), chance in laws.items():
             for state, move in enumerate(_law(array, last, visits)):
                 if move:
-                    following[state, (*visits[:state], visits[state] + 1, *visits[state + 1 :])] += (
-                        chance * move
-                    )
+                    following[state, (*visits[:state], visits[state] + 1, *visits[state + 1 :])] += chance * move
         laws = following
     result: dict[tuple[Fraction, ...], Fraction] = defaultdict(Fraction)
     for (_, visits), chance in laws.items():

@@ -23,7 +23,8 @@ class Field:
         P, support = F.tensor, np.flatnonzero(start).tolist()
         if len(classes := P.recurrent_classes(support)) > 1:
             raise InputError(
-                f"the flow is undefined at this start: M(x) has the recurrent classes {', '.join(map(P._spell, classes))}; "
+                "the flow is undefined at this start: "
+                f"M(x) has the recurrent classes {', '.join(map(P._spell, classes))}; "
                 + ("start inside the simplex" if P.has_property_b else "teleport with an α below 1")
             )
         face = closure(P._positive, P.order, support)
@@ -37,9 +38,7 @@ class Field:
         pi = np.zeros(len(x))
         pi[self.recurrent] = stationary_vector(self.F.matrix(np.maximum(x, self._floor))[self._block])
         if not math.isfinite(pi.sum()):
-            raise InputError(
-                "M(x) is reducible to within floating point along this trajectory; teleport a little"
-            )
+            raise InputError("M(x) is reducible to within floating point along this trajectory; teleport a little")
         return pi
 
     def __call__(self, t: float, x: np.ndarray) -> np.ndarray:
@@ -49,9 +48,7 @@ class Field:
         from scipy.integrate import solve_ivp
 
         # LSODA, because the field is stiff where M(x) is nearly reducible.
-        return solve_ivp(
-            self, (0, duration), start, "LSODA", rtol=tolerance, atol=tolerance * 1e-3, **options
-        )
+        return solve_ivp(self, (0, duration), start, "LSODA", rtol=tolerance, atol=tolerance * 1e-3, **options)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,7 +62,7 @@ class FlowPath:
 
 
 def flow(
-    P: TransitionTensor, start: Sequence[Any] | None = None, duration: float = 50.0, samples: int = 400
+    P: TransitionTensor, start: Sequence[Any] | np.ndarray | None = None, duration: float = 50.0, samples: int = 400
 ) -> FlowPath:
     """Integrate the flow from `start` (default: uniform), and sample it at evenly spaced times."""
     if not 0 < duration < math.inf or samples < 2:
@@ -74,7 +71,5 @@ def flow(
     x = F.start(start)
     path = Field(F, x).solve(x, duration, t_eval=np.linspace(0, duration, samples))
     if not path.success:
-        raise InputError(
-            f"the integration stopped early ({path.message}); teleport a little, or move the start"
-        )
+        raise InputError(f"the integration stopped early ({path.message}); teleport a little, or move the start")
     return FlowPath(path.t, np.array([onto_simplex(point) for point in path.y.T]))

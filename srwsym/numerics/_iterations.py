@@ -78,9 +78,7 @@ def _tangent(F: FloatMap, v: np.ndarray, z: np.ndarray, previous: np.ndarray) ->
     return tangent / np.linalg.norm(tangent)
 
 
-def _correct(
-    F: FloatMap, v: np.ndarray, z: np.ndarray, normal: np.ndarray, length: float
-) -> np.ndarray | None:
+def _correct(F: FloatMap, v: np.ndarray, z: np.ndarray, normal: np.ndarray, length: float) -> np.ndarray | None:
     allowed = 0.2 * length
     for _ in range(8):
         residual, derivative = _homotopy(F, v, z, normal)

@@ -53,9 +53,7 @@ class Simulation(Displayable):
         if len(self.occupation) > 1:
             statistics = {"mean": np.mean, "least": np.min, "median": np.median, "most": np.max}
             columns = {name: statistic(self.occupation, axis=0) for name, statistic in statistics.items()}  # type: ignore[operator]
-        rows = [
-            [name, *(f"{column[i]:.6f}" for column in columns.values())] for i, name in enumerate(self.names)
-        ]
+        rows = [[name, *(f"{column[i]:.6f}" for column in columns.values())] for i, name in enumerate(self.names)]
         return [Verdict(f"Occupation of {self._summary()}"), Table(["state", *columns], rows)]
 
     def __repr__(self) -> str:
@@ -81,18 +79,12 @@ def simulate(
     marks = sorted({whole_number(mark, "a checkpoint", 0, steps) for mark in checkpoints})
     n, kept = P.n_states, (steps + 1) * keep_trajectories
     if walkers * (kept + 4 * n * (len(marks) + 2)) > _MAX_STORED_VALUES:
-        raise InputError(
-            "that would store over 1 GiB; use fewer walkers or checkpoints, or do not keep trajectories"
-        )
+        raise InputError("that would store over 1 GiB; use fewer walkers or checkpoints, or do not keep trajectories")
     cumulative = np.cumsum(P._entries.floats.T, axis=1)
-    cumulative = np.ascontiguousarray(
-        cumulative / cumulative[:, -1:]
-    )  # so a state of probability 0 is never drawn
+    cumulative = np.ascontiguousarray(cumulative / cumulative[:, -1:])  # so a state of probability 0 is never drawn
     generator = np.random.default_rng(rng)
     streams = generator.integers(1, 2**64, (walkers, 4), dtype=np.uint64)
-    current = (
-        generator.integers(0, n, walkers) if start is None else np.full(walkers, P._state(start, "start"))
-    )
+    current = generator.integers(0, n, walkers) if start is None else np.full(walkers, P._state(start, "start"))
     counts = np.ones((walkers, n), dtype=np.int64)
     paths = np.zeros((walkers, kept), dtype=np.int16)
     paths[:, :1] = current[:, None]
@@ -116,6 +108,4 @@ def simulate(
             if place < len(marks):
                 snapshots[:, place] = counts / (mark + n)
     trajectories = paths if keep_trajectories else None
-    return Simulation(
-        counts / (steps + n), steps, np.array(marks, dtype=int), snapshots, trajectories, P.names
-    )
+    return Simulation(counts / (steps + n), steps, np.array(marks, dtype=int), snapshots, trajectories, P.names)

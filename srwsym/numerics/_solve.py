@@ -56,9 +56,7 @@ class Solution(Displayable):
                 f"The fixed point is unique. Rounding aside, the error is at most {self.error_bounds[-1]:.2g}."
             )
         elif self.converged:
-            document.append(
-                "This is numerical, and there may be other fixed points: fixed-points lists them all."
-            )
+            document.append("This is numerical, and there may be other fixed points: fixed-points lists them all.")
         return document
 
     def __repr__(self) -> str:
@@ -69,7 +67,7 @@ def solve(
     P: TransitionTensor,
     method: str = "continuation",
     *,
-    start: Sequence[Any] | None = None,
+    start: Sequence[Any] | np.ndarray | None = None,
     tolerance: float = 1e-12,
     max_iterations: int = 10_000,
     shift: float = 1.0,
@@ -91,11 +89,7 @@ def solve(
     if converged:
         message = f"{method} converged: {progress}"
     else:
-        cure = (
-            "allow more iterations or a larger tolerance"
-            if method == "continuation"
-            else "try the default method"
-        )
+        cure = "allow more iterations or a larger tolerance" if method == "continuation" else "try the default method"
         left = " (a step left the simplex)" if method == "euler" and len(residuals) <= max_iterations else ""
         message = f"{method} did not converge{left}: {progress}; {cure}"
     rate = _contraction_rate(F, method, step)

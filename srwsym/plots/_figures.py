@@ -40,7 +40,8 @@ def overview(found: FixedPoints) -> Figure:
         return single(lambda ax: heat_map(found, ax))
     height = min(6.0, 2.2 + 0.25 * len(found.points))
     figure = Figure(figsize=(10, height + 3.2), layout="constrained")
-    above, below = figure.subfigures(2, 1, height_ratios=(height, 3.2))
+    grid = figure.add_gridspec(2, 1, height_ratios=(height, 3.2))
+    above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     heat_map(found, above.add_subplot())
     for ax, dynamics in zip(below.subplots(1, 2), ("flow", "power")):
         eigenvalues(found, dynamics, ax)
@@ -50,8 +51,6 @@ def overview(found: FixedPoints) -> Figure:
 def rendered(figure: Figure, format: str) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Glyph|Matplotlib currently does not support"
-        )  # labels in any script
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # labels in any script
         figure.savefig(stream, format=format, dpi=110)
     return stream.getvalue()

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +18,14 @@ from srwsym.tensor import TransitionTensor
 _EVENT_SHAPES = {"fold": "v", "hopf": "*", "branch": "D"}
 
 
+def _without_gaps(classes: Sequence[str]) -> list[str]:
+    """Events and ends are marginal by nature, so an undecided node is drawn like its neighbour."""
+    filled = [next((verdict for verdict in classes if verdict != "undecided"), "undecided")]
+    for verdict in classes:
+        filled.append(filled[-1] if verdict == "undecided" else verdict)
+    return filled[1:]
+
+
 def bifurcation_diagram(diagram: Bifurcations, state: int | None = None, ax: Axes | None = None) -> Axes:
     """One state's share along every branch. By default, the state whose share varies most."""
     ax = axes_or_new(ax)
@@ -24,24 +33,14 @@ def bifurcation_diagram(diagram: Bifurcations, state: int | None = None, ax: Axe
         shares = np.vstack([np.zeros((0, len(diagram.names))), *(branch.x for branch in diagram.branches)])
         state = int(np.ptp(shares, axis=0).round(6).argmax()) if len(shares) else 0
     for branch in diagram.branches:
-        # Events are marginal by nature, so a lone undecided node takes its neighbour's class.
-        decided = [verdict for verdict in branch.flow if verdict != "undecided"]
-        classes = (
-            list(
-                itertools.accumulate(
-                    branch.flow, lambda old, new: old if new == "undecided" else new, initial=decided[0]
-                )
-            )[1:]
-            if decided
-            else list(branch.flow)
-        )
+        classes = _without_gaps(branch.flow)
         for verdict, run in itertools.groupby(range(len(classes)), classes.__getitem__):
             nodes = list(run)
             part = slice(max(nodes[0] - 1, 0), nodes[-1] + 1)
             ax.plot(branch.alpha[part], branch.x[part, state], **line(verdict), label=f"flow {verdict}")
     for event in diagram.events:
         heights = [x[state] for x in event.points]
-        style = {
+        style: dict[str, Any] = {
             "marker": _EVENT_SHAPES[event.kind],
             "markersize": 11 if event.kind == "hopf" else 6,
             "color": "black",
@@ -63,7 +62,7 @@ def occupation(simulation: Simulation, P: TransitionTensor, walker: int = 0, ax:
     ax = axes_or_new(ax)
     shown = np.sort(np.argsort(-shares[-1], kind="stable")[: len(SERIES)])
     for state, colour, shape in zip(shown, SERIES, SHAPES):
-        style = {"color": colour, "marker": shape, "markersize": 5, "linewidth": 1, "markevery": 0.1}
+        style: dict[str, Any] = {"color": colour, "marker": shape, "markersize": 5, "linewidth": 1, "markevery": 0.1}
         ax.plot(steps, shares[:, state], **style, label=f"state {label(P.names[state])}")
     if P.has_property_b:
         first = min(int(np.searchsorted(steps, 100)), len(steps) // 2)
@@ -77,9 +76,7 @@ def occupation(simulation: Simulation, P: TransitionTensor, walker: int = 0, ax:
             label="flow",
         )
     ax.set_xscale("log")
-    title = "Simulated occupation" + (
-        f" of the {len(shown)} most visited states" if len(shown) < P.n_states else ""
-    )
+    title = "Simulated occupation" + (f" of the {len(shown)} most visited states" if len(shown) < P.n_states else "")
     return finish(ax, title, "steps", "occupation")
 
 

@@ -17,8 +17,7 @@ def heat_map(subject: Any, ax: Axes | None = None) -> Axes:
     n = found.tensor.n_states
     rows = [(f"point {k}", p.x, p.flow) for k, p in enumerate(found.points, 1)]
     rows += [
-        (f"on continuum {k}", np.array(c.samples[0], dtype=float), c.flow)
-        for k, c in enumerate(found.continua, 1)
+        (f"on continuum {k}", np.array(c.samples[0], dtype=float), c.flow) for k, c in enumerate(found.continua, 1)
     ]
     ax = axes_or_new(ax, (7.0, min(9.0, 2.4 + 0.3 * len(rows))))
     if rows:
@@ -49,7 +48,7 @@ def eigenvalues(subject: Any, dynamics: str = "flow", ax: Axes | None = None) ->
     for point in found.points:
         stability = getattr(point, dynamics)
         if values := stability.eigenvalues:
-            style = marker(stability.verdict) | {"markersize": 7, "markeredgewidth": 1.3}
+            style = marker(stability.verdict, 7)
             ax.plot(np.real(values), np.imag(values), **style, label=f"{stability.verdict} point")
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)

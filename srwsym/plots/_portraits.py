@@ -35,8 +35,7 @@ def phase_line(subject: Any, ax: Axes | None = None) -> Axes:
     equilibria, ax = model.equilibria, axes_or_new(ax)
     x = np.linspace(0, 1, 401)
     top, bottom = (
-        np.array([c / model._bottom.eval(0) for c in p.all_coeffs()], dtype=float)
-        for p in (model._top, model._bottom)
+        np.array([c / model._bottom.eval(0) for c in p.all_coeffs()], dtype=float) for p in (model._top, model._bottom)
     )
     f = np.polyval(top, x) / np.polyval(bottom, x)
     ax.axhline(0, color=GREY, linewidth=0.8)
@@ -44,7 +43,7 @@ def phase_line(subject: Any, ax: Axes | None = None) -> Axes:
     hatches = itertools.cycle(_HATCHES)
     for equilibrium in equilibria:
         if equilibrium.multiplicity is None:
-            ax.plot([0, 1], [0, 0], **line("neutral") | {"linewidth": 5}, label="neutral")
+            ax.plot([0, 1], [0, 0], **line("neutral", 5), label="neutral")
             continue
         ax.plot(float(equilibrium.x), 0, **marker(equilibrium.verdict), label=equilibrium.verdict)
         if equilibrium.basin.measure:
@@ -74,9 +73,7 @@ def simplex(subject: Any, ax: Axes | None = None) -> Axes:
     found = as_found(subject)
     P = found.tensor
     if P.n_states != 3:
-        raise InputError(
-            f"the simplex picture needs three states, not {P.n_states}; use heat_map or phase_line"
-        )
+        raise InputError(f"the simplex picture needs three states, not {P.n_states}; use heat_map or phase_line")
     ax = axes_or_new(ax, (6.6, 4.8))
     outline = ax.add_patch(Polygon(_CORNERS, fill=False, edgecolor="black", linewidth=1))
     if P.has_property_b and not any(continuum.dimension == 2 for continuum in found.continua):
@@ -106,26 +103,22 @@ def _streamlines(ax: Axes, F: FloatMap, outline: Any) -> None:
 
 
 def _draw_continuum(ax: Axes, continuum: Any) -> None:
-    style = line(continuum.flow.verdict) | {"linewidth": 4, "zorder": 4}
+    style = line(continuum.flow.verdict, 4)
     name = f"continuum, {continuum.flow.verdict}"
     if continuum.dimension == 2:
         ax.add_patch(Polygon(_CORNERS, facecolor="white", edgecolor=style["color"], hatch="++", label=name))
         return
     ax.plot([], [], **style, label=name)
     if edge := [i for i in range(3) if all(sample[i] == 0 for sample in continuum.samples)]:
-        ax.plot(*np.delete(_CORNERS, edge, axis=0).T, **style)
+        ax.plot(*np.delete(_CORNERS, edge, axis=0).T, zorder=4, **style)
         return
     # In the plane a curve is the zero set of the greatest common divisor of its equations.
     import sympy
 
     x1, x2, x3 = continuum.symbols
-    terms = sympy.Poly(
-        sympy.gcd_list([e.subs(x1, 1 - x2 - x3).expand() for e in continuum.equations]), x2, x3
-    ).terms()
+    terms = sympy.Poly(sympy.gcd_list([e.subs(x1, 1 - x2 - x3).expand() for e in continuum.equations]), x2, x3).terms()
     size = max(abs(coefficient) for _, coefficient in terms)
     grid = np.array([(150 - a - b, a, b) for a in range(151) for b in range(151 - a)]) / 150
     values = sum(float(c / size) * grid[:, 1] ** p * grid[:, 2] ** q for (p, q), c in terms)
     mesh = Triangulation(*(grid @ _CORNERS).T)
-    ax.tricontour(
-        mesh, values, [0], colors=style["color"], linewidths=4, linestyles=style["linestyle"], zorder=4
-    )
+    ax.tricontour(mesh, values, [0], colors=style["color"], linewidths=4, linestyles=style["linestyle"], zorder=4)

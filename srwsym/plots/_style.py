@@ -32,18 +32,18 @@ _MARKERS: dict[str, dict[str, Any]] = {
 _DASHES = {"stable": "-", "unstable": "--", "semistable": "-.", "neutral": "-", "undecided": ":"}
 
 
-def marker(verdict: str) -> dict[str, Any]:
+def marker(verdict: str, size: float = 10) -> dict[str, Any]:
     return {
         "linestyle": "",
-        "markersize": 10,
-        "markeredgewidth": 2,
+        "markersize": size,
+        "markeredgewidth": size / 5,
         "zorder": 5,
         "clip_on": False,
     } | _MARKERS[verdict]
 
 
-def line(verdict: str) -> dict[str, Any]:
-    return {"color": _MARKERS[verdict]["color"], "linestyle": _DASHES[verdict], "linewidth": 2}
+def line(verdict: str, width: float = 2) -> dict[str, Any]:
+    return {"color": _MARKERS[verdict]["color"], "linestyle": _DASHES[verdict], "linewidth": width}
 
 
 def class_name(stability: Stability) -> str:
@@ -75,9 +75,7 @@ def finish(ax: Axes, title: str, xlabel: str = "", ylabel: str = "") -> Axes:
     ax.set(xlabel=xlabel, ylabel=ylabel)
     handles, names = ax.get_legend_handles_labels()
     if entries := dict(zip(names, handles)):
-        ax.legend(
-            entries.values(), entries, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False, fontsize=9
-        )
+        ax.legend(entries.values(), entries, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False, fontsize=9)
     return ax
 
 

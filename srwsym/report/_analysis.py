@@ -60,12 +60,8 @@ class Analysis(Displayable):
     @property
     def warning(self) -> str | None:
         """Set where the list is complete and nothing in it is proved to hold the flow."""
-        verdicts = {item.flow.verdict for item in (*self.points, *self.continua)}  # type: ignore[attr-defined]
-        if (
-            not self.complete
-            or not self.fixed_points.tensor.has_property_b
-            or verdicts & {"stable", "neutral"}
-        ):
+        verdicts = {point.flow.verdict for point in self.points} | {c.flow.verdict for c in self.continua}
+        if not self.complete or not self.fixed_points.tensor.has_property_b or verdicts & {"stable", "neutral"}:
             return None
         return f"No fixed point is {'proved ' * ('undecided' in verdicts)}flow-stable, so the walk may never settle"
 
@@ -78,7 +74,7 @@ class Analysis(Displayable):
             "order": P.order,
             "property_b": P.has_property_b,
             "recurrent_classes": list(map(list, P.recurrent_classes())),
-            "invariant_faces": self.invariant_faces and list(map(list, self.invariant_faces)),
+            "invariant_faces": None if self.invariant_faces is None else list(map(list, self.invariant_faces)),
             "uniqueness": list(map(asdict, self.uniqueness)),
             "chain_marginals": [distribution.marginal.tolist() for distribution in self.chain],
             "cross_checks": list(map(asdict, self.cross_checks)),
@@ -103,9 +99,7 @@ class Analysis(Displayable):
                 f"Numerical evidence: a periodic orbit through {spell(orbit.x)}, "
                 f"with period {orbit.period:.6g} and Floquet multipliers {multipliers}."
             )
-        notes: Document = [
-            f"Point {index + 1}, numerical evidence: {text}." for index, text in self.nearby.items()
-        ]
+        notes: Document = [f"Point {index + 1}, numerical evidence: {text}." for index, text in self.nearby.items()]
         for index, form in self.exact_forms.items():
             if (
                 len(self.points[index].support) > 1
@@ -127,11 +121,7 @@ class Analysis(Displayable):
     def _structure(self) -> Document:
         P = self.fixed_points.tensor
         classes = P.recurrent_classes()
-        holds = (
-            "holds"
-            if P.has_property_b
-            else f"fails: the recurrent classes are {', '.join(map(P._spell, classes))}"
-        )
+        holds = "holds" if P.has_property_b else f"fails: the recurrent classes are {', '.join(map(P._spell, classes))}"
         surfer = "" if P._surfer is None else f", teleported with α = {P._surfer[0]}"
         document: Document = [
             Heading("Structure"),
@@ -155,9 +145,7 @@ class Analysis(Displayable):
             document.append(
                 f"The ordinary chain with this table has {counted(len(self.chain), 'extreme stationary distribution')}:"
             )
-            rows = [
-                [spell(np.round(d.marginal, 12)), self._versus(d.marginal)] for d in self.chain[:_MAX_LISTED]
-            ]
+            rows = [[spell(np.round(d.marginal, 12)), self._versus(d.marginal)] for d in self.chain[:_MAX_LISTED]]
             document.append(Table(["its marginal", "1-norm distance"], rows))
         return document
 

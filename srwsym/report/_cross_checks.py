@@ -56,9 +56,7 @@ def _tally(method: str, outcomes: Iterable[Outcome], runs: str, note: str = "") 
             outcome.text,
         ),
     )
-    parts = [
-        f"{counts[outcome]} {'→ ' * (outcome.status != NO_CONVERGENCE)}{outcome.text}" for outcome in ordered
-    ]
+    parts = [f"{counts[outcome]} {'→ ' * (outcome.status != NO_CONVERGENCE)}{outcome.text}" for outcome in ordered]
     shown = ", ".join(parts[:5]) + (", …" if len(parts) > 5 else "")
     return CrossCheck(method, status, f"{counts.total()} {runs}: {shown}{note}")
 
@@ -73,13 +71,9 @@ class Witness:
         yield self.listed_points()
         if bezout_bound(self.found.tensor) <= _BOTH_ENGINES_UP_TO:
             yield self.other_engine()
-        yield _tally(
-            "power method", self._iterations("power", self._starts(6), 300 if self.large else 3000), "starts"
-        )
+        yield _tally("power method", self._iterations("power", self._starts(6), 300 if self.large else 3000), "starts")
         vertices = [] if self.large else list(np.eye(self.F.states))
-        yield _tally(
-            "Newton's method", self._iterations("newton", self._starts(24, 0.4) + vertices, 60), "starts"
-        )
+        yield _tally("Newton's method", self._iterations("newton", self._starts(24, 0.4) + vertices, 60), "starts")
         yield self.flow()
         yield self.simulation()
 
@@ -131,8 +125,7 @@ class Witness:
                     p
                     for p in b.points
                     if (
-                        (p.enclosure[:, 0] <= point.enclosure[:, 1])
-                        & (point.enclosure[:, 0] <= p.enclosure[:, 1])
+                        (p.enclosure[:, 0] <= point.enclosure[:, 1]) & (point.enclosure[:, 0] <= p.enclosure[:, 1])
                     ).all()
                 ]
                 if b.complete and not twins:
@@ -143,9 +136,7 @@ class Witness:
                 if len(twins) == 1 and any(len(pair - {"undecided"}) > 1 for pair in classes):
                     return CrossCheck(method, CONTRADICTION, f"the engines classify {point!r} differently")
         if not (found.complete and other.complete):
-            return CrossCheck(
-                method, INCONCLUSIVE, "it cannot finish this tensor alone; nothing it found disagrees"
-            )
+            return CrossCheck(method, INCONCLUSIVE, "it cannot finish this tensor alone; nothing it found disagrees")
         if (len(found.points), len(found.continua)) != (len(other.points), len(other.continua)):
             return CrossCheck(method, CONTRADICTION, f"it finds {other.verdict}")
         return CrossCheck(method, AGREES, "the same points and classes")
@@ -208,10 +199,7 @@ class Witness:
         # A slowly mixing chain widens the fluctuations, and near −1/2 the rate gains a logarithm.
         mixing = np.linalg.svd(np.eye(len(x)) - self.F.matrix(x) + x[:, None], compute_uv=False)[-1]
         envelope = (
-            2
-            * _STEPS**rate
-            * (math.sqrt(math.log(_STEPS)) if rate < -0.35 else 1)
-            / math.sqrt(max(mixing, 1e-12))
+            2 * _STEPS**rate * (math.sqrt(math.log(_STEPS)) if rate < -0.35 else 1) / math.sqrt(max(mixing, 1e-12))
         )
         if envelope > 0.3:
             return Outcome(INCONCLUSIVE, f"nearest {name}, but too slow to judge")
@@ -236,6 +224,4 @@ class Witness:
             else:
                 fates[f"left for point {number}" if distance < 0.05 else "left"] += 1
         listed = "; ".join(f"{count} {fate}" for fate, count in fates.most_common())
-        return (
-            f"of {fates.total()} trajectories that started nearby, {listed}" if fates else "no time was left"
-        )
+        return f"of {fates.total()} trajectories that started nearby, {listed}" if fates else "no time was left"

@@ -41,5 +41,8 @@ def check_two_state(model: TwoState, found: FixedPoints) -> CrossCheck:
     )
     arrival = field.solve(start, time).y[0, -1]
     agrees = abs(by_quadrature - time) < 1e-7 * time + 10 * quadrature_error and abs(arrival - x1) < 1e-5
-    detail = f"{x0} to {x1} takes {time:.9g}; quadrature gives {by_quadrature:.9g}, and the flow misses by {abs(arrival - x1):.0e}"
+    detail = (
+        f"{x0} to {x1} takes {time:.9g}; quadrature gives {by_quadrature:.9g}, "
+        f"and the flow misses by {abs(arrival - x1):.0e}"
+    )
     return CrossCheck(_METHOD, AGREES if agrees else CONTRADICTION, detail)

@@ -40,9 +40,7 @@ class Classifier:
         self.unit = np.eye(n - 1)
         # Columns of M and of each slot of J are distributions, each moved by at most this in the 1-norm.
         column_error = (
-            2 * degree * radius
-            + entries.relative_error
-            + (n ** (degree - 1) + 4 * degree + 8) * UNIT_ROUNDOFF
+            2 * degree * radius + entries.relative_error + (n ** (degree - 1) + 4 * degree + 8) * UNIT_ROUNDOFF
         )
         self.error = 4 * (degree + 1) * math.sqrt(n) * column_error
 
@@ -98,9 +96,7 @@ class Classifier:
             return self._exactly.classify(dynamics)
         except OutOfReach as obstacle:
             if at_least:
-                return Stability(
-                    "unstable", f"at least {counted(at_least, 'unstable eigenvalue')} ({_VERIFIED})"
-                )
+                return Stability("unstable", f"at least {counted(at_least, 'unstable eigenvalue')} ({_VERIFIED})")
             return Stability("undecided", f"too close to marginal for floats, and {obstacle}")
 
     def _eigenvalues(self, dynamics: str) -> tuple[complex, ...]:

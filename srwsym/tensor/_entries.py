@@ -41,17 +41,21 @@ class Entries:
 
     @classmethod
     def of_floats(cls, values: np.ndarray) -> "Entries":
-        error = (len(values) + 4) * UNIT_ROUNDOFF
-        return cls(values / values.sum(axis=0), error, values > 0, partial(_float_weights, values), True)
+        sums, noise = values.sum(axis=0), (len(values) + 4) * UNIT_ROUNDOFF
+        # Columns that are 1 to within rounding stay as given, so that 0.1 is still 0.1 when written out.
+        floats = values / np.where(np.abs(sums - 1) <= noise, 1.0, sums)
+        return cls(floats, 2 * noise, values > 0, partial(_float_weights, values), True)
 
     def teleported(self, alpha: Fraction, v: np.ndarray) -> "Entries":
+        if not self.from_floats:
+            return Entries.of_weights(_teleported_weights(self, alpha, v))
         jump = ((1 - alpha) * v)[:, None]
         return Entries(
             float(alpha) * self.floats + jump.astype(float),
             self.relative_error + 4 * UNIT_ROUNDOFF,
             (self.positive & (alpha > 0)) | (jump > 0),
             partial(_teleported_weights, self, alpha, v),
-            self.from_floats,
+            from_floats=True,
         )
 
     def restricted(self, rows: np.ndarray, columns: np.ndarray) -> "Entries":

@@ -71,9 +71,7 @@ class _Parser:
         left = self.power(depth)
         while operator := self.take("*", "/"):
             right = self.power(depth)
-            size = self.check(
-                left.degree + right.degree, left.terms * right.terms, left.digits + right.digits
-            )
+            size = self.check(left.degree + right.degree, left.terms * right.terms, left.digits + right.digits)
             left = _Sized(left.value * right.value if operator == "*" else left.value / right.value, *size)
         return left
 

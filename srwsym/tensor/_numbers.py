@@ -14,9 +14,7 @@ from srwsym._base.limits import MAX_DECIMAL_EXPONENT, MAX_DIGITS
 
 _UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 _NUMBER = re.compile(rf"([+-]?)\s*(?:(\d+)\s+(?=\d+/))?({_UNSIGNED})(?:\s*/\s*({_UNSIGNED}))?\s*(%?)")
-_SIGNS = str.maketrans(
-    {"−": "-", "–": "-", "‐": "-", "‑": "-", "⁄": "/", "∕": "/", "×": "*", "·": "*", "٫": "."}
-)
+_SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "⁄": "/", "∕": "/", "×": "*", "·": "*", "٫": "."})
 _VULGAR = re.compile(r"(?<=\d)(?=[¼-¾⅐-⅞])")
 _SUPERSCRIPT = re.compile(r"[⁻⁺]?[⁰¹²³⁴-⁹]+(?![⁰¹²³⁴-⁹⁄/])")
 _TIMES_TEN = re.compile(r"(?<=\d)\s*[*x]\s*10\s*\^\s*\(?([+-]?\d+)\)?")

@@ -51,7 +51,7 @@ def transition_pattern(positive: np.ndarray, order: int, support: Iterable[int])
     """Where M(x) is positive, for any x with this support."""
     states = len(positive)
     panels = columns_within(support, states, order - 2)
-    return positive.reshape(states, -1, states)[:, panels].any(axis=1)
+    return np.logical_or.reduce(positive.reshape(states, -1, states)[:, panels], axis=1)
 
 
 def recurrent_classes(pattern: np.ndarray) -> list[Face]:

@@ -153,9 +153,7 @@ class TransitionTensor:
         if not isinstance(state, str):
             return whole_number(state, name, 0, self.n_states - 1)
         if state not in self.names:
-            raise InputError(
-                f"{name} is {shorten(state)}; the states are {self._spell(range(self.n_states))}"
-            )
+            raise InputError(f"{name} is {shorten(state)}; the states are {self._spell(range(self.n_states))}")
         return self.names.index(state)
 
     def _spell(self, states: Iterable[int]) -> str:

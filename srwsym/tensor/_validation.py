@@ -52,9 +52,7 @@ class Validator:
 
     def _column(self, column: int) -> str:
         states, histories = self.raw.shape
-        last, *drawn = (
-            printable(self.names[s]) for s in history_of(column, states, order_of(states, histories) or 2)
-        )
+        last, *drawn = (printable(self.names[s]) for s in history_of(column, states, order_of(states, histories) or 2))
         return f"column {column + 1} (last = {last}" + (f", history = {', '.join(drawn)})" if drawn else ")")
 
     def _entry(self, row: int, column: int) -> str:

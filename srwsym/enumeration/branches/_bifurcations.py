@@ -89,9 +89,7 @@ class _Survey:
         found = self.slice(value)
         for point in found.points:
             if point.multiplicity in (1, None):
-                self._follow(
-                    np.append(point.x, self.family.position(value)), list(point.support), point.flow.defined
-                )
+                self._follow(np.append(point.x, self.family.position(value)), list(point.support), point.flow.defined)
         if found.complete and all(point.multiplicity in (1, None) for point in found.points):
             self.proved[value] = found
         return found
@@ -131,18 +129,12 @@ class _Survey:
         return found is not None and not found.continua and len(found.points) == self.traced_count(value)
 
     def events(self) -> list[Event]:
-        crossings = [
-            c for curve in self.curves for c in curve.crossings if _END_ZONE < c.z[-1] < 1 - _END_ZONE
-        ]
+        crossings = [c for curve in self.curves for c in curve.crossings if _END_ZONE < c.z[-1] < 1 - _END_ZONE]
         groups: list[list[Crossing]] = []
         for crossing in sorted(crossings, key=lambda c: (c.kind, c.z[-1])):
             # Branch points are singular, so they are located less sharply than the others.
             near = _SAME_EVENT * (50 if crossing.kind == "branch" else 1)
-            if (
-                groups
-                and groups[-1][0].kind == crossing.kind
-                and crossing.z[-1] - groups[-1][-1].z[-1] < near
-            ):
+            if groups and groups[-1][0].kind == crossing.kind and crossing.z[-1] - groups[-1][-1].z[-1] < near:
                 groups[-1].append(crossing)
             else:
                 groups.append([crossing])
@@ -171,17 +163,13 @@ class _Survey:
                     f"a multiple root at exactly {simple}",
                     tuple(places),
                 )
-        room = min(
-            (abs(other - value) for other in all_values if abs(other - value) > 1e-9 * width), default=width
-        )
+        room = min((abs(other - value) for other in all_values if abs(other - value) > 1e-9 * width), default=width)
         for places_kept in range(9, 5, -1):
             unit = Fraction(10) ** (math.floor(math.log10(width)) - places_kept)
             low, high = (round(Fraction(value) / unit) - 1) * unit, (round(Fraction(value) / unit) + 1) * unit
             if 2 * unit < room and (change := _proved_change(self.slice(low, 3.0), self.slice(high, 3.0))):
                 return Event(value, kind, _outward(low, high), "proved", change, tuple(places))
-        return Event(
-            value, kind, _outward(low, high), "numerical", "an eigenvalue crosses the axis", tuple(places)
-        )
+        return Event(value, kind, _outward(low, high), "numerical", "an eigenvalue crosses the axis", tuple(places))
 
     def intervals(self, events: list[Event]) -> list[Interval]:
         family, intervals = self.family, []
@@ -193,9 +181,7 @@ class _Survey:
             found = self.seed_from(value)
             count = self.traced_count(value)
             others = [other for other in self.proved if low < other < high]
-            agrees = self.confirmed(value) and all(
-                self.confirmed(o) and self.traced_count(o) == count for o in others
-            )
+            agrees = self.confirmed(value) and all(self.confirmed(o) and self.traced_count(o) == count for o in others)
             proved = len(found.points) if found.complete and not found.continua else None
             stable = sum(point.flow.verdict == "stable" for point in found.points)
             intervals.append(Interval(low, high, count, value, proved, stable, agrees))

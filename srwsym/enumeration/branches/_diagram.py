@@ -78,8 +78,7 @@ class Bifurcations(Displayable):
             "unique_below": self.unique_below,
             "proved_unique_below": self.proved_unique_below,
             "events": [
-                asdict(e) | {"interval": list(e.interval), "points": list(map(list, e.points))}
-                for e in self.events
+                asdict(e) | {"interval": list(e.interval), "points": list(map(list, e.points))} for e in self.events
             ],
             "intervals": [asdict(i) | {"checked_at": str(i.checked_at)} for i in self.intervals],
             "branches": [
@@ -106,9 +105,7 @@ class Bifurcations(Displayable):
         found = f"{counted(len(self.events), 'event')} on {counted(len(self.branches), 'curve')}"
         if self.consistent:
             return f"{found}, traced numerically and consistent with every proved count"
-        return f"{found}, INCOMPLETE: " + (
-            "a count could not be confirmed" if self.finished else "stopped early"
-        )
+        return f"{found}, INCOMPLETE: " + ("a count could not be confirmed" if self.finished else "stopped early")
 
     def _document(self) -> Document:
         name = self.parameter
@@ -141,12 +138,8 @@ class Bifurcations(Displayable):
             Table([name, "branches", "checked at", "proved points", "flow-stable", "agree"], rows),
         ]
         if self.intervals and self.unique_below > self.intervals[0].low:
-            proved = (
-                "" if self.proved_unique_below is None else f", and proved below {self.proved_unique_below:g}"
-            )
-            document.append(
-                f"The fixed point is unique below {name} = {self.unique_below:.9g} as traced{proved}."
-            )
+            proved = "" if self.proved_unique_below is None else f", and proved below {self.proved_unique_below:g}"
+            document.append(f"The fixed point is unique below {name} = {self.unique_below:.9g} as traced{proved}.")
         return [*document, self._scope()]
 
     def __repr__(self) -> str:

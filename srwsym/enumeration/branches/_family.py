@@ -101,10 +101,6 @@ def _horner(coefficients: np.ndarray, s: float) -> tuple[np.ndarray, Any]:
 
 def _checked_span(span: Sequence[Any]) -> tuple[Fraction, Fraction]:
     ends = [exact_value(end) for end in span]
-    if (
-        len(ends) != 2
-        or not all(isinstance(end, Fraction) and abs(end) < 1e100 for end in ends)
-        or ends[0] >= ends[1]
-    ):
+    if len(ends) != 2 or not all(isinstance(end, Fraction) and abs(end) < 1e100 for end in ends) or ends[0] >= ends[1]:
         raise InputError("the range must be two numbers, the smaller first")
     return ends[0], ends[1]

@@ -80,11 +80,7 @@ class Curve:
     def trace(self, seed: np.ndarray, deadline: Deadline) -> None:
         direction = self.tangent(seed)
         forward = self._walk(seed, direction if direction[-1] > 0 else -direction, deadline)
-        backward = (
-            [seed]
-            if self.closed
-            else self._walk(seed, -direction if direction[-1] > 0 else direction, deadline)
-        )
+        backward = [seed] if self.closed else self._walk(seed, -direction if direction[-1] > 0 else direction, deadline)
         self.nodes = backward[:0:-1] + forward
 
     def _walk(self, seed: np.ndarray, direction: np.ndarray, deadline: Deadline) -> list[np.ndarray]:
@@ -123,9 +119,7 @@ class Curve:
                 raise _Jumped
         # The eigenvalue that crosses has this rank by real part at both nodes.
         rank = min(count_a, count_b)
-        before, after = (
-            np.sort_complex(self.family.eigenvalues(z, self.has_flow))[-1 - rank] for z in (a, b)
-        )
+        before, after = (np.sort_complex(self.family.eigenvalues(z, self.has_flow))[-1 - rank] for z in (a, b))
         share = np.clip(before.real / (before.real - after.real), -1, 2) if before.real != after.real else 0.5
         z = a + share * (b - a)
         if abs(before.imag) > 1e-4:
