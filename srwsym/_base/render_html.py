@@ -2,6 +2,7 @@
 
 import base64
 import html
+import re
 from typing import Any
 
 from srwsym._base.display import Block, Document, Formula, Heading, Picture, Table, Verdict
@@ -33,7 +34,8 @@ def _expression(expression: Any, offline: bool) -> str:
             return f"${html.escape(sympy.latex(expression))}$"
         simple = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, sympy.Rational, sympy.log, sympy.atan)
         if all(isinstance(node, simple) for node in sympy.preorder_traversal(expression)):
-            return f"<math>{sympy.mathml(expression, printer='presentation')}</math>"
+            markup = sympy.mathml(expression, printer="presentation")
+            return "<math>" + re.sub(r"(<m[on]>)-", r"\1−", markup) + "</math>"
     return f"<span {_NO_MATH}>{_text(expression_text(expression))}</span>"
 
 
@@ -57,7 +59,7 @@ def _block(block: Block, offline: bool) -> str:
             f"<span {_NO_MATH}>{_text(p)}</span>" if isinstance(p, str) else _expression(p, offline)
             for p in block.parts
         )
-        return f'<p style="overflow-x:auto;padding:0.2em 0">{"".join(parts)}</p>'
+        return f'<p style="overflow:auto hidden;padding:0.4em 0">{"".join(parts)}</p>'
     if isinstance(block, Picture):
         image = f'<img alt="{_text(block.caption)}" src="data:image/png;base64,{base64.b64encode(block.png).decode()}">'
         return f"<figure>{image}<figcaption>{_text(block.caption)}</figcaption></figure>"

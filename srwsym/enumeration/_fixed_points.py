@@ -96,22 +96,25 @@ def fixed_points_batch(
 
 
 def _subdivide(engine: Subdivision) -> FixedPoints:
-    P, deadline, interrupted = engine.system.tensor, engine.deadline, False
     try:
         if solution := engine.run():
-            return replace(_from_algebra(P, solution, deadline), rounds=engine.search.rounds)
+            found = _from_algebra(engine.system.tensor, solution, engine.deadline)
+            return replace(found, rounds=engine.search.rounds)
+        return _from_subdivision(engine, "the time limit was reached", engine.deadline)
     except KeyboardInterrupt:
-        interrupted, deadline = True, Deadline.after(0)
-    why = _INTERRUPTED if interrupted else "the time limit was reached"
-    unresolved = engine.abandoned + [Region.of(box, why) for box in engine.search.unfinished()]
-    classifying = deadline.at_most(_CLASSIFYING_SECONDS)
+        return replace(_from_subdivision(engine, _INTERRUPTED, Deadline.after(0)), interrupted=True)
+
+
+def _from_subdivision(engine: Subdivision, why_unfinished: str, deadline: Deadline) -> FixedPoints:
+    P, classifying = engine.system.tensor, deadline.at_most(_CLASSIFYING_SECONDS)
+    unresolved = engine.abandoned + [Region.of(box, why_unfinished) for box in engine.search.unfinished()]
     points = [describe(P, Root(root.x), root.multiplicity, classifying) for root in engine.singular]
     for certificate in engine.certificates:
         try:
             points.append(describe(P, Root(certificate), 1, classifying))
         except OutOfReach as error:
             unresolved.append(Region.of(box_around(certificate.centre, certificate.error), str(error)))
-    return FixedPoints(P, _in_order(points), [], unresolved, "subdivision", None, engine.search.rounds, interrupted)
+    return FixedPoints(P, _in_order(points), [], unresolved, "subdivision", rounds=engine.search.rounds)
 
 
 def _from_algebra(P: TransitionTensor, solution: ExactSolution, deadline: Deadline) -> FixedPoints:

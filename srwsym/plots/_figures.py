@@ -52,5 +52,5 @@ def rendered(figure: Figure, format: str) -> bytes:
     stream = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # labels in any script
-        figure.savefig(stream, format=format, dpi=110)
+        figure.savefig(stream, format=format, dpi=110, bbox_inches="tight", pad_inches=0.15)
     return stream.getvalue()

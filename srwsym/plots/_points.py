@@ -52,5 +52,6 @@ def eigenvalues(subject: Any, dynamics: str = "flow", ax: Axes | None = None) ->
             ax.plot(np.real(values), np.imag(values), **style, label=f"{stability.verdict} point")
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)
+    ax.locator_params(nbins=5)
     title = "Eigenvalues of the " + ("flow" if dynamics == "flow" else "power method")
     return finish(ax, title + ("" if found.complete else " (INCOMPLETE list)"), "real part", "imaginary part")

@@ -82,9 +82,9 @@ def simplex(subject: Any, ax: Axes | None = None) -> Axes:
         _draw_continuum(ax, continuum)
     for point in found.points:
         ax.plot(*point.x @ _CORNERS, **marker(point.flow.verdict), label=class_name(point.flow))
-    for name, corner, offset in zip(state_labels(P.names), _CORNERS, ((0, -20), (0, -20), (0, 10))):
+    for name, corner, offset in zip(state_labels(P.names), _CORNERS, ((0, -22), (0, -22), (0, 13))):
         ax.annotate(f"state {name}", corner, offset, textcoords="offset points", ha="center")
-    ax.set(aspect="equal", xlim=(-0.12, 1.12), ylim=(-0.1, 0.97))
+    ax.set(aspect="equal", xlim=(-0.12, 1.12), ylim=(-0.1, 1.0))
     ax.set_axis_off()
     return finish(ax, f"The flow: {found.verdict}")
 

@@ -144,11 +144,14 @@ class Witness:
     def _iterations(self, method: str, starts: list[np.ndarray], most: int) -> Iterator[Outcome]:
         for start in self._in_time(starts):
             x, residuals = iterate(self.F, method, start, _TOLERANCE, most)
-            yield (
-                match(self.found, self.F, x)
-                if residuals[-1] < _TOLERANCE
-                else Outcome(NO_CONVERGENCE, "did not converge")
-            )
+            if not residuals[-1] < _TOLERANCE:
+                yield Outcome(NO_CONVERGENCE, "did not converge")
+                continue
+            outcome, (number, distance) = match(self.found, self.F, x), nearest_point(self.found, x)
+            # An orbit can pass so near a saddle that floats never carry it away again.
+            if method == "power" and distance < 1e-9 and self.found.points[number - 1].power.verdict == "unstable":
+                outcome = outcome._replace(text=f"{outcome.text} (stalled)")
+            yield outcome
 
     def flow(self) -> CrossCheck:
         if not self.found.tensor.has_property_b:

@@ -29,8 +29,8 @@ def check_two_state(model: TwoState, found: FixedPoints) -> CrossCheck:
             )
     fences = [0.0, *(float(equilibrium.x) for equilibrium in equilibria), 1.0]
     widest = int(np.diff(fences).argmax())
-    x0 = Fraction((fences[widest] + fences[widest + 1]) / 2).limit_denominator(1000)
-    x1 = Fraction((x0 + float(model.limit(x0))) / 2).limit_denominator(1000)
+    x0 = round(Fraction((fences[widest] + fences[widest + 1]) / 2), 2)
+    x1 = round(Fraction((x0 + float(model.limit(x0))) / 2), 3)
     time = float(model.travel_time(x0, x1))
     if time > 1e4:
         return CrossCheck(_METHOD, INCONCLUSIVE, "the field is too weak to integrate in floating point")
@@ -42,7 +42,7 @@ def check_two_state(model: TwoState, found: FixedPoints) -> CrossCheck:
     arrival = field.solve(start, time).y[0, -1]
     agrees = abs(by_quadrature - time) < 1e-7 * time + 10 * quadrature_error and abs(arrival - x1) < 1e-5
     detail = (
-        f"{x0} to {x1} takes {time:.9g}; quadrature gives {by_quadrature:.9g}, "
+        f"{float(x0)} to {float(x1)} takes {time:.9g}; quadrature gives {by_quadrature:.9g}, "
         f"and the flow misses by {abs(arrival - x1):.0e}"
     )
     return CrossCheck(_METHOD, AGREES if agrees else CONTRADICTION, detail)
