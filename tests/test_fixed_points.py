@@ -10,10 +10,12 @@ from hypothesis import strategies as st
 from sympy import Rational, sqrt
 
 import srwsym
+from srwsym._base.runtime import Deadline
 from srwsym.algebra.field import enclose
 from srwsym.enumeration import _search
 from srwsym.enumeration._algebraic import bezout_bound
 from srwsym.enumeration._relaxation import bound_partial_forms, corner_rows
+from srwsym.enumeration._singular import isolate, rational_root_near
 from srwsym.enumeration._system import FloatSystem
 from srwsym.enumeration._uniqueness import uniqueness_tests
 
@@ -236,3 +238,21 @@ def test_li_and_ngs_gamma_has_the_value_that_gleich_lim_and_yu_give():
 def test_a_uniqueness_test_exactly_at_its_threshold_does_not_apply():
     assert not any(test.applies for test in uniqueness_tests(srwsym.example("polya"))[1:])
     assert not uniqueness_tests(srwsym.example("majority-4").teleport("1/3"))[0].applies
+
+
+@pytest.mark.parametrize("seed", [179, 186])
+def test_a_repelling_vertex_with_a_larger_kernel_needs_no_groebner_basis(seed):
+    found = srwsym.fixed_points(srwsym.random_tensor(8, 3, "sparse", rng=seed), engine="subdivision")
+    assert found.complete
+    assert [(len(point.support), point.multiplicity) for point in found.points] == [(1, None), (8, 1)]
+
+
+@settings(max_examples=200)
+@given(tensors([(3, 3), (4, 3), (5, 3), (3, 4)], ["sparse", "sticky"]))
+def test_local_isolation_never_covers_another_root(P):
+    found = srwsym.fixed_points(P, engine="exact")
+    for vertex in np.eye(P.n_states, dtype=int):
+        exact = rational_root_near(P, list(map(Fraction, vertex.tolist())), (1,))
+        if exact is not None and (root := isolate(P, exact, Deadline.after(None))):
+            assert not any(vertex.tolist() in continuum for continuum in found.continua)
+            assert sum(np.abs(point.x - vertex).sum() < root.reach for point in found.points) == 1

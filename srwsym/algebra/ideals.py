@@ -93,11 +93,16 @@ class _Buchberger:
                 self.polynomials[k] = _reduce(self.polynomials[k], others)
 
 
+def groebner_basis(generators: Iterable[Any], deadline: Deadline) -> list[Any]:
+    """In the order of the generators' ring. It is the reduced basis if that order is this module's."""
+    return _Buchberger().run(generators, deadline)
+
+
 class Ideal:
     def __init__(self, ring: Any, generators: Iterable[Any], deadline: Deadline) -> None:
         self.ring, self.deadline = ring, deadline
         self.variables = ring.gens()[:-2]
-        self.basis = _Buchberger().run(generators, deadline)
+        self.basis = groebner_basis(generators, deadline)
         self.leads = [leading_monomial(p) for p in self.basis]
 
     def plus(self, *generators: Any) -> "Ideal":
@@ -138,7 +143,7 @@ class Ideal:
             if ideal.is_unit:
                 break
             named = self._homogeneous(factor) - y * h ** (factor.total_degree() - 1)
-            basis = _Buchberger().run([*map(self._homogeneous, ideal.basis), named], self.deadline)
+            basis = groebner_basis([*map(self._homogeneous, ideal.basis), named], self.deadline)
             divided = (p / y ** p.term_content().degrees()[-1] for p in basis)
             back = (*self.variables, self.ring.constant(1), factor)
             ideal = Ideal(self.ring, [p.compose(*back) for p in divided], self.deadline)

@@ -37,6 +37,10 @@ class Certificate:
     gain: float
     """Any x within reach is at most gain·‖H(x)‖₁ from the root."""
 
+    def holds(self, root: np.ndarray) -> bool:
+        """Whether an exact root is this one. It is either within `error` or beyond `reach`."""
+        return bool(np.abs(self.centre - root.astype(float)).sum() < 0.75 * self.reach)
+
     def refined(self, bits: int) -> tuple[list[Fraction], Fraction]:
         """A centre, and a radius under 2^−bits times every coordinate on the face."""
         needed = bits + 1 - math.frexp(max(np.abs(self.centre[list(self.face)]).min(), self.error))[1]

@@ -67,7 +67,7 @@ class Continuum:
 def describe_continuum(P: TransitionTensor, piece: Piece, isolated: list[np.ndarray], deadline: Deadline) -> Continuum:
     symbols = state_symbols(P.n_states)
     equations = tuple(polynomial_to_sympy(p, symbols) for p in piece.ideal.basis)
-    found = parametrise(P, equations, symbols, piece.elimination.free, deadline.at_most(2.0))
+    found = parametrise(P, piece, symbols, deadline.at_most(1.0))
     parameters, parametrisation = found or ({}, None)
     classifiers = [Classifier(P, x.astype(float), 1e-15, piece.support, x.copy, deadline) for x in piece.samples]
     return Continuum(

@@ -1,51 +1,54 @@
-"""Rational parametrisations of a continuum, where its equations can be solved one variable at a time."""
+"""Rational parametrisations of a continuum, where its equations can be solved one variable at a time.
 
+Each parameter is a linear form in x, held as an array of rational coefficients.
+"""
+
+import contextlib
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import sympy
+from flint import fmpz_mpoly_ctx
 
+from srwsym._base.errors import OutOfReach
 from srwsym._base.runtime import Deadline
 from srwsym.algebra import linear
-from srwsym.algebra.sympy_forms import polynomial_system, scalar_to_sympy
+from srwsym.algebra.ideals import evaluate, groebner_basis
+from srwsym.algebra.sympy_forms import scalar_to_sympy
 from srwsym.algebra.tensor_map import polynomial_map
+from srwsym.enumeration._strata import Piece
 from srwsym.tensor import TransitionTensor
 
 _MAX_COORDINATE_CHOICES = 20
+_SECONDS_PER_CHOICE = 0.5
 
 
 def parametrise(
-    P: TransitionTensor,
-    equations: Sequence[Any],
-    symbols: Sequence[Any],
-    free: Sequence[int],
-    deadline: Deadline,
+    P: TransitionTensor, piece: Piece, symbols: Sequence[Any], deadline: Deadline
 ) -> tuple[dict[Any, Any], tuple[Any, ...]] | None:
     """Each parameter as a linear form in x, and x in the parameters."""
-    parameters = sympy.symbols(f"t1:{len(free) + 1}") if len(free) > 1 else (sympy.Symbol("t"),)
-    equations = [*equations, *polynomial_system(P)[0]]  # redundant, but often linear in a variable
-    for forms in _candidate_forms(P, symbols, free, deadline):
-        if deadline.passed:
-            break
-        x = _solve_in_turn([*equations, *(form - t for form, t in zip(forms, parameters))], symbols, deadline)
-        if x is not None:
-            return dict(zip(parameters, forms)), x
+    parameters = sympy.symbols(f"t1:{piece.dimension + 1}") if piece.dimension > 1 else (sympy.Symbol("t"),)
+    for forms in _candidate_forms(P, piece):
+        with contextlib.suppress(OutOfReach):
+            if x := _solve_in_turn(piece, forms, parameters, deadline.at_most(_SECONDS_PER_CHOICE)):
+                meanings = (sum(scalar_to_sympy(c) * symbol for c, symbol in zip(form, symbols)) for form in forms)
+                return dict(zip(parameters, meanings)), x
     return None
 
 
-def _candidate_forms(
-    P: TransitionTensor, symbols: Sequence[Any], free: Sequence[int], deadline: Deadline
-) -> Iterator[Sequence[Any]]:
-    conserved = _conserved_forms(P, symbols, deadline)
-    if len(conserved) == len(free) + 1:  # one of them is Σx
+def _candidate_forms(P: TransitionTensor, piece: Piece) -> Iterator[np.ndarray]:
+    conserved, coordinates = _conserved_forms(P), linear.identity(P.n_states)
+    if len(conserved) == piece.dimension + 1:  # one of them is Σx
         yield conserved[:-1]
-    yield [symbols[i] for i in free]
-    yield from itertools.islice(itertools.combinations(symbols, len(free)), _MAX_COORDINATE_CHOICES)
+    for choice in itertools.islice(itertools.combinations(piece.support, piece.dimension), _MAX_COORDINATE_CHOICES):
+        yield coordinates[list(choice)]
+    yield coordinates[piece.elimination.free]
 
 
-def _conserved_forms(P: TransitionTensor, symbols: Sequence[Any], deadline: Deadline) -> list[Any]:
+def _conserved_forms(P: TransitionTensor) -> np.ndarray:
     """Linear forms that F preserves on the simplex, such as allele frequencies."""
     ring, numerators, denominators = polynomial_map(P)
     variables = ring.gens()[: P.n_states]
@@ -53,28 +56,33 @@ def _conserved_forms(P: TransitionTensor, symbols: Sequence[Any], deadline: Dead
     changes = [top - bottom * x * mass for top, bottom, x in zip(numerators, denominators, variables)]
     monomials = sorted({m for change in changes for m in change.monoms()} | {mass.monomial(0)})
     matrix = np.array([[change[m] for change in changes] for m in monomials], dtype=object)
-    basis = linear.null_space(matrix, deadline) * np.array(denominators, dtype=object)
+    unlimited = Deadline.after(None)
+    basis = linear.null_space(matrix, unlimited) * np.array(denominators, dtype=object)
     # Pivoting on the fixed vertices first makes each form 1 at one pure type and 0 at the others.
-    fixed = P._entries.floats[range(P.n_states), np.arange(P.n_states) * sum(P.n_states**k for k in range(P.order - 1))]
-    order = np.argsort(-fixed, kind="stable")
-    rows, _ = linear.row_reduce(basis[:, order], deadline)
-    return [sum(scalar_to_sympy(c) * symbols[i] for c, i in zip(row, order)) for row in rows]
+    staying = P.to_numpy()[(np.arange(P.n_states),) * P.order]
+    order = np.argsort(-staying, kind="stable")
+    return linear.row_reduce(basis[:, order], unlimited)[0][:, np.argsort(order)]
 
 
-def _solve_in_turn(equations: list[Any], symbols: Sequence[Any], deadline: Deadline) -> tuple[Any, ...] | None:
-    x, unknown = list(symbols), set(symbols)
-    while unknown:
-        steps = [
-            (sympy.count_ops(slope), sympy.count_ops(equation), str(symbol), k, symbol, slope)
-            for k, equation in enumerate(equations)
-            for symbol in equation.free_symbols & unknown
-            if not (slope := equation.diff(symbol)).free_symbols & unknown
-        ]
-        if not steps or deadline.passed:
-            return None
-        *_, k, symbol, slope = min(steps)
-        value = -equations[k].subs(symbol, 0) / slope
-        x = [coordinate.subs(symbol, value) for coordinate in x]
-        equations = [sympy.cancel(equation.subs(symbol, value)).as_numer_denom()[0] for equation in equations]
-        unknown.remove(symbol)
-    return None if any(equations) else tuple(sympy.factor(coordinate) for coordinate in x)
+def _solve_in_turn(piece: Piece, forms: np.ndarray, parameters: Sequence[Any], deadline: Deadline) -> tuple[Any, ...]:
+    """A lexicographic basis is triangular. Empty unless it is linear in each variable in turn."""
+    n = forms.shape[1]
+    ring = fmpz_mpoly_ctx.get(("v", n + len(forms)), "lex")
+    x, t = ring.gens()[:n], ring.gens()[n:]
+    equations = [p.compose(*x, ring.constant(0), ring.constant(0), ctx=ring) for p in piece.ideal.basis]
+    for form, parameter in zip(forms, t):
+        scale = math.lcm(*(int(c.q) for c in form))
+        equations.append(sum((c * scale).p * variable for c, variable in zip(form, x)) - scale * parameter)
+    basis = groebner_basis(equations, deadline)
+    fractions, *generators = sympy.field(parameters, sympy.QQ)
+    point = [fractions.zero] * n + generators
+    for i in reversed(range(n)):
+        deadline.check()
+        linear_in_it = (p for p in basis if p.degrees()[i] == 1 and not any(p.degrees()[:i]))
+        solved = next(((p, slope) for p in linear_in_it if (slope := evaluate(p.derivative(i), point))), None)
+        if solved is None:
+            return ()
+        point[i] = -fractions(evaluate(solved[0], point)) / solved[1]
+    if any(evaluate(equation, point) for equation in equations):
+        return ()
+    return tuple(sympy.factor(coordinate.as_expr()) for coordinate in point[:n])

@@ -61,18 +61,15 @@ def _worth_refining(certificate: Certificate) -> bool:
 
 
 def _find_exactly(certificate: Certificate, deadline: Deadline) -> np.ndarray:
-    def is_this_root(x: np.ndarray) -> bool:
-        return bool(np.abs(x.astype(float) - certificate.centre).sum() < 0.9 * certificate.reach)
-
     P, face = certificate.tensor, certificate.face
     deadline.check()
     if P._entries.floats.size <= _NEVER_REFINE_ENTRIES:
         x = rational_root_near(P, certificate.refined(160)[0], (10**20,))
-        if x is not None and is_this_root(x):
+        if x is not None and certificate.holds(x):
             return x
     for root in solve_exactly(P._restricted(face), deadline).roots:
         x = np.full(P.n_states, root.x[0] * 0)
         x[list(face)] = root.x
-        if is_this_root(x):
+        if certificate.holds(x):
             return x
     raise OutOfReach("exact algebra did not find this point")

@@ -1,8 +1,13 @@
 """Isolating a rational multiple root locally, without solving the whole system.
 
-Sparse tensors often have a double root at a vertex or in the middle of an edge. Let x(t) and a·t^k
-be its Lyapunov–Schmidt reduction, β the norm of the bordered inverse, and C·|t|^(k+1) a bound on what
-is left of H(x(t)). Another root within a small radius would give |a|·|t|^k ≤ 2βC·|t|^(k+1).
+Sparse tensors often have a multiple root at a vertex or in the middle of an edge. Two arguments apply.
+
+With a one-dimensional kernel, let x(t) and a·t^k be the Lyapunov–Schmidt reduction, β the norm of the
+bordered inverse, and C·|t|^(k+1) a bound on what is left of H(x(t)). Another root within a small radius
+would give |a|·|t|^k ≤ 2βC·|t|^(k+1).
+
+On the boundary, the shares z off the support satisfy z ≥ (1 − ε)·A·z nearby, where A ≥ 0 is their block
+of F′. If wᵀA ≥ λwᵀ with w ≥ 0 and λ > 1, then w·z = 0, which confines nearby roots to a smaller face.
 """
 
 from fractions import Fraction
@@ -14,14 +19,17 @@ from flint import fmpq
 from srwsym._base.runtime import Deadline
 from srwsym.algebra.field import to_fmpq
 from srwsym.algebra.tensor_map import kronecker_powers, rational_flattening
+from srwsym.enumeration._certificate import certify
+from srwsym.enumeration._system import FloatSystem
 from srwsym.stability._jacobians import linearise
-from srwsym.stability._reduction import equations_along, reduce_to_kernel
+from srwsym.stability._reduction import Reduction, equations_along, reduce_to_kernel
 from srwsym.tensor import TransitionTensor
+from srwsym.tensor._structure import closure
 
 
 class SingularRoot(NamedTuple):
     x: np.ndarray
-    multiplicity: int
+    multiplicity: int | None
     reach: float
     """No other root is within this of x, in the 1-norm."""
 
@@ -41,10 +49,43 @@ def rational_root_near(P: TransitionTensor, guess: list[Fraction], denominators:
 
 
 def isolate(P: TransitionTensor, x: np.ndarray, deadline: Deadline) -> SingularRoot | None:
-    R, d = rational_flattening(P), P.order - 1
-    found = reduce_to_kernel(R, d, x, linearise(R, d, x)[1], deadline)
-    if found is None:
+    R = rational_flattening(P)
+    J = linearise(R, P.order - 1, x)[1]
+    if found := reduce_to_kernel(R, P.order - 1, x, J, deadline):
+        return _by_reduction(R, P.order - 1, x, found)
+    reach = _by_repulsion(P, x, J, deadline)
+    return None if reach is None else SingularRoot(x, None, reach)
+
+
+def _by_repulsion(P: TransitionTensor, x: np.ndarray, J: np.ndarray, deadline: Deadline) -> float | None:
+    support, outside = np.flatnonzero(x != 0).tolist(), np.flatnonzero(x == 0)
+    if not len(outside):
         return None
+    A = J[np.ix_(outside, outside)]
+    values, vectors = np.linalg.eig(A.T.astype(float))
+    perron = np.abs(vectors[:, values.real.argmax()])
+    w = np.array([fmpq(round(value * 2**30)) for value in perron], dtype=object)
+    growth = float(min((w @ A)[w != 0] / w[w != 0]))
+    if growth < 1.001:
+        return None
+    # Within this radius the support's shares shrink too little to undo the growth.
+    reach = 0.99 * float(min(x[support])) * (1 - growth ** (-1 / (P.order - 1)))
+    emptied = set(outside[w != 0].tolist())
+    faces = (closure(P._positive, P.order, [*support, state]) for state in range(P.n_states))
+    face = closure(P._positive, P.order, (state for f in faces if emptied.isdisjoint(f) for state in f))
+    if len(face) == 1:
+        return reach
+    if len(face) == P.n_states:
+        return None
+    smaller, there = P._restricted(face), x[list(face)]
+    regular = certify(FloatSystem(smaller), there.astype(float))
+    if regular and (offset := float(np.abs(regular.centre - there.astype(float)).sum())) < regular.reach / 2:
+        return min(reach, 0.99 * (regular.reach - offset))
+    root = isolate(smaller, there, deadline)
+    return None if root is None else min(reach, root.reach)
+
+
+def _by_reduction(R: np.ndarray, d: int, x: np.ndarray, found: Reduction) -> SingularRoot | None:
     k = found.order
     leftover = equations_along(R, d, found.curve, k * d + 1)
     leftover[found.equation, k] -= found.coefficient

@@ -104,6 +104,9 @@ class Stratification:
         elif factors := _proper_factors(ideal):
             for factor in factors:
                 self.split(ideal.plus(factor))
+        elif parts := _on_and_off_a_wall(ideal):
+            for part in parts:
+                self.split(part)
         else:
             self._split_off_smooth_part(ideal)
 
@@ -115,11 +118,12 @@ class Stratification:
         return [term for m in sorted(monomials) if (term := ideal.ring.term(1, m)) not in ideal]
 
     def _split_off_smooth_part(self, ideal: Ideal) -> None:
+        """No component of `ideal` lies in a wall x_i = 0 unless all do."""
         elimination = Elimination(ideal)
         support = [i for i, x in enumerate(ideal.variables) if x not in ideal]
         walls = [factor for factor, _ in elimination.minor.factor()[1]]
         walls += [ideal.variables[i] for i in support if ideal.variables[i] not in walls]
-        closure = ideal.saturated(math.prod(walls))
+        closure = ideal.saturated(elimination.minor)
         if closure.is_finite:
             self.points.extend(stochastic_points(closure))
         elif samples := _smooth_points(closure, elimination, walls):
@@ -135,6 +139,14 @@ def _proper_factors(ideal: Ideal) -> list[Any]:
         factors = polynomial.factor()[1]
         if sum(power for _, power in factors) > 1:
             return [factor for factor, _ in factors]
+    return []
+
+
+def _on_and_off_a_wall(ideal: Ideal) -> list[Ideal]:
+    """Components that lie in a wall x_i = 0 are parted from the rest first, which keeps the minors small."""
+    for x in ideal.variables if not ideal.is_linear else ():
+        if x not in ideal and (rest := ideal.saturated(x)).basis != ideal.basis:
+            return [rest, ideal.plus(x)]
     return []
 
 

@@ -70,6 +70,8 @@ class Subdivision:
         found = certify(self.system, box.sum(axis=0) / 2)
         if found is None or not _farthest(box, found.centre) < found.reach:
             return False
+        if any(found.holds(root.x) for root in self.singular):
+            return True  # already listed, and the box holds no other
         for known in self.certificates:
             distance = float(np.abs(found.centre - known.centre).sum())
             if 1.001 * distance < max(known.reach - found.error, found.reach - known.error):
@@ -82,7 +84,7 @@ class Subdivision:
     def _isolate(self, box: np.ndarray) -> bool:
         P = self.system.tensor
         x = rational_root_near(P, [Fraction(v) for v in box.mean(axis=0).tolist()], (1, 10, 100, 1000))
-        if x is None or list(x) in self._tried:
+        if x is None or list(x) in self._tried or any(known.holds(x) for known in self.certificates):
             return False
         self._tried.append(list(x))
         try:
