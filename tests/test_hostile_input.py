@@ -103,6 +103,7 @@ OVER_LIMIT = {
     "tower": "2**2**99 1\n0 0\n",
     "nested powers": "((9^999)^999)^999 1\n0 0\n",
     "expansion": "(a+b+c+d+e+f)^60 1\n0 0\n",
+    "denominators": "+".join(f"1/(a{k}+b{k})" for k in range(40)) + " 1\n0 0\n",
     "digits": "0." + "3" * 10**5 + " 1\n0 0\n",
     "index": "0 0 0 1\n1 1 1 1\n1000000000 0 0 1\n",
     "declared size": "sptensor\n3\n99999 99999 99999\n1\n1 1 1 1\n",

@@ -13,6 +13,7 @@ from srwsym._base.errors import OutOfReach, one_of
 from srwsym._base.files import PathLike
 from srwsym._base.runtime import Deadline, Progress, no_progress, worker_count
 from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
+from srwsym.enumeration._certificate import certify
 from srwsym.enumeration._checkpoint import load_boxes
 from srwsym.enumeration._point import FixedPoint, describe
 from srwsym.enumeration._results import Discarded, FixedPoints, Region
@@ -22,6 +23,7 @@ from srwsym.enumeration._strata import is_stochastic
 from srwsym.enumeration._subdivision import Subdivision, box_around
 from srwsym.enumeration._system import FloatSystem
 from srwsym.tensor import TransitionTensor
+from srwsym.tensor._stationary import stationary_vector
 from srwsym.tensor._tensor import require_tensor
 
 ENGINES = ("auto", "subdivision", "exact")
@@ -52,6 +54,8 @@ def fixed_points(
     whole = np.array([np.zeros(len(P._entries.floats)), np.ones(P.n_states)])
     start = whole[None] if resume is None else load_boxes(resume, P)
     try:
+        if engine == "auto" and P.order == 2:
+            return _first_order(P, deadline)
         if engine == "exact":
             solution = solve_exactly(P, deadline)
             return replace(_from_algebra(P, solution, deadline), discarded=_discarded(solution))
@@ -93,6 +97,18 @@ def fixed_points_batch(
     finally:
         for future in futures:
             future.cancel()
+
+
+def _first_order(P: TransitionTensor, deadline: Deadline) -> FixedPoints:
+    """A chain with one recurrent class has one stationary vector, so there is nothing to search for."""
+    if P.has_property_b and not deadline.passed:
+        [members] = map(list, P.recurrent_classes())
+        guess = np.zeros(P.n_states)
+        guess[members] = stationary_vector(P._entries.floats[np.ix_(members, members)])
+        certificate = certify(FloatSystem(P), guess)
+        if certificate and (point := describe(P, Root(certificate), 1, deadline.at_most(_CLASSIFYING_SECONDS))):
+            return FixedPoints(P, [point], [], [], "chain")
+    return _from_algebra(P, solve_exactly(P, deadline), deadline)
 
 
 def _subdivide(engine: Subdivision) -> FixedPoints:

@@ -12,6 +12,7 @@ import numpy as np
 from srwsym._base.jit import kernel
 
 _TOLERANCE = 1e-9
+_MAX_WORK = 4_000_000_000  # a kernel cannot be interrupted, so one call must end within seconds
 _UNIT_ROUNDOFF = 2.0**-53
 
 
@@ -112,7 +113,8 @@ def tighten(A: np.ndarray, b: np.ndarray, width: np.ndarray, D: np.ndarray, low:
     active, rows = np.arange(n), np.empty(n, np.int64)
     touched = np.zeros(2 * n, np.bool_)
     _load(A, b, width, D, scale)
-    for _ in range(2 * len(b)):
+    affordable = 1 + _MAX_WORK // (n * D.size)
+    for _ in range(min(2 * len(b), affordable)):
         target = 0
         for r in range(D.shape[1]):
             if D[n, r] < D[n, target]:
@@ -132,7 +134,7 @@ def tighten(A: np.ndarray, b: np.ndarray, width: np.ndarray, D: np.ndarray, low:
     for c in range(n):
         if active[c] < 2 * n:
             touched[active[c]] = True
-    for _ in range(2 * n):
+    for _ in range(min(2 * n, affordable)):
         # The nearest wall next: it takes the fewest pivots to reach.
         target = -1
         for r in range(2 * n):

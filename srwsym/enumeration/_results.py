@@ -1,6 +1,6 @@
 """What `fixed_points` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,13 @@ from srwsym.tensor import TransitionTensor
 
 if TYPE_CHECKING:
     from srwsym.enumeration._continuum import Continuum
+
+
+_PROOFS = {
+    "subdivision": "subdivision excluded the rest of the simplex",
+    "exact": "the polynomial system was solved exactly",
+    "chain": "a first-order chain with one recurrent class has one stationary vector",
+}
 
 
 @dataclass(frozen=True)
@@ -46,12 +53,12 @@ class FixedPoints(Displayable):
     continua: list["Continuum"]
     unresolved: list[Region]
     engine: str
-    """What the answer rests on: `subdivision` or `exact`."""
+    """What the answer rests on: `subdivision`, `exact`, or `chain` for a first-order chain."""
     discarded: list[Discarded] | None = None
     """With `engine="exact"` and finitely many complex solutions: all the others."""
     rounds: int = 0
     """How many times a box was examined."""
-    interrupted: bool = field(default=False)
+    interrupted: bool = False
 
     @property
     def complete(self) -> bool:
@@ -62,9 +69,7 @@ class FixedPoints(Displayable):
     def reason(self) -> str:
         if self.unresolved:
             return "; ".join(dict.fromkeys(region.reason for region in self.unresolved))
-        if self.engine == "exact":
-            return "the polynomial system was solved exactly"
-        return "subdivision excluded the rest of the simplex"
+        return _PROOFS[self.engine]
 
     @property
     def verdict(self) -> str:

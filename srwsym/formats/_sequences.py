@@ -9,6 +9,7 @@ import numpy as np
 
 from srwsym._base.errors import InputError, notify, one_of, shorten
 from srwsym._base.files import read_bytes
+from srwsym._base.limits import MAX_ENTRIES
 from srwsym.formats import _binary
 from srwsym.formats._cells import Row, is_number, split_rows
 from srwsym.formats._decoding import SHEET_ERROR, decode
@@ -67,6 +68,8 @@ class _Sheet:
         return codes
 
     def select(self, places: list[int]) -> None:
+        if len(self.lengths) * len(places) > MAX_ENTRIES:
+            raise InputError(f"the table spans over {MAX_ENTRIES:,} cells, which is the limit; use one sequence a line")
         cells = np.minimum(self.starts[:, None] + places, len(self.codes) - 1)
         self.codes = np.where(self.lengths[:, None] > places, self.codes[cells], 0).ravel()
         self.lengths = np.full(len(self.lengths), len(places))

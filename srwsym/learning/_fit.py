@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from threading import Event
 from typing import Any
@@ -38,7 +38,7 @@ class Fit(Displayable):
     """The Markov models' probabilities, indexed [next, last, second last] as far as they look back."""
     rmse: dict[str, float] | None
     """Errors on the test data if given, else on the training data; None without a third state to predict."""
-    rmse_on: str = field(default="training")
+    rmse_on: str
 
     def score(self, data: Data) -> dict[str, float]:
         """Each model's root mean square of 1 − p(the state that came), from each third state on."""

@@ -1,5 +1,6 @@
 """Checks that raw entries are a stochastic flattening, with messages that name the place."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from srwsym._base.errors import InputError, notify, shorten
+from srwsym._base.limits import MAX_TERMS
 from srwsym._base.text import counted, printable
 from srwsym.tensor._arrays import history_of, order_of, unflatten
 from srwsym.tensor._entries import UNIT_ROUNDOFF, Entries, integer_weights
@@ -119,6 +121,10 @@ class Validator:
         negative = np.array([[entry.is_negative is True for entry in row] for row in entries])
         self._refuse_entries(negative, "a probability cannot be negative")
         for column, total in enumerate(entries.sum(axis=0)):
+            # Over a common denominator, every distinct denominator multiplies the number of terms.
+            below = {power for power in total.atoms(sympy.Pow) if power.exp.is_negative and power.base.is_Add}
+            if math.prod(len(power.base.args) * int(1 - power.exp) // 2 for power in below) > MAX_TERMS:
+                raise InputError(f"{self._column(column)}, added up, is over the limit of {MAX_TERMS:,} terms")
             if total == 1 or sympy.cancel(total - 1) == 0:
                 continue
             if total.is_Rational:
