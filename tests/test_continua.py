@@ -103,3 +103,10 @@ def test_newton_lands_only_on_listed_points_and_continua(P):
             at = dict(zip(symbols, solution.x))
             on = any(all(abs(e.xreplace(at)) < 1e-3 for e in c.equations) for c in found.continua)
             assert on or min(np.abs(p.x - solution.x).max() for p in found.points) < 1e-3
+
+
+def test_a_reducible_chain_has_a_simplex_of_stationary_vectors():
+    chain = np.eye(20, dtype=int)
+    chain[:, 12:] = np.random.default_rng(0).integers(0, 3, (20, 8))
+    found = srwsym.fixed_points(srwsym.TransitionTensor(chain, normalize=True))
+    assert (found.complete, found.points, [c.dimension for c in found.continua]) == (True, [], [11])

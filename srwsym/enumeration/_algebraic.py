@@ -12,7 +12,8 @@ from srwsym.algebra.finite import Orbit, solve_finite
 from srwsym.algebra.ideals import Ideal
 from srwsym.algebra.tensor_map import polynomial_map
 from srwsym.enumeration._isolation import is_isolated
-from srwsym.enumeration._strata import Piece, Stratification, is_stochastic
+from srwsym.enumeration._real_points import is_stochastic
+from srwsym.enumeration._strata import Piece, Stratification
 from srwsym.tensor import TransitionTensor
 
 MAX_ENTRIES = 1 << 21

@@ -16,10 +16,10 @@ from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
 from srwsym.enumeration._certificate import certify
 from srwsym.enumeration._checkpoint import load_boxes
 from srwsym.enumeration._point import FixedPoint, describe
+from srwsym.enumeration._real_points import is_stochastic
 from srwsym.enumeration._results import Discarded, FixedPoints, Region
 from srwsym.enumeration._roots import Root
 from srwsym.enumeration._search import Search
-from srwsym.enumeration._strata import is_stochastic
 from srwsym.enumeration._subdivision import Subdivision, box_around
 from srwsym.enumeration._system import FloatSystem
 from srwsym.tensor import TransitionTensor

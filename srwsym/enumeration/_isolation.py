@@ -10,7 +10,8 @@ from srwsym._base.errors import OutOfReach
 from srwsym.algebra import linear
 from srwsym.algebra.field import enclose, is_rational
 from srwsym.algebra.ideals import evaluate
-from srwsym.enumeration._strata import Piece, Stratification, stochastic_points
+from srwsym.enumeration._real_points import stochastic_points
+from srwsym.enumeration._strata import Piece, Stratification
 
 
 def is_isolated(x: np.ndarray, strata: Stratification) -> bool:

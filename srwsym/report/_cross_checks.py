@@ -27,8 +27,9 @@ from srwsym.report._matching import (
 )
 
 SKIPPED = "skipped"
-_BOTH_ENGINES_UP_TO = 32  # complex solutions
+_BOTH_ENGINES_UP_TO = 32  # complex solutions, or states of a first-order chain
 _LARGE_TENSOR = 200_000  # entries
+_MANY_STATES = 60
 _WALKERS, _STEPS = 4, 10**6
 _TOLERANCE = 1e-12
 
@@ -65,11 +66,11 @@ class Witness:
     def __init__(self, found: FixedPoints, generator: np.random.Generator, deadline: Deadline) -> None:
         self.found, self.generator, self.deadline = found, generator, deadline
         self.F = FloatMap(found.tensor)
-        self.large = self.F.array.size > _LARGE_TENSOR
+        self.large = self.F.array.size > _LARGE_TENSOR or self.F.states > _MANY_STATES
 
     def checks(self) -> Iterator[CrossCheck]:
         yield self.listed_points()
-        if bezout_bound(self.found.tensor) <= _BOTH_ENGINES_UP_TO:
+        if max(bezout_bound(self.found.tensor), self.F.states) <= _BOTH_ENGINES_UP_TO:
             yield self.other_engine()
         yield _tally("power method", self._iterations("power", self._starts(6), 300 if self.large else 3000), "starts")
         vertices = [] if self.large else list(np.eye(self.F.states))
