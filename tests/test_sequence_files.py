@@ -98,3 +98,14 @@ def test_ids_without_a_header_are_not_guessed_at():
 def test_faults_are_named(text, message):
     with pytest.raises(InputError, match=message):
         srwsym.fit(read(text))
+
+
+def test_a_title_that_mentions_a_state():
+    with pytest.warns(srwsym.Notice, match="skipped line 1"):
+        assert read("Trips from Bern last summer\n" + TEXTS["spaces"] * 3) == WALKS * 3
+
+
+def test_a_long_table_with_an_unusual_name_for_the_state():
+    assert read(table([["id", "time", "town"]] + [[name, t, state] for t, name, state in VISITS])) == WALKS
+    with pytest.raises(InputError, match="--layout"):
+        read(table([["id", "town", "mood", "cost"]] + [[name, state, "ok", 1] for _, name, state in VISITS]))

@@ -295,3 +295,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="no space"):
         srwsym.save(P, path)
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("old.npy", "precious")]
+
+
+def test_leading_symbols_are_not_taken_for_labels():
+    Q = read("a b 1 0\n1-a 1-b 0 1\n")
+    assert (Q.order, Q.labels, len(Q.free_symbols)) == (3, None, 2)

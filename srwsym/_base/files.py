@@ -4,6 +4,7 @@ import os
 import secrets
 import shutil
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 from srwsym._base.errors import InputError, os_reason
@@ -19,7 +20,7 @@ def read_bytes(path: PathLike) -> bytes:
     try:
         if path != "-" and os.path.getsize(path) > MAX_FILE_BYTES:
             raise too_large
-        with open(path, "rb") if path != "-" else sys.stdin.buffer as stream:
+        with open(path, "rb") if path != "-" else nullcontext(sys.stdin.buffer) as stream:
             while piece := stream.read(1 << 20):
                 data += piece
                 if len(data) > MAX_FILE_BYTES:

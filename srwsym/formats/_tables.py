@@ -1,5 +1,6 @@
 """From rows of cells to a tensor: find the table among titles and notes, then try each layout."""
 
+import contextlib
 import math
 import re
 from collections import Counter
@@ -32,6 +33,9 @@ def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
         return only_valid(CoordinateTable(named[:1], named[1:]).readings(options), options)
     headers, body = _find_table(rows)
     readings, symbolic = [], _symbolic_reading(rows, options)
+    if symbolic and not options.normalize:  # expressions that sum to 1 are entries, though they look like labels
+        with contextlib.suppress(InputError):
+            return only_valid(symbolic, options)
     if body:
         readings = list(matrix_readings(headers, body, options))
         coordinates = CoordinateTable(headers, body)
@@ -93,8 +97,8 @@ def _find_table(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 
 def _counts_up(row: Row) -> bool:
-    values = [whole_value(cell) for cell in row.cells]
-    return None not in values and values == sorted(set(values))  # type: ignore[type-var]
+    values = [value for cell in row.cells if (value := whole_value(cell)) is not None]
+    return len(values) == len(row.cells) and values == sorted(set(values))
 
 
 def _symbolic_reading(rows: list[Row], options: Options) -> list[tuple[str, Callable[[], Reading]]]:

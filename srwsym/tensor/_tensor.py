@@ -79,7 +79,8 @@ class TransitionTensor:
         if not isinstance(self._data, Entries):
             symbols = ", ".join(sorted(map(str, self.free_symbols)))
             raise InputError(
-                f"this needs numbers, but the tensor has the symbols {symbols}; give them values with .subs()"
+                f"this needs numbers, but the tensor has the symbols {symbols}; "
+                "give them values, in the file or with .subs()"
                 if symbols
                 else "this needs rational entries; replace the irrational ones by decimals"
             )
