@@ -84,6 +84,14 @@ def test_pickles_are_never_loaded():
         parse_tensor(stream.getvalue(), Options())
 
 
+@pytest.mark.parametrize(("place", "byte"), [(184, 127), (185, 255)])
+def test_a_damaged_matlab_file_cannot_crash_the_interpreter(place, byte):
+    data = bytearray(encode(P, "mat"))
+    data[place] = byte
+    with pytest.raises(InputError):
+        parse_tensor(bytes(data), Options())
+
+
 def huge_npy():
     np.lib.format.write_array_header_1_0(
         stream := io.BytesIO(), {"descr": "<f8", "fortran_order": False, "shape": (10**4,) * 3}

@@ -59,7 +59,7 @@ class Displayable:
         return to_html(self._document())
 
     def to_latex(self) -> str:
-        """The report as LaTeX, for a document that loads amsmath, amssymb and booktabs."""
+        """The report as LaTeX. Its first line names the packages that it needs."""
         from srwsym._base.render_latex import to_latex
 
         return to_latex(self._document())

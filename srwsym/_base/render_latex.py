@@ -1,4 +1,4 @@
-"""A Document as LaTeX, for a paper that loads amsmath, amssymb and booktabs."""
+"""A Document as LaTeX."""
 
 import re
 from typing import Any
@@ -37,20 +37,9 @@ def _expression(expression: Any) -> str:
 
 def _table(table: Table) -> str:
     header, *rows = (" & ".join(map(_text, row)) + r" \\" for row in (table.header, *table.rows))
-    opening = rf"\begin{{tabular}}{{{'l' * len(table.header)}}}"
-    return "\n".join(
-        [
-            r"\begin{center}",
-            opening,
-            r"\toprule",
-            header,
-            r"\midrule",
-            *rows,
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{center}",
-        ]
-    )
+    shrink_to_fit = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
+    opening = [r"\begin{center}", shrink_to_fit, rf"\begin{{tabular}}{{{'l' * len(table.header)}}}", r"\toprule"]
+    return "\n".join([*opening, header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}}", r"\end{center}"])
 
 
 def _block(block: Block) -> str:
@@ -66,4 +55,4 @@ def _block(block: Block) -> str:
 
 
 def to_latex(document: Document) -> str:
-    return "\n\n".join(map(_block, document)) + "\n"
+    return "% Needs the packages amsmath, amssymb, booktabs and graphicx.\n" + "\n\n".join(map(_block, document)) + "\n"

@@ -3,6 +3,8 @@
 import datetime
 import io
 import math
+import subprocess
+import sys
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -13,6 +15,7 @@ import numpy as np
 
 from srwsym._base.errors import InputError, shorten
 from srwsym._base.limits import MAX_ENTRIES, MAX_FILE_BYTES
+from srwsym.formats import _mat_to_npy
 from srwsym.formats._cells import Row, clean_cell
 from srwsym.formats._options import Options, pick_variable
 from srwsym.tensor._arrays import order_of
@@ -94,7 +97,7 @@ def read_npz(data: bytes, options: Options) -> tuple[np.ndarray, list[str] | Non
 
             members = {name: member(name) for name in headers}  # each is checked before SciPy reads it
             _check_entries(tuple(members["shape"].tolist()))
-            return _dense(load_npz(io.BytesIO(data))), None
+            return _mat_to_npy.dense(load_npz(io.BytesIO(data))), None
         array = member(
             pick_variable([name for name, (shape, _) in headers.items() if _could_be_tensor(shape)], options, "array")
         )
@@ -104,20 +107,17 @@ def read_npz(data: bytes, options: Options) -> tuple[np.ndarray, list[str] | Non
         return array, list(map(str, member("labels"))) if has_labels else None
 
 
-def _dense(matrix: Any) -> np.ndarray:
-    if hasattr(matrix, "check_format"):  # indices out of range would be written to without a check
-        matrix.check_format(full_check=True)
-    return np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
-
-
 def read_mat(data: bytes, options: Options) -> np.ndarray:
-    from scipy.io import loadmat, whosmat
+    from scipy.io import whosmat
 
     with _reading("a MATLAB file"):
         shapes = {name: shape for name, shape, kind in whosmat(io.BytesIO(data)) if kind in _MATLAB_NUMERIC}
         name = pick_variable([name for name, shape in shapes.items() if _could_be_tensor(shape)], options, "variable")
         _check_entries(shapes[name])
-        return _dense(loadmat(io.BytesIO(data), variable_names=[name])[name])
+        child = subprocess.run([sys.executable, "-P", _mat_to_npy.__file__, name], input=data, capture_output=True)
+        if child.returncode:
+            raise ValueError(f"SciPy cannot read the variable {name}")
+        return read_npy(child.stdout)
 
 
 def read_xlsx(data: bytes, options: Options) -> list[Row]:

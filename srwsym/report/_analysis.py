@@ -170,7 +170,7 @@ class Analysis(Displayable):
         return document
 
     def to_latex(self, digits: int = 6) -> str:
-        """The verdict, the table of points and its notes, for a paper that loads amsmath, amssymb and booktabs."""
+        """The verdict, the table of points and its notes, ready for a paper."""
         from srwsym._base.render_latex import to_latex
 
         return to_latex(self._findings(digits))

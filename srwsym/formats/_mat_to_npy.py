@@ -1,0 +1,24 @@
+"""A script: one variable of the MATLAB file on stdin, as a .npy file on stdout.
+
+SciPy's reader can crash the interpreter on a damaged file, so it gets a process of its own.
+"""
+
+import io
+import sys
+from typing import Any
+
+import numpy as np
+
+
+def dense(matrix: Any) -> np.ndarray:
+    if hasattr(matrix, "check_format"):  # indices out of range would be written to without a check
+        matrix.check_format(full_check=True)
+    return np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+
+
+if __name__ == "__main__":
+    from scipy.io import loadmat
+
+    name, result = sys.argv[1], io.BytesIO()
+    np.save(result, dense(loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=[name])[name]))
+    sys.stdout.buffer.write(result.getvalue())
