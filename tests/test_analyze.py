@@ -125,3 +125,9 @@ def test_labels_stay_text():
     parser.feed(analysis.to_html(labels[0]))
     assert not {"script", "link"} & {tag for tag, _ in tags}
     assert [attributes["src"][:10] for _, attributes in tags if "src" in attributes] == ["data:image"]
+
+
+def test_exact_results_with_thousands_of_digits_can_be_printed():
+    analysis = srwsym.analyze(srwsym.random_tensor(2, 7, rng=14), rng=0)
+    assert "too long to read" in str(analysis) and "too long to read" in analysis._repr_html_()
+    assert len(analysis.to_dict()["two_state"]["time_integral"]) > 4300

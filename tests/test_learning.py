@@ -80,3 +80,7 @@ def test_unusable_data():
     for data in ([], ["aaa"], ["a", "b"], "abab", [1, 2, 1]):
         with pytest.raises(srwsym.InputError):
             srwsym.fit(data)
+
+
+def test_one_long_walk_with_rare_moves_meets_the_tolerance():
+    assert srwsym.fit(walks(srwsym.random_tensor(5, 3, "sparse", rng=0).teleport("0.999"), 10**6, 1)).converged

@@ -22,7 +22,7 @@ def test_the_default_solver_does_not_fail(P):
     solution = srwsym.solve(P)
     assert solution.converged and solution.x.min() >= 0 and solution.x.sum() == pytest.approx(1, abs=1e-15)
     assert solution.residual < 1e-12
-    if P._surfer[0] < 1:
+    if P._alpha < 1:
         assert distance_to_listed(P, solution.x) < 1e-8
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from srwsym._base.display import Block, Document, Formula, Heading, Picture, Table, Verdict
 from srwsym._base.render_latex import has_plain_symbols
 from srwsym._base.render_text import expression_text
-from srwsym._base.text import printable
+from srwsym._base.text import long_integers, printable
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
@@ -66,6 +66,7 @@ def _block(block: Block, offline: bool) -> str:
     return f"<p {_NO_MATH}>{_text(block)}</p>"
 
 
+@long_integers()
 def to_html(document: Document, offline: bool = False) -> str:
     return "\n".join(_block(block, offline) for block in document)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from srwsym._base.display import Block, Document, Formula, Heading, Picture, Table, Verdict
 from srwsym._base.render_text import expression_text
-from srwsym._base.text import printable
+from srwsym._base.text import long_integers, printable
 
 _MATH = {
     "−": "-", "<": "<", ">": ">", "|": "|", "≈": r"\approx", "≥": r"\geq", "≤": r"\leq", "≠": r"\neq",
@@ -54,5 +54,6 @@ def _block(block: Block) -> str:
     return "" if isinstance(block, Picture) else r"\noindent " + _text(block)
 
 
+@long_integers()
 def to_latex(document: Document) -> str:
     return "% Needs the packages amsmath, amssymb, booktabs and graphicx.\n" + "\n\n".join(map(_block, document)) + "\n"

@@ -11,7 +11,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from srwsym._base.display import Block, Document, Formula, Heading, Picture, Table, Verdict
-from srwsym._base.text import printable
+from srwsym._base.text import long_integers, printable
 
 _WIDTH = 100
 
@@ -58,5 +58,6 @@ def _block(block: Block) -> str:
     )
 
 
+@long_integers()
 def to_text(document: Document) -> str:
     return re.sub(r"\n{3,}", "\n\n", "\n".join(map(_block, document))).strip("\n")

@@ -1,6 +1,21 @@
 """Small helpers for text that people read."""
 
+import sys
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def long_integers() -> Iterator[None]:
+    """Exact results can pass the 4,300 digits that Python prints by default. Also a decorator."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        if limit:  # so that overlapping uses cannot leave the limit off
+            sys.set_int_max_str_digits(limit)
 
 
 def printable(text: str) -> str:

@@ -16,7 +16,7 @@ import click
 from srwsym._base.errors import InputError, Notice, OutOfReach
 from srwsym._base.files import write_atomically
 from srwsym._base.runtime import Progress, no_progress
-from srwsym._base.text import printable
+from srwsym._base.text import long_integers, printable
 
 DONE, CONTRADICTED, BAD_INPUT, INCOMPLETE = 0, 1, 2, 3
 _QUIET_SECONDS = 0.7
@@ -34,6 +34,7 @@ class _LogToStderr(logging.Handler):
 class Program(click.Group):
     """Turns notices into lines on stderr, and expected failures into a message and an exit status."""
 
+    @long_integers()
     def invoke(self, context: click.Context) -> None:
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):  # a legacy console cannot show α or √

@@ -14,7 +14,7 @@ from srwsym._base.display import Displayable, Document, Formula, Heading, Table,
 from srwsym._base.errors import InputError, shorten, whole_number
 from srwsym._base.limits import MAX_OUTPUT_DIGITS
 from srwsym._base.render_text import expression_text
-from srwsym._base.text import counted
+from srwsym._base.text import counted, long_integers
 from srwsym.algebra.sympy_forms import sympy_sign
 from srwsym.closed_form._cases import Case, case_split
 from srwsym.closed_form._equilibria import Equilibrium, find_equilibria
@@ -23,6 +23,8 @@ from srwsym.closed_form._trajectory import explicit_trajectory, invert_time
 from srwsym.tensor import TransitionTensor
 from srwsym.tensor._numbers import exact_value, probability
 from srwsym.tensor._tensor import require_tensor
+
+_READABLE_FIELD = 250  # characters
 
 
 class TwoState(Displayable):
@@ -130,6 +132,7 @@ class TwoState(Displayable):
     def _has_cases(self) -> bool:
         return not self.tensor.is_rational and self.tensor.order == 3
 
+    @long_integers()
     def to_dict(self) -> dict[str, Any]:
         integral = self._integral()
         result: dict[str, Any] = {
@@ -160,10 +163,14 @@ class TwoState(Displayable):
             ]
         return result
 
+    @long_integers()
     def _document(self) -> Document:
-        document: Document = [
-            Formula(["dx/dt = f(x) = ", self.field, f", for the share x of state {self.tensor.names[0]}"])
-        ]
+        unreadable = self.tensor.is_rational and len(str(self.field)) > _READABLE_FIELD
+        shown = ["= ", self.field]
+        if unreadable:
+            top, bottom = ((p.as_expr() / self._bottom.eval(0)).expand().evalf(8) for p in (self._top, self._bottom))
+            shown = ["≈ ", top / bottom]
+        document: Document = [Formula(["dx/dt = f(x) ", *shown, f", for the share x of state {self.tensor.names[0]}"])]
         if self._top.is_zero:
             document.insert(0, Verdict("every point of [0, 1] is a neutral equilibrium"))
         elif self.tensor.is_rational:
@@ -191,12 +198,15 @@ class TwoState(Displayable):
                     for part in ("; ", _spell(x) if isinstance(x, sympy.Interval) else x, f" is {kind}")
                 ]
                 document.append(Formula(["If ", case.condition, ": ", *points[1:]]))
-        if (integral := self._integral()) is not None:
+        if unreadable:
+            document.append("The exact integrals are too long to read; the JSON form has them.")
+        elif (integral := self._integral()) is not None:
             document.append(Heading("Integrals"))
             document.append("t(x) is the time from x0, while no equilibrium lies between; V is a potential, V′ = −f.")
             document += _by_cases("t(x) = ", integral) + _by_cases("V(x) = ", self.potential)
         return document
 
+    @long_integers()
     def __repr__(self) -> str:
         return f"<TwoState: f(x) = {shorten(self.field, 100)[1:-1]}>"
 

@@ -10,19 +10,19 @@ import numpy as np
 from srwsym._base.jit import kernel
 from srwsym.enumeration._linear_program import tighten
 from srwsym.enumeration._relaxation import CORNERS, bound_partial_forms, corner_rows, sorted_fill
+from srwsym.tensor._entries import UNIT_ROUNDOFF
 
 SETTLED_WIDTH = 1e-9
 STALL_WIDTH = 1e-7
 _WORTH_REPEATING = 0.85
 _CUT = 0.47  # off centre, because symmetric tensors put roots at the centre
-_UNIT_ROUNDOFF = 2.0**-53
 
 
 @kernel
 def _fit_to_simplex(lo: np.ndarray, hi: np.ndarray) -> bool:
     """Use Σx = 1 on each coordinate. False if the box misses the simplex."""
     below, above = lo.sum(), hi.sum()
-    slack = (len(lo) + 4) * _UNIT_ROUNDOFF * (2.0 + 2.0 * above)
+    slack = (len(lo) + 4) * UNIT_ROUNDOFF * (2.0 + 2.0 * above)
     for k in range(len(lo)):
         lo[k], hi[k] = max(lo[k], hi[k] - (above - 1.0) - slack), min(hi[k], lo[k] + (1.0 - below) + slack)
         if lo[k] > hi[k]:
@@ -118,7 +118,7 @@ def search(
             continue
         before = 0.0
         for k in range(n):
-            width[k] = (hi[k] - lo[k]) * (1.0 + 4 * _UNIT_ROUNDOFF)  # rounded up
+            width[k] = (hi[k] - lo[k]) * (1.0 + 4 * UNIT_ROUNDOFF)  # rounded up
             before += width[k]
         mass = max(0.0, 1.0 - lo.sum())
         bound_partial_forms(W, ranking, lo, width, mass, least, most, scratch)
@@ -136,8 +136,8 @@ def search(
                 continue
         after, empty = 0.0, False
         for k in range(n):
-            hi[k] = min(hi[k], (lo[k] + max(high[k], 0.0)) * (1.0 + 4 * _UNIT_ROUNDOFF))
-            lo[k] = max(lo[k], (lo[k] + low[k]) * (1.0 - 4 * _UNIT_ROUNDOFF))
+            hi[k] = min(hi[k], (lo[k] + max(high[k], 0.0)) * (1.0 + 4 * UNIT_ROUNDOFF))
+            lo[k] = max(lo[k], (lo[k] + low[k]) * (1.0 - 4 * UNIT_ROUNDOFF))
             empty |= low[k] > high[k] or lo[k] > hi[k]
             after += hi[k] - lo[k]
         if empty:

@@ -9,6 +9,7 @@ import sympy
 
 from srwsym._base.errors import InputError, OutOfReach
 from srwsym._base.runtime import Deadline
+from srwsym._base.text import long_integers
 from srwsym.algebra.sympy_forms import polynomial_to_sympy, scalar_to_sympy, state_symbols, sympy_sign
 from srwsym.enumeration._parametrisation import parametrise
 from srwsym.enumeration._strata import Piece
@@ -49,6 +50,7 @@ class Continuum:
 
     __contains__ = contains
 
+    @long_integers()
     def to_dict(self) -> dict[str, Any]:
         return {
             "dimension": self.dimension,

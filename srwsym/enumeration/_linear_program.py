@@ -10,10 +10,10 @@ Constraints 0…n−1 are z ≥ 0, n…2n−1 are z ≤ width, and the rest are 
 import numpy as np
 
 from srwsym._base.jit import kernel
+from srwsym.tensor._entries import UNIT_ROUNDOFF
 
 _TOLERANCE = 1e-9
 _MAX_WORK = 4_000_000_000  # a kernel cannot be interrupted, so one call must end within seconds
-_UNIT_ROUNDOFF = 2.0**-53
 
 
 @kernel
@@ -102,7 +102,7 @@ def proved_minimum(
             magnitude += y[c] * size
     for k in range(n):
         bound += min(cost[k], 0.0) * width[k]
-    return bound - (4 * n + 16) * _UNIT_ROUNDOFF * magnitude - 1e-280
+    return bound - (4 * n + 16) * UNIT_ROUNDOFF * magnitude - 1e-280
 
 
 @kernel

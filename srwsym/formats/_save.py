@@ -12,6 +12,8 @@ import numpy as np
 
 from srwsym._base.errors import InputError, notify, one_of
 from srwsym._base.files import PathLike, write_atomically
+from srwsym._base.limits import MAX_DIGITS
+from srwsym._base.text import long_integers
 from srwsym.formats._json import to_json
 from srwsym.formats._load import parse_tensor
 from srwsym.formats._options import Options
@@ -160,6 +162,7 @@ WRITERS: dict[str, Callable[[TransitionTensor], str | bytes]] = {
     "mat": partial(_binary, _mat),
 }
 _HOLD_SYMBOLS = ("json", "txt", "csv", "tsv", "xlsx", "matlab", "python", "latex", "long")
+_FLOAT_FORMATS = ("tns", "tensor", "sptensor", "npy", "npz", "mat")
 _SUFFIXES = {"m": "matlab", "py": "python", "tex": "latex", "": "json"}
 
 
@@ -179,19 +182,24 @@ def encode(P: TransitionTensor, format: str) -> bytes:
     try:
         if not P.is_rational and format not in _HOLD_SYMBOLS:
             raise InputError("it has no symbols or roots")
-        try:
+        if P.is_rational and format not in _FLOAT_FORMATS and _has_long_entries(P):
+            raise InputError(f"an exact entry has over {MAX_DIGITS:,} digits")
+        with long_integers():
             content = WRITERS[format](P)
-        except InputError:
-            raise
-        except ValueError:  # Python's own limit on printing integers
-            raise InputError("its exact entries are too long; npz keeps them as floats") from None
         data = content.encode(errors="replace") if isinstance(content, str) else content
         if P.n_states**P.order <= _VERIFIED_ENTRIES:
             _compare(P, data, format)
     except InputError as error:
-        cure = "" if format == "json" else "; use json"
+        too_long = P.is_rational and _has_long_entries(P)
+        cure = "; use npz, which holds floats" if too_long else "" if format == "json" else "; use json"
         raise InputError(f"the {format} format cannot hold this tensor: {error}{cure}") from None
     return data
+
+
+def _has_long_entries(P: TransitionTensor) -> bool:
+    """Rescaling a long column of floats gives huge fractions, which no reader would accept."""
+    limit = 10**MAX_DIGITS
+    return P._entries.totals.max() >= limit and any(e.denominator >= limit for e in P._exact_flattening().flat)
 
 
 def _compare(P: TransitionTensor, data: bytes, format: str) -> None:

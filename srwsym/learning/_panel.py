@@ -14,8 +14,8 @@ import numpy as np
 from srwsym.learning._passes import BLOCK
 from srwsym.tensor._entries import UNIT_ROUNDOFF
 
-GRID = 10**12
-"""Fitted entries are multiples of 1/GRID, so the tensor is exact and short."""
+GRID = 10**15
+"""Fitted entries are multiples of 1/GRID, so the tensor is exact and short. A coarser grid spoils the gap."""
 _MAX_STEPS = 200
 
 Evaluate = Callable[[np.ndarray], tuple[float, np.ndarray, np.ndarray]]

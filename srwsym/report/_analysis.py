@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from srwsym._base.display import Displayable, Document, Formula, Heading, Picture, Table, Verdict
-from srwsym._base.text import counted
+from srwsym._base.text import counted, long_integers
 from srwsym.closed_form import TwoState
 from srwsym.enumeration import FixedPoint, FixedPoints
 from srwsym.enumeration._results import Region
@@ -65,6 +65,7 @@ class Analysis(Displayable):
             return None
         return f"No fixed point is {'proved ' * ('undecided' in verdicts)}flow-stable, so the walk may never settle"
 
+    @long_integers()
     def to_dict(self) -> dict[str, Any]:
         P, result = self.fixed_points.tensor, self.fixed_points.to_dict()
         for index, point in enumerate(result["points"]):
@@ -84,6 +85,7 @@ class Analysis(Displayable):
             "two_state": self.two_state and self.two_state.to_dict(),
         }
 
+    @long_integers()
     def _findings(self, digits: int) -> Document:
         verdict, *rest = self.fixed_points._document(digits)
         alerts: Document = [
@@ -122,7 +124,7 @@ class Analysis(Displayable):
         P = self.fixed_points.tensor
         classes = P.recurrent_classes()
         holds = "holds" if P.has_property_b else f"fails: the recurrent classes are {', '.join(map(P._spell, classes))}"
-        surfer = "" if P._surfer is None else f", teleported with α = {P._surfer[0]}"
+        surfer = "" if P._alpha is None else f", teleported with α = {P._alpha}"
         document: Document = [
             Heading("Structure"),
             f"{P.n_states} states, order {P.order}{surfer}. Property B {holds}.",

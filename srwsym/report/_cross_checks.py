@@ -27,7 +27,7 @@ from srwsym.report._matching import (
 )
 
 SKIPPED = "skipped"
-_BOTH_ENGINES_UP_TO = 32  # complex solutions, or states of a first-order chain
+_BOTH_ENGINES_UP_TO = 27  # complex solutions, or states of a first-order chain
 _LARGE_TENSOR = 200_000  # entries
 _MANY_STATES = 60
 _WALKERS, _STEPS = 4, 10**6

@@ -29,7 +29,8 @@ class TransitionTensor:
     order: int
     labels: tuple[str, ...] | None
     _data: Entries | np.ndarray
-    _surfer: tuple[Any, np.ndarray] | None
+    _alpha: Any
+    """The α of the last teleportation, or None."""
 
     def __init__(
         self,
@@ -44,7 +45,7 @@ class TransitionTensor:
         self.n_states, self.order = len(raw), order_of(*raw.shape) or 2
         self.labels = checked_labels(own_labels if labels is None else labels, self.n_states)
         self._data = Validator(raw, self.names, normalize).entries()
-        self._surfer = None
+        self._alpha = None
 
     @classmethod
     def from_flattening(
@@ -56,7 +57,7 @@ class TransitionTensor:
     def _with(self, data: Entries | np.ndarray, labels: tuple[str, ...] | None) -> "TransitionTensor":
         other = object.__new__(TransitionTensor)
         other.n_states = len(data.floats if isinstance(data, Entries) else data)
-        other.order, other.labels, other._data, other._surfer = self.order, labels, data, None
+        other.order, other.labels, other._data, other._alpha = self.order, labels, data, None
         return other
 
     @property
@@ -131,7 +132,7 @@ class TransitionTensor:
         else:
             mixed = self._exact_flattening() * alpha + (target * (1 - alpha))[:, None]
             surfer = TransitionTensor(mixed, self.labels)
-        surfer._surfer = (alpha, target)
+        surfer._alpha = alpha
         return surfer
 
     def _distribution(self, values: Sequence[Any] | None, name: str) -> np.ndarray:
