@@ -10,13 +10,17 @@ from rich.table import Table
 from rich.text import Text
 
 from proofs_checks import all_findings
+from srwsym import InputError
 
 
 @click.command()
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
 def main(as_json: bool) -> None:
     """Check every claim of the paper."""
-    findings = [asdict(finding) for finding in all_findings()]
+    try:
+        findings = [asdict(finding) for finding in all_findings()]
+    except InputError as missing_extra:
+        raise click.UsageError(str(missing_extra)) from None
     if as_json:
         click.echo(json.dumps(findings, indent=1))
         return
