@@ -9,6 +9,7 @@ from sympy import Rational
 
 import srwsym
 from srwsym._base.runtime import Deadline
+from srwsym.stability._balls import unstable_count
 from srwsym.stability._exact import ExactLinearisation
 from srwsym.stability._lyapunov import right_half_plane_count
 
@@ -110,3 +111,20 @@ def test_a_marginal_vertex_agrees_with_the_integrated_flow():
 def test_two_marginal_directions_are_left_undecided():
     vertex = srwsym.fixed_points(with_drift([-x * (x + y), -y * (x + 2 * y)], (x, y, z), 2)).points[0]
     assert (vertex.support, vertex.flow.verdict, vertex.power.verdict) == ((2,), "undecided", "undecided")
+
+
+@given(tensors([(2, 3), (3, 3), (4, 3), (3, 4)], ["sparse", "sticky"]))
+def test_balls_agree_with_exact_counts_and_never_decide_a_marginal_point(P):
+    never = Deadline.after(None)
+    for point in srwsym.fixed_points(P, engine="exact").points:
+        for dynamics in ("power", "flow")[: 1 + point.flow.defined]:
+            exact = ExactLinearisation(P, point._root.exact(never), never).count(dynamics)
+            count = unstable_count(P, *point._root.enclose(256), 256, dynamics, never)
+            assert count is None or (exact.boundary, exact.outside) == (0, count)
+
+
+def test_a_nearly_marginal_point_is_decided_in_balls():
+    P = urn_with_field((Rational(1, 5) - x) * ((x - HALF) ** 2 - Rational(2, 10**60)), x)
+    _, lower, upper = srwsym.fixed_points(P).points
+    assert {lower.flow.verdict, upper.flow.verdict} == {"stable", "unstable"}
+    assert "ball arithmetic" in lower.flow.reason and "ball arithmetic" in upper.power.reason

@@ -14,8 +14,9 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.5rem; } h3 { margin: 1.8rem 0 0.4rem; } p { margin: 0.4rem 0; }
-table { border-collapse: collapse; margin: 0.8rem 0; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
-th, td { padding: 0.25rem 0.7rem; border-bottom: 1px solid #ddd; vertical-align: top; }
+table { font-size: 0.9rem; border-collapse: collapse; margin: 0.8rem 0;
+        font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+th, td { padding: 0.25rem 0.55rem; border-bottom: 1px solid #ddd; vertical-align: top; }
 th { border-bottom: 2px solid #555; } img { max-width: 100%; } figure { margin: 1.2rem 0; }
 figcaption { color: #555; font-size: 0.9rem; } math { font-size: 1.1em; math-style: normal; }
 """

@@ -7,9 +7,12 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_poly, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mat, fmpq_poly
+
+from srwsym._base.errors import OutOfReach
 
 _PRECISION_LOCK = threading.RLock()
+_MAX_WORK = 3e7  # degree² × coefficient bits; FLINT then takes some seconds, and cannot be interrupted
 
 
 @contextmanager
@@ -63,16 +66,18 @@ class NumberField:
     def __init__(self, roots: RootSet, index: int) -> None:
         self.roots, self.index, self.modulus = roots, index, roots.polynomial
 
-    def element(self, polynomial: Any) -> Any:
+    def element(self, polynomial: Any, eigenvalue_of: Any = None) -> Any:
         reduced = polynomial % self.modulus
-        return reduced[0] if reduced.degree() <= 0 else Algebraic(self, reduced)
+        return reduced[0] if reduced.degree() <= 0 else Algebraic(self, reduced, eigenvalue_of)
 
 
 class Algebraic:
     """An irrational element of a number field. Rational results come back as plain rationals."""
 
-    def __init__(self, field: NumberField, polynomial: Any) -> None:
+    def __init__(self, field: NumberField, polynomial: Any, eigenvalue_of: Any = None) -> None:
         self.field, self.polynomial = field, polynomial
+        self.eigenvalue_of = eigenvalue_of
+        """A rational matrix with this eigenvalue, if one is known. Its entries are far shorter."""
 
     def __add__(self, other: Any) -> Any:
         return self.field.element(self.polynomial + _lift(other))
@@ -95,8 +100,13 @@ class Algebraic:
         return self * (fmpq(1) / other)
 
     def __rtruediv__(self, other: Any) -> Any:
+        self.check_size()
         unit, inverse, _ = self.polynomial.xgcd(self.field.modulus)
         return self.field.element(inverse / unit[0]) * other
+
+    def check_size(self) -> None:
+        if self.field.modulus.degree() ** 2 * self.polynomial.numer().height_bits() > _MAX_WORK:
+            raise OutOfReach("its exact coordinates are too large to compute with")
 
     def __pow__(self, exponent: int) -> Any:
         return self.field.element(self.polynomial**exponent)
@@ -137,6 +147,9 @@ def enclose(scalar: Any, bits: int) -> tuple[Fraction, Fraction]:
 
 
 def sign(scalar: Any) -> int:
+    """Of a scalar, or of a ball that excludes zero."""
+    if isinstance(scalar, arb) and not (scalar > 0 or scalar < 0):
+        raise OutOfReach("a sign is undecided at this precision")
     value = enclose(scalar, 1)[0] if isinstance(scalar, Algebraic) else scalar
     return (value > 0) - (value < 0)
 
@@ -147,18 +160,25 @@ def is_rational(array: np.ndarray) -> bool:
 
 def identify(scalar: Algebraic) -> tuple[Any, int]:
     """The monic minimal polynomial, and which of its real roots this is."""
-    modulus = scalar.field.modulus
-    degree, shift = modulus.degree(), fmpq_poly([0, 1])
-    rows, product = [], scalar.polynomial
-    for _ in range(degree):
-        rows.append([product[k] for k in range(degree)])
-        product = product * shift % modulus
-    [(minimal, _)] = fmpq_mat(rows).charpoly().factor_squarefree()[1]
-    roots, bits = RootSet(minimal), 64
+    matrix = _multiplication_matrix(scalar) if scalar.eigenvalue_of is None else scalar.eigenvalue_of
+    candidates, bits = [RootSet(factor) for factor, _ in matrix.charpoly().factor()[1]], 64
     while True:
         mid, radius = enclose(scalar, bits)
-        balls = (ball_bounds(root.real) for root in roots.balls(bits)[: roots.real_count])
-        touching = [index for index, (other, spread) in enumerate(balls) if abs(mid - other) <= radius + spread]
+        touching = [
+            (roots.polynomial / roots.polynomial.leading_coefficient(), index)
+            for roots in candidates
+            for index, (other, spread) in enumerate(ball_bounds(z.real) for z in roots.balls(bits)[: roots.real_count])
+            if abs(mid - other) <= radius + spread
+        ]
         if len(touching) == 1:
-            return minimal / minimal.leading_coefficient(), touching[0]
+            return touching[0]
         bits *= 2
+
+
+def _multiplication_matrix(scalar: Algebraic) -> Any:
+    scalar.check_size()
+    modulus, rows, product = scalar.field.modulus, [], scalar.polynomial
+    for _ in range(modulus.degree()):
+        rows.append([product[k] for k in range(modulus.degree())])
+        product = product.left_shift(1) % modulus
+    return fmpq_mat(rows)

@@ -16,8 +16,10 @@ from srwsym.algebra.field import NumberField, RootSet
 from srwsym.algebra.ideals import Ideal, Monomial, divides
 
 MAX_SOLUTIONS = 256
-# FLINT calls cannot be interrupted. This many (solutions⁴ × coefficient bits) take it some seconds.
-_MAX_WORK = 2e11
+# FLINT calls cannot be interrupted, so their time is forecast as rate × solutions³ × bits^1.7.
+# The rates are fitted to timings with 16 to 128 solutions, and are good to a factor of about three.
+_CHARACTERISTIC_RATE, _SOLVING_RATE = 3e-11, 8e-10
+_LONGEST_CALL_SECONDS = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +29,13 @@ class Orbit:
     roots: RootSet
     coordinates: list[Any]
     multiplicity: int
+    multipliers: list[Any]
 
     def real_points(self) -> list[np.ndarray]:
         fields = (NumberField(self.roots, index) for index in range(self.roots.real_count))
-        return [np.array([field.element(c) for c in self.coordinates], dtype=object) for field in fields]
+        return [
+            np.array(list(map(field.element, self.coordinates, self.multipliers)), dtype=object) for field in fields
+        ]
 
     def complex_points(self) -> list[tuple[complex, ...]]:
         """The solutions that are not real, each coordinate to within 2^−64."""
@@ -47,8 +52,7 @@ def solve_finite(ideal: Ideal) -> list[Orbit]:
         return []
     monomials = _standard_monomials(ideal)
     bits = max(abs(c).bit_length() for p in ideal.basis for c in p.coeffs())
-    if len(monomials) ** 4 * bits > _MAX_WORK:
-        raise OutOfReach(f"{len(monomials)} solutions with {bits:,}-bit coefficients are too many for exact algebra")
+    _check_affordable(ideal, _CHARACTERISTIC_RATE, len(monomials), bits)
     multipliers = _multiplication_matrices(ideal, monomials)
     size = len(monomials)
     one = fmpq_mat(size, 1, [1] + [0] * (size - 1))
@@ -63,14 +67,20 @@ def solve_finite(ideal: Ideal) -> list[Orbit]:
             distinct = trace_form.rank()
         if degree == distinct:
             break
-    ideal.deadline.check()
+    _check_affordable(ideal, _SOLVING_RATE, distinct, sum(factor.numer().height_bits() for factor, _ in factors))
     powers = _columns(list(itertools.accumulate(range(distinct - 1), lambda v, _: form * v, initial=one)))
     targets = _columns([multiplier * one for multiplier in multipliers])
     if trace_form is not None:  # its kernel is the nilradical, so this solves in the reduced ring
         projection = powers.transpose() * trace_form
         powers, targets = projection * powers, projection * targets
     coordinates = [fmpq_poly(row) for row in powers.solve(targets).transpose().tolist()]
-    return [Orbit(RootSet(f), [c % f for c in coordinates], multiplicity) for f, multiplicity in factors]
+    return [Orbit(RootSet(f), [c % f for c in coordinates], multiplicity, multipliers) for f, multiplicity in factors]
+
+
+def _check_affordable(ideal: Ideal, rate: float, solutions: int, bits: int) -> None:
+    ideal.deadline.check()
+    if rate * solutions**3 * bits**1.7 > min(ideal.deadline.remaining, _LONGEST_CALL_SECONDS):
+        raise OutOfReach(f"exact algebra has no time for {solutions} solutions with {bits:,}-bit coefficients")
 
 
 def _columns(vectors: list[Any]) -> Any:

@@ -2,7 +2,8 @@
 
 Write p(iω) = A(ω) + i·B(ω). By Routh and Hurwitz the Cauchy index of their quotient is the number
 of roots on the left less the number on the right. The real roots of gcd(A, B) are those on the axis.
-Sturm chains give both. A polynomial is a list of scalars from the constant term up.
+Sturm chains give both. A polynomial is a list of scalars from the constant term up. They may be balls:
+the sign of every leading coefficient is taken, so a degree in doubt raises OutOfReach.
 """
 
 import itertools

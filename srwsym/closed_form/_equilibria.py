@@ -40,9 +40,12 @@ def find_equilibria(numerator: Any, denominator: Any) -> list[Equilibrium]:
             field = NumberField(roots, index)
             root = field.element(fmpq_poly([0, 1]))
             if sign(root) >= 0 and sign(1 - root) >= 0:
-                rate = field.element(leading) / field.element(bottom)
-                slope = scalar_to_sympy(rate if multiplicity == 1 else 0)
-                found.append((real_root(factor, index), multiplicity, slope, sign(rate)))
+                x, rise, scale = real_root(factor, index), field.element(leading), field.element(bottom)
+                if factor.degree() <= 2 or multiplicity > 1:
+                    slope = scalar_to_sympy(rise / scale if multiplicity == 1 else 0)
+                else:  # its minimal polynomial would be longer than this, and costly
+                    slope = (numerator.diff().as_expr() / denominator.as_expr()).subs(numerator.gen, x)
+                found.append((x, multiplicity, slope, sign(rise) * sign(scale)))
     found.sort(key=functools.cmp_to_key(_compare_roots))
     fences = [None, *(root for root, *_ in found), None]
     return [_classified(*entry, fences[k], fences[k + 2]) for k, entry in enumerate(found)]

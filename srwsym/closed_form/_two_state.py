@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import mpmath
+import numpy as np
 import sympy
 
 from srwsym._base.display import Displayable, Document, Formula, Heading, Table, Verdict
@@ -36,8 +37,9 @@ class TwoState(Displayable):
             raise InputError(f"closed forms need two states, and this tensor has {P.n_states}; use analyze")
         self.tensor = P
         self.x, self.t = self._new_symbol("x"), self._new_symbol("t")
-        M = P.matrix([self.x, 1 - self.x])
-        inflow, mixing = M[0, 1], M[0, 1] + M[1, 0]
+        entries = P.exact()
+        inflow = _average_over_history(entries[0, 1], self.x)
+        mixing = inflow + _average_over_history(entries[1, 0], self.x)
         if sympy.expand(mixing) == 0:
             raise InputError("neither state is ever left, so Property B fails and there is no flow to describe")
         self._drift = sympy.Poly(inflow - self.x * mixing, self.x)
@@ -209,6 +211,14 @@ class TwoState(Displayable):
     @long_integers()
     def __repr__(self) -> str:
         return f"<TwoState: f(x) = {shorten(self.field, 100)[1:-1]}>"
+
+
+def _average_over_history(chances: Any, x: Any) -> Any:
+    """One entry of M(x). Like terms are gathered first, since expanding 2^(m−2) products is slow."""
+    draws, totals = np.ndim(chances), [0] * (np.ndim(chances) + 1)
+    for history, chance in np.ndenumerate(chances):
+        totals[sum(history)] += chance
+    return sympy.Add(*(total * x ** (draws - second) * (1 - x) ** second for second, total in enumerate(totals)))
 
 
 def _number(value: Any, name: str) -> Any:

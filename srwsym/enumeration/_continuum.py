@@ -12,6 +12,7 @@ from srwsym._base.runtime import Deadline
 from srwsym._base.text import long_integers
 from srwsym.algebra.sympy_forms import polynomial_to_sympy, scalar_to_sympy, state_symbols, sympy_sign
 from srwsym.enumeration._parametrisation import parametrise
+from srwsym.enumeration._roots import Root
 from srwsym.enumeration._strata import Piece
 from srwsym.stability import Stability
 from srwsym.stability._classify import Classifier
@@ -71,7 +72,7 @@ def describe_continuum(P: TransitionTensor, piece: Piece, isolated: list[np.ndar
     equations = tuple(polynomial_to_sympy(p, symbols) for p in piece.ideal.basis)
     found = parametrise(P, piece, symbols, deadline.at_most(1.0))
     parameters, parametrisation = found or ({}, None)
-    classifiers = [Classifier(P, x.astype(float), 1e-15, piece.support, x.copy, deadline) for x in piece.samples]
+    classifiers = [Classifier(P, x.astype(float), 1e-15, piece.support, Root(x), deadline) for x in piece.samples]
     return Continuum(
         piece.dimension,
         symbols,

@@ -77,7 +77,7 @@ def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline
     on = list(support)
     enclosure[on, 0] = np.maximum(np.nextafter(x[on] - radius, -1), 0.0)
     enclosure[on, 1] = np.minimum(np.nextafter(x[on] + radius, 2), 1.0)
-    classifier = Classifier(P, x, radius, support, lambda: root.exact(deadline), deadline)
+    classifier = Classifier(P, x, radius, support, root, deadline)
     return FixedPoint(
         x, enclosure, support, multiplicity, classifier.classify("flow"), classifier.classify("power"), root
     )

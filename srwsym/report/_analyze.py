@@ -1,6 +1,7 @@
 """The main job."""
 
 import contextlib
+import math
 from concurrent.futures import Executor
 from typing import Any
 
@@ -15,11 +16,12 @@ from srwsym.enumeration._fixed_points import DEFAULT_TIME_LIMIT
 from srwsym.enumeration._uniqueness import uniqueness_tests
 from srwsym.numerics._orbit import find_periodic_orbit
 from srwsym.report._analysis import Analysis
-from srwsym.report._cross_checks import Witness
+from srwsym.report._cross_checks import SKIPPED, CrossCheck, Witness
 from srwsym.report._two_state_check import check_two_state
 from srwsym.tensor import TransitionTensor, chain_distributions
 
 _MAX_CHAIN_HISTORIES = 1600
+_CLOSED_FORM_BITS = 6000
 _MAX_FACES = 500
 _SMALL_DENOMINATOR = 1 << 20
 _EXACT_FORM_SOLUTIONS = 16
@@ -65,7 +67,9 @@ def _gather_evidence(analysis: Analysis, witness: Witness, progress: Progress) -
         progress("cross-checking", len(analysis.cross_checks) / 7)
     if not P.has_property_b:
         return
-    if P.n_states == 2 and not witness.deadline.passed:
+    if P.n_states == 2 and math.lcm(*set(P._entries.totals)).bit_length() > _CLOSED_FORM_BITS:
+        analysis.cross_checks.append(CrossCheck("closed form", SKIPPED, "its coefficients would be enormous"))
+    elif P.n_states == 2 and not witness.deadline.passed:
         analysis.two_state = TwoState(P)
         analysis.cross_checks.append(check_two_state(analysis.two_state, analysis.fixed_points))
     for index, point in enumerate(analysis.points):

@@ -1,9 +1,11 @@
-"""Classifying a fixed point: verified floats first, exact arithmetic where they cannot tell."""
+"""Classifying a fixed point: verified floats first, then balls, and exact arithmetic where neither can tell."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy.linalg import lapack
@@ -11,6 +13,7 @@ from scipy.linalg import lapack
 from srwsym._base.errors import OutOfReach
 from srwsym._base.runtime import Deadline
 from srwsym._base.text import counted
+from srwsym.stability._balls import unstable_count
 from srwsym.stability._exact import ExactLinearisation, hyperbolic
 from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._lyapunov import right_half_plane_count
@@ -19,11 +22,21 @@ from srwsym.tensor import TransitionTensor
 from srwsym.tensor._entries import UNIT_ROUNDOFF
 
 _VERIFIED = "verified Lyapunov inequality"
+_BALL_BITS = (256, 2048)
+_MAX_BALL_ENTRIES = 30_000
 _SHIFTS = (0.0137, 1.37e-5)  # any small numbers that no tensor is likely to have as eigenvalues
 
 
+class Locatable(Protocol):
+    """A fixed point that can be had more precisely. Both methods may raise OutOfReach."""
+
+    def enclose(self, bits: int) -> tuple[list[Fraction], Fraction]: ...
+
+    def exact(self, deadline: Deadline) -> np.ndarray: ...
+
+
 class Classifier:
-    """For the fixed point within `radius` of x in the 1-norm. `exact` gives it exactly, or raises."""
+    """For the fixed point `root`, which is within `radius` of x in the 1-norm."""
 
     def __init__(
         self,
@@ -31,10 +44,10 @@ class Classifier:
         x: np.ndarray,
         radius: float,
         support: Sequence[int],
-        exact: Callable[[], np.ndarray],
+        root: Locatable,
         deadline: Deadline,
     ) -> None:
-        self.P, self.support, self.exact, self.deadline = P, support, exact, deadline
+        self.P, self.support, self.root, self.deadline = P, support, root, deadline
         entries, degree, n = P._entries, P.order - 1, P.n_states
         self.M, self.J = map(on_tangent_space, linearise(entries.floats, degree, x))
         self.unit = np.eye(n - 1)
@@ -46,7 +59,7 @@ class Classifier:
 
     @cached_property
     def _exactly(self) -> ExactLinearisation:
-        return ExactLinearisation(self.P, self.exact(), self.deadline)
+        return ExactLinearisation(self.P, self.root.exact(self.deadline), self.deadline)
 
     def classify(self, dynamics: str) -> Stability:
         if undefined := self._undefined(dynamics):
@@ -93,6 +106,11 @@ class Classifier:
                 return hyperbolic(dynamics, count, _VERIFIED)
             at_least = max(at_least, count or 0)
         try:
+            for bits in _BALL_BITS if self.P.n_states**self.P.order <= _MAX_BALL_ENTRIES else ():
+                self.deadline.check()
+                count = unstable_count(self.P, *self.root.enclose(bits), bits, dynamics, self.deadline)
+                if count is not None:
+                    return hyperbolic(dynamics, count, "characteristic polynomial in ball arithmetic")
             return self._exactly.classify(dynamics)
         except OutOfReach as obstacle:
             if at_least:
