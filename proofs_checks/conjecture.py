@@ -1,7 +1,7 @@
 """The Discussion's conjecture, that convergence of the power method implies convergence of the flow."""
 
 import srwsym
-from proofs_checks.findings import Finding, Findings, computed, decided, evidence, identity
+from proofs_checks.findings import Finding, Findings, decided, evidence, identity, searched
 from proofs_checks.power_cover import cover_simplex
 
 SCOPE = "cyclic-five at α = 19/20"
@@ -11,7 +11,7 @@ def cyclic_five() -> Findings:
     P = srwsym.example("cyclic-five").teleport("19/20")
     searches = [srwsym.fixed_points(P, engine=engine) for engine in ("subdivision", "exact")]
     centre = searches[0].points[0]
-    alone = [computed(found.complete and len(found.points) == 1 and not found.continua) for found in searches]
+    alone = [searched(found.complete and len(found.points) == 1 and not found.continua) for found in searches]
     cover = cover_simplex(P)
     parts = [
         decided(
@@ -23,13 +23,13 @@ def cyclic_five() -> Findings:
         decided(
             "the centre attracts the power method",
             SCOPE,
-            [computed(centre.power.verdict == "stable")],
+            [searched(centre.power.verdict == "stable")],
             centre.power.reason,
         ),
         decided(
             "the centre is unstable for the flow",
             SCOPE,
-            [computed(centre.flow.verdict == "unstable")],
+            [searched(centre.flow.verdict == "unstable")],
             centre.flow.reason,
         ),
         Finding(

@@ -5,7 +5,7 @@ import sympy
 from sympy import Abs, Eq, Ne, Rational, sqrt
 
 import srwsym
-from proofs_checks.findings import Findings, computed, decided, evidence, identity, prove
+from proofs_checks.findings import Findings, counterexample, decided, evidence, identity, prove
 from srwsym.claims import unit_box
 
 
@@ -107,7 +107,7 @@ def euler_method() -> Findings:
     yield decided(
         "thm:euler_conv: Euler's method converges for h ≤ (1 − α)/(1 − (m − 1)α)",
         "next = the opposite of the drawn state, α = 2/5, h = 3",
-        [computed(not (allowed and abs(growth) > 1))],
+        [counterexample(allowed and abs(growth) > 1)],
         f"each step multiplies the error by {growth}",
     )
 

@@ -4,7 +4,7 @@ import numpy as np
 import sympy
 
 import srwsym
-from proofs_checks.findings import Finding, Findings, computed, decided, evidence, identity
+from proofs_checks.findings import Finding, Findings, computed, decided, evidence, identity, searched
 
 
 def likelihood_is_convex() -> Findings:
@@ -25,7 +25,7 @@ def constructed_tensors() -> Findings:
         for engine in ("subdivision", "exact"):
             found = srwsym.fixed_points(P, engine=engine)
             supports = [point.support for point in found.points]
-            counts.append(computed(found.complete and len(supports) == 4 and (1,) in supports and (2,) in supports))
+            counts.append(searched(found.complete and len(supports) == 4 and (1,) in supports and (2,) in supports))
     yield decided(
         "R₁ and R₂ are strongly connected with self-loops, so have Property B",
         "both tensors",

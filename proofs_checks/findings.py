@@ -39,6 +39,16 @@ def computed(holds: Any) -> claims.Result:
     return claims.Result("proved" if holds else "refuted", "computed exactly")
 
 
+def searched(holds: Any) -> claims.Result:
+    """The outcome of a search that may give up, so that its failure refutes nothing."""
+    return computed(True) if holds else claims.Result("undecided", "the search did not confirm it")
+
+
+def counterexample(holds: Any) -> claims.Result:
+    """A counterexample that is not confirmed proves nothing."""
+    return computed(False) if holds else claims.Result("undecided", "the counterexample was not confirmed")
+
+
 def evidence(claim: str, scope: str, holds: Any, method: str) -> Finding:
     """Sampling and floating point can support a claim, and never prove it."""
     return Finding(claim, "supported" if holds else "undecided", scope, method)

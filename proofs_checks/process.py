@@ -9,7 +9,7 @@ import sympy
 from sympy import Matrix, Rational, eye, kronecker_product
 
 import srwsym
-from proofs_checks.findings import Findings, computed, decided, identity
+from proofs_checks.findings import Findings, computed, decided, identity, searched
 
 SMALL = [(2, 3), (2, 4), (3, 3), (3, 4)]
 
@@ -136,7 +136,7 @@ def applications() -> Findings:
     found = srwsym.fixed_points(P)
     [parabola] = found.continua
     only = [
-        computed(found.complete and not found.points),
+        searched(found.complete and not found.points),
         identity(parabola.parametrisation, genotypes.subs(p, *parabola.parameters)),
     ]
     yield decided(

@@ -4,7 +4,7 @@ import sympy
 from sympy import Eq, Matrix, Rational, sqrt
 
 import srwsym
-from proofs_checks.findings import Findings, computed, decided, evidence, identity, prove
+from proofs_checks.findings import Findings, counterexample, decided, evidence, identity, prove
 from srwsym.claims import unit_box
 
 p, q, x = sympy.symbols("p q x")
@@ -58,13 +58,13 @@ def convergence_to_a_stable_point() -> Findings:
         model.field < 0, (y > half / 2) & (y < half)
     )
     method = "f = −(x − ½)²(x − ¼): every start above ½ reaches ½, which repels from below"
-    yield decided(claim, "touchpoint-urn", [computed(not (confirmed and touch.verdict == "semistable"))], method)
+    yield decided(claim, "touchpoint-urn", [counterexample(confirmed and touch.verdict == "semistable")], method)
     model = srwsym.TwoState(srwsym.example("three-equilibria"))
     rests = model.limit(half) == half and model.equilibria[1].verdict == "unstable"
     yield decided(
         claim,
         "the paper's own fourth-order example",
-        [computed(not rests)],
+        [counterexample(rests)],
         "the start ½ is an unstable equilibrium",
     )
 

@@ -1,4 +1,5 @@
 import sys
+from functools import partial
 
 import pytest
 import sympy
@@ -85,6 +86,17 @@ def test_the_papers_claims(module):
     assert sum(finding.verdict == "refuted" for finding in findings) == REFUTED[module.__name__.split(".")[1]]
     assert all(finding.verdict == "supported" for finding in findings if "(cited)" in finding.claim)
     assert all("corrected" not in finding.claim for finding in findings if finding.verdict == "refuted")
+
+
+def test_a_counterexample_that_times_out_leaves_the_claim_undecided(monkeypatch):
+    monkeypatch.setattr(claims, "prove", lambda *arguments, **options: claims.Result("undecided", "out of time"))
+    assert next(proofs_checks.two_states.convergence_to_a_stable_point()).verdict == "undecided"
+
+
+def test_an_unfinished_search_leaves_the_claim_undecided(monkeypatch):
+    monkeypatch.setattr(srwsym, "fixed_points", partial(srwsym.fixed_points, time_limit=0))
+    _, count, _ = proofs_checks.experiments.constructed_tensors()
+    assert count.verdict == "undecided"
 
 
 def test_the_cover_fails_where_the_power_method_does_not_converge():
