@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 import sympy
@@ -62,3 +63,9 @@ def test_an_unfinished_or_degenerate_diagram_says_so():
 def test_bad_families(name, span):
     with pytest.raises(srwsym.InputError):
         srwsym.bifurcations(srwsym.example(name), span=span)
+
+
+def test_the_printed_uniqueness_bound_is_rounded_down():
+    # At order 7 the proved bound is 1/6, which rounds up to 0.166667.
+    diagram = srwsym.bifurcations(srwsym.urn([1, 0]))
+    assert "proved below 0.166666." in " ".join(str(replace(diagram, proved_unique_below=1 / 6)).split())

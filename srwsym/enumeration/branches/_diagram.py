@@ -1,6 +1,7 @@
 """What `bifurcations` returns."""
 
 from dataclasses import asdict, dataclass
+from decimal import ROUND_DOWN, Context
 from fractions import Fraction
 from typing import Any
 
@@ -138,9 +139,15 @@ class Bifurcations(Displayable):
             Table([name, "branches", "checked at", "proved points", "flow-stable", "agree"], rows),
         ]
         if self.intervals and self.unique_below > self.intervals[0].low:
-            proved = "" if self.proved_unique_below is None else f", and proved below {self.proved_unique_below:g}"
+            bound = self.proved_unique_below
+            proved = "" if bound is None else f", and proved below {_rounded_down(bound):g}"
             document.append(f"The fixed point is unique below {name} = {self.unique_below:.9g} as traced{proved}.")
         return [*document, self._scope()]
 
     def __repr__(self) -> str:
         return f"<Bifurcations: {self._summary()}>"
+
+
+def _rounded_down(bound: float) -> float:
+    """To the six digits that are printed, which must not claim more than was proved."""
+    return float(Context(prec=6, rounding=ROUND_DOWN).create_decimal(str(bound)))
