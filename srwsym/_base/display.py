@@ -3,7 +3,7 @@
 Strings are always plain text and are escaped by each renderer, so a label cannot become markup.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +40,11 @@ class Picture:
 
 Block = str | Verdict | Heading | Formula | Table | Picture
 Document = list[Block]
+
+
+def joined(groups: Iterable[Sequence[Any]], separator: str = ", ") -> list[Any]:
+    """Like str.join, for the parts of a Formula."""
+    return [part for group in groups for part in (separator, *group)][1:]
 
 
 class Displayable:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from srwsym._base.display import Displayable, Document, Formula, Verdict
+from srwsym._base.display import Displayable, Document, Formula, Verdict, joined
 
 
 @dataclass(frozen=True, repr=False)
@@ -19,12 +19,10 @@ class Result(Displayable):
         return self.verdict == "proved"
 
     def _document(self) -> Document:
-        values = [
-            part for symbol, value in (self.counterexample or {}).items() for part in (", ", symbol, " = ", value)
-        ]
+        values = joined((symbol, " = ", value) for symbol, value in (self.counterexample or {}).items())
         return [
             Verdict(f"{self.verdict}: {self.method}", bool(self)),
-            *([Formula(["at ", *values[1:]])] if values else []),
+            *([Formula(["at ", *values])] if values else []),
         ]
 
     def __repr__(self) -> str:

@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 import sympy
 
-from srwsym._base.display import Displayable, Document, Formula, Heading, Table, Verdict
+from srwsym._base.display import Displayable, Document, Formula, Heading, Table, Verdict, joined
 from srwsym._base.errors import InputError, shorten, whole_number
 from srwsym._base.limits import MAX_OUTPUT_DIGITS
 from srwsym._base.render_text import expression_text
@@ -128,6 +128,7 @@ class TwoState(Displayable):
         time = self.travel_time(x0, self.x)
         return invert_time(lambda x: time.xreplace({self.x: x}), x0, limit, t, digits)
 
+    @cached_property
     def _integral(self) -> Any:
         return None if self._top.is_zero else self.travel_time(self._new_symbol("x0"), self.x)
 
@@ -136,7 +137,7 @@ class TwoState(Displayable):
 
     @long_integers()
     def to_dict(self) -> dict[str, Any]:
-        integral = self._integral()
+        integral = self._integral
         result: dict[str, Any] = {
             "field": str(self.field),
             "property_b": str(self.property_b),
@@ -195,14 +196,12 @@ class TwoState(Displayable):
             document.append(Heading("Cases"))
             for case in self.cases:
                 points = [
-                    part
-                    for x, kind in case.equilibria
-                    for part in ("; ", _spell(x) if isinstance(x, sympy.Interval) else x, f" is {kind}")
+                    (_spell(x) if isinstance(x, sympy.Interval) else x, f" is {kind}") for x, kind in case.equilibria
                 ]
-                document.append(Formula(["If ", case.condition, ": ", *points[1:]]))
+                document.append(Formula(["If ", case.condition, ": ", *joined(points, "; ")]))
         if unreadable:
             document.append("The exact integrals are too long to read; the JSON form has them.")
-        elif (integral := self._integral()) is not None:
+        elif (integral := self._integral) is not None:
             document.append(Heading("Integrals"))
             document.append("t(x) is the time from x0, while no equilibrium lies between; V is a potential, V′ = −f.")
             document += _by_cases("t(x) = ", integral) + _by_cases("V(x) = ", self.potential)

@@ -81,9 +81,10 @@ def fixed_points_batch(
     tensors = list(tensors)
     if executor is None:
         results: list[FixedPoints] = []
+        stopped = False
         for P in tensors:  # after Ctrl-C the rest come back at once, unresolved
-            stopped = any(found.interrupted for found in results)
             results.append(fixed_points(P, time_limit=0 if stopped else time_limit))
+            stopped = stopped or results[-1].interrupted
         return results
     task = partial(fixed_points, time_limit=time_limit, workers=1)
     futures: list[Future[FixedPoints]] = []

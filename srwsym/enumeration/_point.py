@@ -9,6 +9,7 @@ import numpy as np
 from srwsym._base.errors import OutOfReach, whole_number
 from srwsym._base.limits import MAX_OUTPUT_DIGITS
 from srwsym._base.runtime import Deadline
+from srwsym._base.text import spell_vector
 from srwsym.enumeration._roots import Root
 from srwsym.stability import Stability
 from srwsym.stability._classify import Classifier
@@ -63,8 +64,7 @@ class FixedPoint:
         }
 
     def __repr__(self) -> str:
-        shown = ", ".join(f"{value:.6g}" for value in self.x[:8]) + (", …" if len(self.x) > 8 else "")
-        return f"<FixedPoint ({shown}): flow {self.flow}, power {self.power}>"
+        return f"<FixedPoint {spell_vector(self.x)}: flow {self.flow}, power {self.power}>"
 
 
 def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline) -> FixedPoint | None:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from srwsym._base.display import Document, Formula, Heading, Table, Verdict
+from srwsym._base.display import Document, Formula, Heading, Table, Verdict, joined
 from srwsym.enumeration._point import FixedPoint
 from srwsym.stability import Stability
 
@@ -73,15 +73,15 @@ def _notes(number: int, point: FixedPoint) -> Document:
 
 def _continuum(number: int, continuum: "Continuum") -> Document:
     def listed(values: tuple[object, ...], suffix: str = "") -> list[object]:
-        return [part for value in values for part in (", ", value, suffix)][1:]
+        return joined((value, suffix) for value in values)
 
     document: Document = [
         Heading(f"Continuum {number}, of dimension {continuum.dimension}"),
         Formula(["Equations: ", *listed(continuum.equations, " = 0")]),
     ]
     if continuum.parametrisation:
-        meanings = [part for name, form in continuum.parameters.items() for part in (", ", name, " = ", form)]
-        document.append(Formula(["x = (", *listed(continuum.parametrisation), "), with ", *meanings[1:]]))
+        meanings = joined((name, " = ", form) for name, form in continuum.parameters.items())
+        document.append(Formula(["x = (", *listed(continuum.parametrisation), "), with ", *meanings]))
     document.append(Formula(["A sample: (", *listed(continuum.samples[0]), ")"]))
     for name, stability in (("flow", continuum.flow), ("power method", continuum.power)):
         document.append(f"Across it the {name} is {stability.verdict}; {stability.reason}.")

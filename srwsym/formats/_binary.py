@@ -18,7 +18,7 @@ from srwsym._base.limits import MAX_ENTRIES, MAX_FILE_BYTES
 from srwsym.formats import _mat_to_npy
 from srwsym.formats._cells import Row, clean_cell
 from srwsym.formats._options import Options, pick_variable
-from srwsym.tensor._arrays import order_of
+from srwsym.tensor._arrays import check_entries, order_of
 
 _MATLAB_NUMERIC = {"double", "single", "sparse", "logical"} | {
     f"{u}int{bits}" for u in ("", "u") for bits in (8, 16, 32, 64)
@@ -61,11 +61,6 @@ def _could_be_tensor(shape: tuple[int, ...]) -> bool:
     return len(shape) > 2 and len(set(shape)) == 1 and shape[0] > 1
 
 
-def _check_entries(shape: tuple[int, ...]) -> None:
-    if math.prod(shape) > MAX_ENTRIES:
-        raise InputError(f"shape {shape} is over the limit of {MAX_ENTRIES:,} entries")
-
-
 def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype]:
     old = np.lib.format.read_magic(stream) == (1, 0)
     shape, _, dtype = (np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0)(stream)
@@ -79,7 +74,7 @@ def read_npy(data: bytes) -> np.ndarray:
             raise InputError(
                 "it holds pickled Python objects, which are never loaded; save numbers, or use srwsym.save"
             )
-        _check_entries(shape)
+        check_entries(shape)
         if math.prod(shape) * dtype.itemsize > len(data):
             raise InputError("it is shorter than its header says; save it again")
         return np.load(io.BytesIO(data), allow_pickle=False)
@@ -96,7 +91,7 @@ def read_npz(data: bytes, options: Options) -> tuple[np.ndarray, list[str] | Non
             from scipy.sparse import load_npz
 
             members = {name: member(name) for name in headers}  # each is checked before SciPy reads it
-            _check_entries(tuple(members["shape"].tolist()))
+            check_entries(tuple(members["shape"].tolist()))
             return _mat_to_npy.dense(load_npz(io.BytesIO(data))), None
         array = member(
             pick_variable([name for name, (shape, _) in headers.items() if _could_be_tensor(shape)], options, "array")
@@ -113,7 +108,7 @@ def read_mat(data: bytes, options: Options) -> np.ndarray:
     with _reading("a MATLAB file"):
         shapes = {name: shape for name, shape, kind in whosmat(io.BytesIO(data)) if kind in _MATLAB_NUMERIC}
         name = pick_variable([name for name, shape in shapes.items() if _could_be_tensor(shape)], options, "variable")
-        _check_entries(shapes[name])
+        check_entries(shapes[name])
         child = subprocess.run([sys.executable, "-P", _mat_to_npy.__file__, name], input=data, capture_output=True)
         if child.returncode:
             raise ValueError(f"SciPy cannot read the variable {name}")

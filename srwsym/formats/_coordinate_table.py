@@ -125,7 +125,8 @@ class CoordinateTable:
                 for cell, number in numbers.items():
                     self._check_index(cell, number - base, states)
                 return {cell: number - base for cell, number in numbers.items()}, None
-            return {cell: used.index(number) for cell, number in numbers.items()}, list(map(str, used))
+            rank = {number: place for place, number in enumerate(used)}
+            return {cell: rank[number] for cell, number in numbers.items()}, list(map(str, used))
         # The column that changes least often lists the states in the order that the author had in mind.
         by_changes = sorted(self.columns, key=lambda column: sum(a != b for a, b in itertools.pairwise(column)))
         labels = natural_order(list(itertools.chain(*by_changes)))

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base.display import Displayable, Document, Formula, Heading, Picture, Table, Verdict
-from srwsym._base.text import counted, long_integers
+from srwsym._base.display import Displayable, Document, Formula, Heading, Picture, Table, Verdict, joined
+from srwsym._base.text import counted, long_integers, spell_vector
 from srwsym.closed_form import TwoState
 from srwsym.enumeration import FixedPoint, FixedPoints
 from srwsym.enumeration._results import Region
 from srwsym.enumeration._uniqueness import UniquenessTest
 from srwsym.numerics._orbit import PeriodicOrbit
 from srwsym.report._cross_checks import CrossCheck
-from srwsym.report._matching import CONTRADICTION, nearest_point, spell
+from srwsym.report._matching import CONTRADICTION, nearest_point
 from srwsym.tensor import ChainDistribution
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ class Analysis(Displayable):
                 f"{z if abs(z.imag) > 1e-6 else z.real:.4f}" for z in orbit.multipliers[:_MAX_LISTED]
             )
             alerts.append(
-                f"Numerical evidence: a periodic orbit through {spell(orbit.x)}, "
+                f"Numerical evidence: a periodic orbit through {spell_vector(orbit.x)}, "
                 f"with period {orbit.period:.6g} and Floquet multipliers {multipliers}."
             )
         notes: Document = [f"Point {index + 1}, numerical evidence: {text}." for index, text in self.nearby.items()]
@@ -108,15 +108,7 @@ class Analysis(Displayable):
                 and sum(len(str(value)) for value in form) < 120
                 and "Root" not in str(form)
             ):
-                notes.append(
-                    Formula(
-                        [
-                            f"Point {index + 1} is exactly (",
-                            *[p for value in form for p in (", ", value)][1:],
-                            ")",
-                        ]
-                    )
-                )
+                notes.append(Formula([f"Point {index + 1} is exactly (", *joined([value] for value in form), ")"]))
         end = next((k for k, block in enumerate(rest) if isinstance(block, Heading)), len(rest))
         return [verdict, *alerts, *rest[:end], *notes, *rest[end:]]
 
@@ -147,7 +139,9 @@ class Analysis(Displayable):
             document.append(
                 f"The ordinary chain with this table has {counted(len(self.chain), 'extreme stationary distribution')}:"
             )
-            rows = [[spell(np.round(d.marginal, 12)), self._versus(d.marginal)] for d in self.chain[:_MAX_LISTED]]
+            rows = [
+                [spell_vector(np.round(d.marginal, 12)), self._versus(d.marginal)] for d in self.chain[:_MAX_LISTED]
+            ]
             document.append(Table(["its marginal", "1-norm distance"], rows))
         return document
 

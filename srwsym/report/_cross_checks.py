@@ -42,7 +42,7 @@ class CrossCheck:
     detail: str
 
 
-def _tally(method: str, outcomes: Iterable[Outcome], runs: str, note: str = "") -> CrossCheck:
+def _tally(method: str, outcomes: Iterable[Outcome], runs: str) -> CrossCheck:
     counts = Counter(outcomes)
     if not counts:
         return CrossCheck(method, SKIPPED, "no time was left")
@@ -59,7 +59,7 @@ def _tally(method: str, outcomes: Iterable[Outcome], runs: str, note: str = "") 
     )
     parts = [f"{counts[outcome]} {'→ ' * (outcome.status != NO_CONVERGENCE)}{outcome.text}" for outcome in ordered]
     shown = ", ".join(parts[:5]) + (", …" if len(parts) > 5 else "")
-    return CrossCheck(method, status, f"{counts.total()} {runs}: {shown}{note}")
+    return CrossCheck(method, status, f"{counts.total()} {runs}: {shown}")
 
 
 class Witness:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from srwsym._base.text import spell_vector
 from srwsym.enumeration import FixedPoints
 from srwsym.numerics._map import FloatMap
 from srwsym.tensor._structure import closure
@@ -20,10 +21,6 @@ _NEAR_MULTIPLE_ROOT = 1e-2
 class Outcome(NamedTuple):
     status: str
     text: str
-
-
-def spell(x: np.ndarray) -> str:
-    return "(" + ", ".join(f"{value:.6g}" for value in x[:8]) + (", …)" if len(x) > 8 else ")")
 
 
 def nearest_point(found: FixedPoints, x: np.ndarray) -> tuple[int, float]:
@@ -76,4 +73,4 @@ def match(found: FixedPoints, F: FloatMap, x: np.ndarray) -> Outcome:
     support = tuple(np.flatnonzero(x > error).tolist())
     if closure(F.tensor._positive, F.tensor.order, support) != support:
         return Outcome(INCONCLUSIVE, "a root too near the boundary to tell whether it is stochastic")
-    return Outcome(CONTRADICTION, f"{spell(x)}, which is NOT LISTED")
+    return Outcome(CONTRADICTION, f"{spell_vector(x)}, which is NOT LISTED")

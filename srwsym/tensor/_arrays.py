@@ -63,9 +63,13 @@ def as_flattening(data: Any, next_axis: int, history: str) -> tuple[np.ndarray, 
     return flattening, labels
 
 
+def check_entries(shape: tuple[int, ...]) -> None:
+    if math.prod(shape) > MAX_ENTRIES:
+        raise InputError(f"shape {shape} is over the limit of {MAX_ENTRIES:,} entries")
+
+
 def _as_array(data: Any) -> np.ndarray:
-    if math.prod(getattr(data, "shape", ())) > MAX_ENTRIES:
-        raise InputError(f"shape {tuple(data.shape)} is over the limit of {MAX_ENTRIES:,} entries")
+    check_entries(tuple(getattr(data, "shape", ())))
     if hasattr(data, "toarray"):
         return np.asarray(data.toarray())
     if np.ma.is_masked(data):

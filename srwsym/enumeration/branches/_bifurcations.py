@@ -6,6 +6,7 @@ or not. Random Gauss–Newton starts look for loops between grid values.
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -194,7 +195,7 @@ def _proved_change(before: FixedPoints, after: FixedPoints) -> str | None:
     if len(before.points) != len(after.points):
         return f"the count goes from {len(before.points)} to {len(after.points)}"
     counts = [[p.flow.unstable_directions for p in side.points if p.flow.defined] for side in (before, after)]
-    if None in counts[0] + counts[1] or sorted(map(str, counts[0])) == sorted(map(str, counts[1])):
+    if None in counts[0] + counts[1] or Counter(counts[0]) == Counter(counts[1]):
         return None
     return "the number of unstable directions changes"
 
