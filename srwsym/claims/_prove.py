@@ -6,12 +6,11 @@ import numpy as np
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from srwsym._base.errors import InputError, OutOfReach, shorten
-from srwsym._base.runtime import Deadline
+from srwsym._base import Deadline, InputError, OutOfReach, shorten
 from srwsym.claims._result import Result
 from srwsym.claims._solver import Solver
 from srwsym.claims._substitution import is_counterexample, sample_counterexample
-from srwsym.tensor._numbers import exact_value
+from srwsym.tensor import exact_value
 
 _SIGNS = {
     "positive": sympy.Gt,

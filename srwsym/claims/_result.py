@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from srwsym._base.display import Displayable, Document, Formula, Verdict, joined
+from srwsym.display import Displayable, Document, Formula, Verdict, joined
 
 
 @dataclass(frozen=True, repr=False)

@@ -6,8 +6,7 @@ from typing import Any
 
 import sympy
 
-from srwsym._base.errors import OutOfReach, import_extra
-from srwsym._base.runtime import Deadline
+from srwsym._base import Deadline, OutOfReach, import_extra
 from srwsym.claims._substitution import COMPARISONS
 
 

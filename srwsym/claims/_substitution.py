@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import sympy
 
-from srwsym._base.errors import OutOfReach
-from srwsym._base.runtime import Deadline
-from srwsym.algebra.sympy_forms import sympy_sign
+from srwsym._base import Deadline, OutOfReach
+from srwsym.algebra import sympy_sign
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "==": operator.eq,

@@ -37,7 +37,7 @@ def fit(
     **file: Any,
 ) -> int:
     """Learn a tensor from the sequences in TRAIN."""
-    from srwsym.formats._save import format_for
+    from srwsym.formats import format_for
 
     option.refuse_overwriting([train, test], output)
     format = output and format_for(output, None)
@@ -58,7 +58,7 @@ def fit(
 @option.tensor_file
 def convert(source: str, target: str, format: str | None, **file: Any) -> None:
     """Write a tensor in another format. A TARGET of - prints it."""
-    from srwsym.formats._save import encode, format_for
+    from srwsym.formats import encode, format_for
 
     P = option.read_tensor(source, **file)
     if target == "-":
@@ -73,7 +73,7 @@ def convert(source: str, target: str, format: str | None, **file: Any) -> None:
 def examples(name: str | None, as_json: bool) -> None:
     """List the built-in examples, or print one."""
     if name:
-        from srwsym.formats._save import encode
+        from srwsym.formats import encode
 
         click.echo(encode(srwsym.example(name), "json" if as_json else "txt"), nl=False)
     elif as_json:

@@ -6,15 +6,14 @@ from typing import Any
 import click
 
 import srwsym
-from srwsym._base.errors import InputError
-from srwsym._base.files import write_atomically
+from srwsym._base import InputError, write_atomically
 from srwsym.cli import _options as option
 from srwsym.cli._terminal import DONE, INCOMPLETE, draw, progress_bar, show, show_json
 
 
 def _plot(path: str | None, picture: Callable[[Any], object]) -> None:
     if path:
-        from srwsym.plots._figures import single
+        from srwsym.plots import single
 
         draw(path, single(picture))
 
@@ -32,9 +31,7 @@ def two_state(
     source: str, x0: str | None, x1: str | None, as_json: bool, latex: bool, plot: str | None, **file: Any
 ) -> None:
     """The field, equilibria and integrals of a two-state tensor."""
-    from srwsym._base.display import Formula
-    from srwsym._base.render_latex import to_latex
-    from srwsym._base.render_text import to_text
+    from srwsym.display import Formula, to_latex, to_text
 
     if x1 and not x0:
         raise InputError("--to needs a start; add --from")
@@ -116,8 +113,8 @@ def solve(source: str, method: str, start: str | None, as_json: bool, plot: str 
 
 
 def _count(text: str, name: str) -> int:
-    from srwsym._base.errors import whole_number
-    from srwsym.tensor._numbers import parse_number
+    from srwsym._base import whole_number
+    from srwsym.tensor import parse_number
 
     value = parse_number(text.replace("_", ""))
     return whole_number(int(value) if value is not None and value.denominator == 1 else text, name, 0, 2**52)
@@ -147,7 +144,7 @@ def simulate(
     **rest: Any,
 ) -> None:
     """Run the walk itself."""
-    from srwsym.formats._save import quoted
+    from srwsym.formats import quoted
 
     option.refuse_overwriting([source], trajectories, plot)
     settings = {name: rest.pop(name) for name in ("walkers", "start", "workers")}

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from srwsym._base.errors import InputError, import_extra, shorten
-from srwsym._base.limits import MAX_OUTPUT_DIGITS
+from srwsym._base import MAX_OUTPUT_DIGITS, InputError, import_extra, shorten
 
 if TYPE_CHECKING:
     from srwsym.tensor import TransitionTensor
@@ -37,7 +36,7 @@ def writable(context: click.Context, parameter: click.Parameter, path: str | Non
                 f"cannot write {path}: " + ("it is a folder" if os.path.isdir(path) else f"there is no folder {folder}")
             )
         if parameter.name == "plot":
-            from srwsym.plots._figures import picture_format
+            from srwsym.plots import picture_format
 
             picture_format(path)
     return path
@@ -103,7 +102,7 @@ def vector(text: str | None) -> list[str] | None:
 
 
 def number(text: str, option: str) -> str:
-    from srwsym.tensor._numbers import parse_number
+    from srwsym.tensor import parse_number
 
     if parse_number(text) is None:
         raise InputError(f"{option} needs numbers such as 0.85 or 17/20, not {shorten(text)}")

@@ -6,9 +6,7 @@ from typing import Any
 import click
 
 import srwsym
-from srwsym._base.errors import InputError
-from srwsym._base.files import write_atomically
-from srwsym._base.text import printable
+from srwsym._base import InputError, printable, write_atomically
 from srwsym.cli import _options as option
 from srwsym.cli._terminal import CONTRADICTED, DONE, INCOMPLETE, draw, progress_bar, say, show, show_json
 
@@ -21,7 +19,7 @@ def _run(job: Any, P: Any, scheduler: str | None, workers: int | None, **options
 
 
 def _as_dict(result: Any, digits: int | None) -> dict[str, Any]:
-    from srwsym.enumeration._summary import coordinates
+    from srwsym.enumeration import coordinates
 
     content = result.to_dict()
     for entry, point in zip(content["points"], result.points if digits else ()):
@@ -42,7 +40,7 @@ def _write_extras(found: Any, save: str | None, plot: str | None) -> None:
     elif "time limit" in found.reason or found.interrupted:
         say("notice", "to go further, raise --time-limit; --save FILE and --resume FILE keep the work done")
     if plot:
-        from srwsym.plots._figures import overview
+        from srwsym.plots import overview
 
         draw(plot, overview(found))
 

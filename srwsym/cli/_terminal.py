@@ -13,10 +13,16 @@ from typing import Any
 
 import click
 
-from srwsym._base.errors import InputError, Notice, OutOfReach
-from srwsym._base.files import write_atomically
-from srwsym._base.runtime import Progress, no_progress
-from srwsym._base.text import long_integers, printable
+from srwsym._base import (
+    InputError,
+    Notice,
+    OutOfReach,
+    Progress,
+    long_integers,
+    no_progress,
+    printable,
+    write_atomically,
+)
 
 DONE, CONTRADICTED, BAD_INPUT, INCOMPLETE = 0, 1, 2, 3
 _QUIET_SECONDS = 0.7
@@ -68,13 +74,13 @@ def show(result: Any, as_json: bool, *arguments: Any) -> None:
     if as_json:
         show_json(result.to_dict())
     else:
-        from srwsym._base.render_text import to_text
+        from srwsym.display import to_text
 
         click.echo(to_text(result._document(*arguments)))
 
 
 def draw(path: str, figure: Any) -> None:
-    from srwsym.plots._figures import picture_format, rendered
+    from srwsym.plots import picture_format, rendered
 
     write_atomically(path, rendered(figure, picture_format(path)))
 

@@ -1,7 +1,5 @@
 """Two states in closed form: the field, its equilibria and its integrals, all in SymPy."""
 
-from srwsym.closed_form._cases import Case
-from srwsym.closed_form._equilibria import Equilibrium
-from srwsym.closed_form._two_state import TwoState
+import lazy_loader
 
-__all__ = ["Case", "Equilibrium", "TwoState"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

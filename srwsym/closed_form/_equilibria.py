@@ -7,8 +7,7 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_poly
 
-from srwsym.algebra.field import NumberField, RootSet, sign
-from srwsym.algebra.sympy_forms import real_root, scalar_to_sympy, sympy_sign
+from srwsym.algebra import NumberField, RootSet, real_root, scalar_to_sympy, sign, sympy_sign
 
 
 @dataclass(frozen=True)

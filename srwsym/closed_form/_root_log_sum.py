@@ -5,7 +5,7 @@ from typing import Any
 import sympy
 from flint import acb, acb_poly, arb
 
-from srwsym.algebra.field import RootSet, ball_bounds, working_precision
+from srwsym.algebra import RootSet, ball_bounds, working_precision
 from srwsym.closed_form._equilibria import to_flint
 
 _ROOT = sympy.Symbol("r")

@@ -11,19 +11,14 @@ import mpmath
 import numpy as np
 import sympy
 
-from srwsym._base.display import Displayable, Document, Formula, Heading, Table, Verdict, joined
-from srwsym._base.errors import InputError, shorten, whole_number
-from srwsym._base.limits import MAX_OUTPUT_DIGITS
-from srwsym._base.render_text import expression_text
-from srwsym._base.text import counted, long_integers
-from srwsym.algebra.sympy_forms import sympy_sign
+from srwsym._base import MAX_OUTPUT_DIGITS, InputError, counted, long_integers, shorten, whole_number
+from srwsym.algebra import sympy_sign
 from srwsym.closed_form._cases import Case, case_split
 from srwsym.closed_form._equilibria import Equilibrium, find_equilibria
 from srwsym.closed_form._integrals import integrate_quotient
 from srwsym.closed_form._trajectory import explicit_trajectory, invert_time
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._numbers import exact_value, probability
-from srwsym.tensor._tensor import require_tensor
+from srwsym.display import Displayable, Document, Formula, Heading, Table, Verdict, expression_text, joined
+from srwsym.tensor import TransitionTensor, entries_of, exact_value, probability, require_tensor
 
 _READABLE_FIELD = 250  # characters
 
@@ -60,7 +55,7 @@ class TwoState(Displayable):
     @cached_property
     def equilibria(self) -> list[Equilibrium]:
         """The zeros of the field in [0, 1], ascending. For symbolic entries see `cases`."""
-        _ = self.tensor._entries  # refuses symbolic entries, with the cure
+        entries_of(self.tensor)  # refuses symbolic entries, with the cure
         return find_equilibria(self._top.to_field(), self._bottom.to_field())
 
     @cached_property
@@ -113,7 +108,7 @@ class TwoState(Displayable):
         x0 = sympy.S.One * probability(x0, "x0")
         if self._top.is_zero or (x0.is_number and self.limit(x0) == x0):
             return x0
-        _ = self.tensor._entries
+        entries_of(self.tensor)
         return explicit_trajectory(self._top, self._bottom, x0, self.t)
 
     def position(self, x0: Any, t: Any, digits: int = 15) -> Any:

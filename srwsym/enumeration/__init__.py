@@ -1,7 +1,5 @@
-"""All fixed points: subdivision, exact algebra, continua, and branches over a parameter."""
+"""All fixed points: which engine does what, and the results."""
 
-from srwsym.enumeration._fixed_points import fixed_points, fixed_points_batch
-from srwsym.enumeration._point import FixedPoint
-from srwsym.enumeration._results import FixedPoints
+import lazy_loader
 
-__all__ = ["FixedPoint", "FixedPoints", "fixed_points", "fixed_points_batch"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,18 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srwsym._base.errors import OutOfReach
-from srwsym._base.runtime import Deadline
-from srwsym.algebra.field import Algebraic, enclose, identify
-from srwsym.algebra.finite import Orbit, solve_finite
-from srwsym.algebra.ideals import Ideal
-from srwsym.algebra.tensor_map import polynomial_map
-from srwsym.enumeration._isolation import is_isolated
-from srwsym.enumeration._real_points import is_stochastic
-from srwsym.enumeration._strata import Piece, Stratification
+from srwsym._base import Deadline, OutOfReach
+from srwsym.algebra import (
+    Algebraic,
+    Ideal,
+    Orbit,
+    Piece,
+    Stratification,
+    enclose,
+    identify,
+    is_isolated,
+    is_stochastic,
+    polynomial_map,
+    solve_finite,
+)
 from srwsym.tensor import TransitionTensor
 
-MAX_ENTRIES = 1 << 21
+_MAX_ENTRIES = 1 << 21
 MAX_STATES = 40
 
 
@@ -38,7 +43,7 @@ def bezout_bound(P: TransitionTensor) -> int:
 
 
 def solve_exactly(P: TransitionTensor, deadline: Deadline) -> ExactSolution:
-    if P.n_states**P.order > MAX_ENTRIES or (P.n_states > MAX_STATES and P.order > 2):
+    if P.n_states**P.order > _MAX_ENTRIES or (P.n_states > MAX_STATES and P.order > 2):
         raise OutOfReach("the tensor is too large for exact algebra")
     deadline.check()
     ring, numerators, denominators = polynomial_map(P)

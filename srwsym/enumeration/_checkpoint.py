@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import InputError
-from srwsym._base.files import PathLike, read_bytes, write_atomically
-from srwsym.tensor import TransitionTensor
+from srwsym._base import InputError, PathLike, read_bytes, write_atomically
+from srwsym.tensor import TransitionTensor, entries_of
 
 _FORMAT = "srwsym-search"
 _VERSION = 1
@@ -19,7 +18,7 @@ _VERSION = 1
 
 def _fingerprint(P: TransitionTensor) -> str:
     """A hash of the exact entries, the same however the tensor was written."""
-    weights = P._entries.weights
+    weights = entries_of(P).weights()[0]
     digest = hashlib.sha256(f"{P.n_states} {P.order}".encode())
     for column in (weights // np.gcd.reduce(weights, axis=0)).T:
         digest.update("".join(f" {weight:x}" for weight in column).encode())

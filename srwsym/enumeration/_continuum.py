@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 import sympy
 
-from srwsym._base.errors import InputError, OutOfReach
-from srwsym._base.runtime import Deadline
-from srwsym._base.text import long_integers
-from srwsym.algebra.sympy_forms import polynomial_to_sympy, scalar_to_sympy, state_symbols, sympy_sign
-from srwsym.enumeration._parametrisation import parametrise
+from srwsym._base import Deadline, InputError, OutOfReach, long_integers
+from srwsym.algebra import (
+    Piece,
+    conserved_forms,
+    parametrise,
+    polynomial_to_sympy,
+    scalar_to_sympy,
+    state_symbols,
+    sympy_sign,
+)
 from srwsym.enumeration._roots import Root
-from srwsym.enumeration._strata import Piece
-from srwsym.stability import Stability
-from srwsym.stability._classify import Classifier
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._numbers import exact_value
+from srwsym.stability import Classifier, Stability
+from srwsym.tensor import TransitionTensor, exact_value
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,10 +69,19 @@ class Continuum:
         return f"<Continuum of dimension {self.dimension}: across it, flow {self.flow}, power {self.power}>"
 
 
-def describe_continuum(P: TransitionTensor, piece: Piece, isolated: list[np.ndarray], deadline: Deadline) -> Continuum:
+def describe_continua(
+    P: TransitionTensor, pieces: list[Piece], isolated: list[np.ndarray], deadline: Deadline
+) -> list[Continuum]:
+    conserved = conserved_forms(P)
+    return [_describe(P, piece, conserved, isolated, deadline) for piece in pieces]
+
+
+def _describe(
+    P: TransitionTensor, piece: Piece, conserved: np.ndarray, isolated: list[np.ndarray], deadline: Deadline
+) -> Continuum:
     symbols = state_symbols(P.n_states)
     equations = tuple(polynomial_to_sympy(p, symbols) for p in piece.ideal.basis)
-    found = parametrise(P, piece, symbols, deadline.at_most(1.0))
+    found = parametrise(conserved, piece, symbols, deadline.at_most(1.0))
     parameters, parametrisation = found or ({}, None)
     classifiers = [Classifier(P, x.astype(float), 1e-15, piece.support, Root(x), deadline) for x in piece.samples]
     return Continuum(

@@ -9,22 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from srwsym._base.errors import OutOfReach, one_of
-from srwsym._base.files import PathLike
-from srwsym._base.runtime import Deadline, Progress, no_progress, worker_count
+from srwsym._base import Deadline, OutOfReach, PathLike, Progress, no_progress, one_of, worker_count
+from srwsym.algebra import is_stochastic
 from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
-from srwsym.enumeration._certificate import certify
 from srwsym.enumeration._checkpoint import load_boxes
 from srwsym.enumeration._point import FixedPoint, describe
-from srwsym.enumeration._real_points import is_stochastic
-from srwsym.enumeration._results import Discarded, FixedPoints, Region
+from srwsym.enumeration._regions import Discarded, Region
+from srwsym.enumeration._results import FixedPoints
 from srwsym.enumeration._roots import Root
-from srwsym.enumeration._search import Search
 from srwsym.enumeration._subdivision import Subdivision, box_around
-from srwsym.enumeration._system import FloatSystem
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._stationary import stationary_vector
-from srwsym.tensor._tensor import require_tensor
+from srwsym.subdivision import FloatSystem, Search, certify
+from srwsym.tensor import TransitionTensor, entries_of, require_tensor, stationary_vector
 
 ENGINES = ("auto", "subdivision", "exact")
 DEFAULT_TIME_LIMIT = 120.0
@@ -51,7 +46,7 @@ def fixed_points(
     require_tensor(P)
     one_of(engine, "engine", ENGINES)
     deadline = Deadline.after(time_limit)
-    whole = np.array([np.zeros(len(P._entries.floats)), np.ones(P.n_states)])
+    whole = np.array([np.zeros(entries_of(P).shape[0]), np.ones(P.n_states)])
     start = whole[None] if resume is None else load_boxes(resume, P)
     try:
         if engine == "auto" and P.order == 2:
@@ -105,7 +100,7 @@ def _first_order(P: TransitionTensor, deadline: Deadline) -> FixedPoints:
     if P.has_property_b and not deadline.passed:
         [members] = map(list, P.recurrent_classes())
         guess = np.zeros(P.n_states)
-        guess[members] = stationary_vector(P._entries.floats[np.ix_(members, members)])
+        guess[members] = stationary_vector(entries_of(P).floats()[np.ix_(members, members)])
         certificate = certify(FloatSystem(P), guess)
         if certificate and (point := describe(P, Root(certificate), 1, deadline.at_most(_CLASSIFYING_SECONDS))):
             return FixedPoints(P, [point], [], [], "chain")
@@ -139,10 +134,9 @@ def _from_algebra(P: TransitionTensor, solution: ExactSolution, deadline: Deadli
     points = [describe(P, Root(root.x), root.multiplicity, classifying) for root in solution.roots]
     continua = []
     if solution.continua:
-        from srwsym.enumeration._continuum import describe_continuum
+        from srwsym.enumeration._continuum import describe_continua
 
-        isolated = [root.x for root in solution.roots]
-        continua = [describe_continuum(P, piece, isolated, classifying) for piece in solution.continua]
+        continua = describe_continua(P, solution.continua, [root.x for root in solution.roots], classifying)
     return FixedPoints(P, _in_order(points), continua, [], "exact")
 
 

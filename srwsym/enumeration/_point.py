@@ -6,13 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import OutOfReach, whole_number
-from srwsym._base.limits import MAX_OUTPUT_DIGITS
-from srwsym._base.runtime import Deadline
-from srwsym._base.text import spell_vector
+from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, OutOfReach, spell_vector, whole_number
 from srwsym.enumeration._roots import Root
-from srwsym.stability import Stability
-from srwsym.stability._classify import Classifier
+from srwsym.stability import Classifier, Stability
 from srwsym.tensor import TransitionTensor
 
 
@@ -42,7 +38,7 @@ class FixedPoint:
 
         None if algebra cannot reach them within the limit.
         """
-        from srwsym.algebra.sympy_forms import scalar_to_sympy
+        from srwsym.algebra import scalar_to_sympy
 
         deadline, forms = Deadline.after(time_limit), []
         try:

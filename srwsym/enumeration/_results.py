@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from srwsym._base.display import Displayable, Document
-from srwsym._base.files import PathLike
-from srwsym._base.text import counted
+from srwsym._base import PathLike, counted
+from srwsym.display import Displayable, Document, Verdict
+from srwsym.enumeration import _summary
 from srwsym.enumeration._checkpoint import save_boxes
 from srwsym.enumeration._point import FixedPoint
+from srwsym.enumeration._regions import Discarded, Region
 from srwsym.tensor import TransitionTensor
 
 if TYPE_CHECKING:
@@ -21,28 +20,6 @@ _PROOFS = {
     "exact": "the polynomial system was solved exactly",
     "chain": "a first-order chain with one recurrent class has one stationary vector",
 }
-
-
-@dataclass(frozen=True)
-class Region:
-    """A box that may hold further fixed points."""
-
-    lower: tuple[float, ...]
-    upper: tuple[float, ...]
-    reason: str
-
-    @classmethod
-    def of(cls, box: np.ndarray, reason: str) -> "Region":
-        return cls(tuple(box[0].tolist()), tuple(box[1].tolist()), reason)
-
-
-@dataclass(frozen=True)
-class Discarded:
-    """A solution of the polynomial system that is not a probability vector."""
-
-    x: tuple[complex, ...]
-    real: bool
-    multiplicity: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,9 +91,16 @@ class FixedPoints(Displayable):
         return result
 
     def _document(self, digits: int = 6) -> Document:
-        from srwsym.enumeration._summary import summarise
-
-        return summarise(self, digits)
+        document: Document = [Verdict(self.verdict, self.complete)]
+        if not self.complete:
+            document.append(f"Why: {self.reason}. There may be more fixed points.")
+        return [
+            *document,
+            *_summary.points(self.tensor, self.points, digits),
+            *_summary.continua(self.continua),
+            *_summary.unresolved(self.unresolved),
+            *_summary.discarded(self.tensor, self.discarded or []),
+        ]
 
     def __repr__(self) -> str:
         return f"<FixedPoints: {self.verdict}>"

@@ -4,12 +4,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from srwsym._base.errors import OutOfReach
-from srwsym._base.runtime import Deadline
-from srwsym.algebra.field import enclose
+from srwsym._base import Deadline, OutOfReach
+from srwsym.algebra import enclose
 from srwsym.enumeration._algebraic import solve_exactly
-from srwsym.enumeration._certificate import Certificate
-from srwsym.enumeration._singular import rational_root_near
+from srwsym.subdivision import Certificate, rational_root_near
+from srwsym.tensor import entries_of, restricted
 
 _ALWAYS_REFINE_ENTRIES = 100_000
 _ALWAYS_REFINE_FLOATS = 256
@@ -54,20 +53,20 @@ class Root:
 
 def _worth_refining(certificate: Certificate) -> bool:
     """Floats already give a well-conditioned root to about the last digit; fractions may be costly."""
-    entries = certificate.tensor._entries
-    if entries.floats.size <= (_ALWAYS_REFINE_FLOATS if entries.from_floats else _ALWAYS_REFINE_ENTRIES):
+    entries = entries_of(certificate.tensor)
+    if entries.size <= (_ALWAYS_REFINE_FLOATS if entries.from_floats else _ALWAYS_REFINE_ENTRIES):
         return True
-    return certificate.gain > _WELL_CONDITIONED_GAIN and entries.floats.size <= _NEVER_REFINE_ENTRIES
+    return certificate.gain > _WELL_CONDITIONED_GAIN and entries.size <= _NEVER_REFINE_ENTRIES
 
 
 def _find_exactly(certificate: Certificate, deadline: Deadline) -> np.ndarray:
     P, face = certificate.tensor, certificate.face
     deadline.check()
-    if P._entries.floats.size <= _NEVER_REFINE_ENTRIES:
+    if entries_of(P).size <= _NEVER_REFINE_ENTRIES:
         x = rational_root_near(P, certificate.refined(160)[0], (10**20,))
         if x is not None and certificate.holds(x):
             return x
-    for root in solve_exactly(P._restricted(face), deadline).roots:
+    for root in solve_exactly(restricted(P, face), deadline).roots:
         x = np.full(P.n_states, root.x[0] * 0)
         x[list(face)] = root.x
         if certificate.holds(x):

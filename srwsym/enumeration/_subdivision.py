@@ -6,14 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from srwsym._base.errors import OutOfReach
-from srwsym._base.runtime import Deadline
+from srwsym._base import Deadline, OutOfReach
 from srwsym.enumeration._algebraic import ExactSolution, bezout_bound, solve_exactly
-from srwsym.enumeration._certificate import Certificate, certify
-from srwsym.enumeration._results import Region
-from srwsym.enumeration._search import Search
-from srwsym.enumeration._singular import SingularRoot, isolate, rational_root_near
-from srwsym.enumeration._system import FloatSystem
+from srwsym.enumeration._regions import Region
+from srwsym.subdivision import Certificate, FloatSystem, Search, SingularRoot, certify, isolate, rational_root_near
 
 _EASY_FOR_ALGEBRA = 64  # complex solutions
 _PATIENCE = 50_000  # rounds, before a system that is easy for algebra is handed over

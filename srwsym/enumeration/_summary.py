@@ -1,14 +1,15 @@
-"""The report on a set of fixed points: the verdict, one table, then what the table cannot hold."""
+"""The sections of the report on a set of fixed points."""
 
 from typing import TYPE_CHECKING
 
-from srwsym._base.display import Document, Formula, Heading, Table, Verdict, joined
+from srwsym.display import Document, Formula, Heading, Table, joined
 from srwsym.enumeration._point import FixedPoint
+from srwsym.enumeration._regions import Discarded, Region
 from srwsym.stability import Stability
+from srwsym.tensor import TransitionTensor
 
 if TYPE_CHECKING:
     from srwsym.enumeration._continuum import Continuum
-    from srwsym.enumeration._results import FixedPoints
 
 _MAX_STATES_ACROSS = 8
 _MAX_LISTED = 5
@@ -39,8 +40,8 @@ def _measure(stability: Stability, flow: bool) -> str:
     return f"{round(value, 14) + 0.0:.4g}"
 
 
-def _points_table(found: "FixedPoints", digits: int) -> Table:
-    names = [f"x({name})" if found.tensor.labels else f"x{name}" for name in found.tensor.names]
+def _points_table(P: TransitionTensor, found: list[FixedPoint], digits: int) -> Table:
+    names = [f"x({name})" if P.labels else f"x{name}" for name in P.names]
     header = ["point", *names, "flow", "max Re λ", "power", "max |λ|"]
     rows = [
         [
@@ -51,7 +52,7 @@ def _points_table(found: "FixedPoints", digits: int) -> Table:
             _class(p.power),
             _measure(p.power, False),
         ]
-        for number, p in enumerate(found.points, 1)
+        for number, p in enumerate(found, 1)
     ]
     if len(names) <= _MAX_STATES_ACROSS and digits <= 20:
         return Table(header, rows)
@@ -88,36 +89,37 @@ def _continuum(number: int, continuum: "Continuum") -> Document:
     return document
 
 
-def summarise(found: "FixedPoints", digits: int) -> Document:
-    document: Document = [Verdict(found.verdict, found.complete)]
-    if not found.complete:
-        document.append(f"Why: {found.reason}. There may be more fixed points.")
-    if found.points:
-        document.append(_points_table(found, digits))
-    if any(p.flow.unstable_directions or p.power.unstable_directions for p in found.points):
+def points(P: TransitionTensor, found: list[FixedPoint], digits: int) -> Document:
+    """One table, then what the table cannot hold."""
+    document: Document = [_points_table(P, found, digits)] if found else []
+    if any(p.flow.unstable_directions or p.power.unstable_directions for p in found):
         document.append("In brackets: the number of unstable directions.")
-    for number, point in enumerate(found.points, 1):
-        document += _notes(number, point)
-    for number, continuum in enumerate(found.continua, 1):
-        document += _continuum(number, continuum)
-    if found.unresolved:
-        document.append(Heading("Unresolved regions"))
-        for region in found.unresolved[:_MAX_LISTED]:
-            sides = [f"[{low:.4g}, {high:.4g}]" for low, high in zip(region.lower, region.upper)]
-            document.append(" × ".join(sides[:_MAX_STATES_ACROSS] + ["…"] * (len(sides) > _MAX_STATES_ACROSS)))
-        if len(found.unresolved) > _MAX_LISTED:
-            document.append(f"… and {len(found.unresolved) - _MAX_LISTED} more, all in the JSON form.")
-    if found.discarded:
-        rows = [
-            [
-                "real" if other.real else "complex",
-                *(f"{z.real if other.real else z:.6g}" for z in other.x),
-                str(other.multiplicity),
-            ]
-            for other in found.discarded
-        ]
-        document += [
-            Heading("Solutions that are not stochastic"),
-            Table(["kind", *found.tensor.names, "multiplicity"], rows),
-        ]
+    return document + [note for number, point in enumerate(found, 1) for note in _notes(number, point)]
+
+
+def continua(found: list["Continuum"]) -> Document:
+    return [block for number, continuum in enumerate(found, 1) for block in _continuum(number, continuum)]
+
+
+def unresolved(regions: list[Region]) -> Document:
+    document: Document = [Heading("Unresolved regions")] if regions else []
+    for region in regions[:_MAX_LISTED]:
+        sides = [f"[{low:.4g}, {high:.4g}]" for low, high in zip(region.lower, region.upper)]
+        document.append(" × ".join(sides[:_MAX_STATES_ACROSS] + ["…"] * (len(sides) > _MAX_STATES_ACROSS)))
+    if len(regions) > _MAX_LISTED:
+        document.append(f"… and {len(regions) - _MAX_LISTED} more, all in the JSON form.")
     return document
+
+
+def discarded(P: TransitionTensor, others: list[Discarded]) -> Document:
+    rows = [
+        [
+            "real" if other.real else "complex",
+            *(f"{z.real if other.real else z:.6g}" for z in other.x),
+            str(other.multiplicity),
+        ]
+        for other in others
+    ]
+    return (
+        [Heading("Solutions that are not stochastic"), Table(["kind", *P.names, "multiplicity"], rows)] if rows else []
+    )

@@ -38,6 +38,11 @@ def lipschitz_constant(array: np.ndarray) -> Any:
     return max(np.abs(slots[:, :j] - slots[:, j : j + 1]).sum(axis=0).max() for j in range(1, len(array))) / 2
 
 
+def ergodicity_coefficient(P: TransitionTensor) -> float | None:
+    """`lipschitz_constant` in floats, or None where there are too many pairs of columns."""
+    return float(lipschitz_constant(P.to_numpy())) if P.n_states ** (P.order + 1) <= _MAX_COEFFICIENT_WORK else None
+
+
 def li_ng_gamma(array: np.ndarray) -> Any:
     """Over sets S and both history axes: the least flow out of S plus the least flow into it."""
     n, values = len(array), []

@@ -7,17 +7,16 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from srwsym._base.errors import InputError, shorten
+from srwsym._base import InputError
 from srwsym.formats._decoding import content_lines
-from srwsym.formats._options import Options
-from srwsym.tensor._numbers import parse_number
+from srwsym.tensor import parse_number
 
 _SAMPLE_LINES = 40
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _RULE = re.compile(r"[-=+|:_\s]*")
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+(?:[eE][-+−]?\d+)?\s?%?")
-_GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?") for mark, other in (",.", ".,")}
+GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d+)?") for mark, other in (",.", ".,")}
 _SPACED_OPERATOR = re.compile(r"(?<=[\d)]) ?/ ?(?=[\d(])|(?<=\d) (?=%)")
 
 
@@ -116,26 +115,10 @@ def _split(line: str, delimiter: str, numbers: bool, number: int) -> list[str]:
 
 def is_number(cell: str) -> bool:
     return parse_number(cell.replace(",", ".", 1) if "," in cell else cell) is not None or any(
-        pattern.fullmatch(cell) for pattern in _GROUPED.values()
+        pattern.fullmatch(cell) for pattern in GROUPED.values()
     )
 
 
 def whole_value(cell: str) -> int | None:
     value = parse_number(cell)
     return int(value) if value is not None and value.denominator == 1 else None
-
-
-def number_text(cell: str, options: Options) -> str:
-    """A numeric cell with a decimal point and no thousands marks. Only counts can be ambiguous."""
-    if options.normalize or options.decimal:
-        for mark, pattern in _GROUPED.items():
-            if mark != options.decimal and pattern.fullmatch(cell):
-                if options.decimal or len(re.findall("[.,]", cell)) > 1:
-                    cell = cell.replace(mark, "")
-                    break
-                if mark == ",":
-                    raise InputError(
-                        f"{shorten(cell)} may be a decimal or a count in thousands; "
-                        "name the decimal mark with decimal= (--decimal . or --decimal ,)"
-                    )
-    return cell.replace(",", ".")

@@ -4,7 +4,7 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from srwsym._base.errors import InputError, notify, shorten
+from srwsym._base import InputError, notify, shorten
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,5 +1,5 @@
 """Maximum-likelihood tensors from trajectories, and the Markov baselines."""
 
-from srwsym.learning._fit import Fit, fit
+import lazy_loader
 
-__all__ = ["Fit", "fit"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

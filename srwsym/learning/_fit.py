@@ -10,15 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.display import Displayable, Document, Table, Verdict
-from srwsym._base.errors import InputError
-from srwsym._base.runtime import Progress, no_progress, worker_count
-from srwsym._base.text import counted
-from srwsym.formats import Trajectories
+from srwsym._base import InputError, Progress, counted, no_progress, worker_count
+from srwsym.display import Displayable, Document, Table, Verdict
+from srwsym.formats import Packed, Trajectories, packed
 from srwsym.learning._panel import PanelFit, fit_panel
 from srwsym.learning._passes import count_pass, likelihood_pass, squared_error
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._arrays import check_size
+from srwsym.tensor import TransitionTensor, check_size
 
 Data = Trajectories | Iterable[Sequence[Any]]
 _THREADED_TRANSITIONS = 200_000
@@ -42,7 +39,7 @@ class Fit(Displayable):
 
     def score(self, data: Data) -> dict[str, float]:
         """Each model's root mean square of 1 − p(the state that came), from each third state on."""
-        errors = _errors(self.tensor, self.baselines, _as_trajectories(data)._relabelled(self.tensor.names))
+        errors = _errors(self.tensor, self.baselines, packed(_as_trajectories(data), self.tensor.names))
         if errors is None:
             raise InputError("no test sequence has three states, so there is nothing to score")
         return errors
@@ -93,18 +90,18 @@ def fit(
     """The third-order tensor of greatest likelihood, to within `tolerance` in log-likelihood."""
     if not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tolerance}")
-    train = _as_trajectories(data)
-    n, labels = len(train.labels), train.labels
+    data = _as_trajectories(data)
+    n, labels, train = len(data.labels), data.labels, packed(data, data.labels)
     check_size(n, 3)
-    scored = train if test is None else _as_trajectories(test)._relabelled(labels)
-    pairs, triples, met = count_pass(train._states, train._bounds, n)
+    scored = train if test is None else packed(_as_trajectories(test), labels)
+    pairs, triples, met = count_pass(train.states, train.bounds, n)
     if n < 2 or not pairs.any():
         raise InputError("fitting needs at least two different states, and a sequence of at least two states")
     stop = Event()
     panels: list[PanelFit] = []
     threads = worker_count(workers) if pairs.sum() > _THREADED_TRANSITIONS else 1
     with ThreadPoolExecutor(threads) as pool:
-        passes = (partial(likelihood_pass, train._states, train._bounds, last) for last in range(n))
+        passes = (partial(likelihood_pass, train.states, train.bounds, last) for last in range(n))
         futures = [
             pool.submit(fit_panel, each, pairs[:, last], tolerance / n, stop) for last, each in enumerate(passes)
         ]
@@ -116,7 +113,7 @@ def fit(
             stop.set()
             pool.shutdown(cancel_futures=True)
     tensor = TransitionTensor(np.stack([panel.weights for panel in panels], axis=1), labels, normalize=True)
-    visits = np.bincount(train._states, minlength=n)
+    visits = np.bincount(train.states, minlength=n)
     baselines = {
         "zeroth_order": _shares(visits),
         "first_order": _shares(pairs),
@@ -146,10 +143,10 @@ def _shares(counts: np.ndarray) -> np.ndarray:
     return counts / counts.sum(axis=0)
 
 
-def _errors(P: TransitionTensor, baselines: dict[str, np.ndarray], data: Trajectories) -> dict[str, float] | None:
-    _, triples, _ = count_pass(data._states, data._bounds, P.n_states)
+def _errors(P: TransitionTensor, baselines: dict[str, np.ndarray], data: Packed) -> dict[str, float] | None:
+    _, triples, _ = count_pass(data.states, data.bounds, P.n_states)
     if not triples.any():
         return None
     totals = {name: float((triples.T * (1 - model.T) ** 2).sum()) for name, model in baselines.items()}
-    totals["spacey"] = squared_error(data._states, data._bounds, np.ascontiguousarray(P.to_numpy()))
+    totals["spacey"] = squared_error(data.states, data.bounds, np.ascontiguousarray(P.to_numpy()))
     return {name: math.sqrt(total / triples.sum()) for name, total in totals.items()}

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srwsym.learning._passes import BLOCK
-from srwsym.tensor._entries import UNIT_ROUNDOFF
+from srwsym.tensor import UNIT_ROUNDOFF
 
 GRID = 10**15
 """Fitted entries are multiples of 1/GRID, so the tensor is exact and short. A coarser grid spoils the gap."""

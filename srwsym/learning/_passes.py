@@ -5,7 +5,7 @@ The counts behind an occupation start at one per state and include a trajectory'
 
 import numpy as np
 
-from srwsym._base.jit import kernel
+from srwsym._base import kernel
 
 BLOCK = 64
 

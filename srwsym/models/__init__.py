@@ -1,7 +1,5 @@
 """Built-in examples, and tensors built from a rule."""
 
-from srwsym.models._examples import example, examples
-from srwsym.models._random import random_tensor
-from srwsym.models._rules import mendelian, symbolic_tensor, urn
+import lazy_loader
 
-__all__ = ["example", "examples", "mendelian", "random_tensor", "symbolic_tensor", "urn"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from srwsym._base.errors import InputError, shorten
+from srwsym._base import InputError, shorten
 from srwsym.models._rules import mendelian, symbolic_tensor, urn
 from srwsym.tensor import TransitionTensor
 

@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import one_of
+from srwsym._base import one_of
 from srwsym.models._rules import checked_shape
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._arrays import history_of
+from srwsym.tensor import TransitionTensor, history_of
 
 _STEPS = 10_000
 _STICKINESS = 0.7

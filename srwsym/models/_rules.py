@@ -8,11 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import InputError, shorten, whole_number
-from srwsym._base.limits import MAX_ENTRIES, MAX_ORDER
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._arrays import check_size
-from srwsym.tensor._numbers import probability
+from srwsym._base import MAX_ENTRIES, MAX_ORDER, InputError, shorten, whole_number
+from srwsym.tensor import TransitionTensor, check_size, probability
 
 
 def checked_shape(states: int, order: int) -> tuple[int, ...]:

@@ -7,9 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from srwsym._base.errors import InputError, whole_number
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._tensor import require_tensor
+from srwsym._base import InputError, whole_number
+from srwsym.tensor import TransitionTensor, require_tensor, state_index
 
 _MAX_OUTCOMES = 200_000
 
@@ -27,7 +26,7 @@ def next_state_law(P: TransitionTensor, path: Sequence[int | str]) -> list[Fract
     require_tensor(P)
     if not len(path):
         raise InputError("the path needs at least its start X(0)")
-    states = [P._state(state, "a state of the path") for state in path]
+    states = [state_index(P.names, state, "a state of the path") for state in path]
     return list(_law(P.exact(), states[-1], [states[1:].count(state) for state in range(P.n_states)]))
 
 
@@ -38,7 +37,7 @@ def occupation_law(P: TransitionTensor, steps: int, start: int | str) -> dict[tu
     steps = whole_number(steps, "steps", 0, 10_000)
     if n * math.comb(steps + n, n) > _MAX_OUTCOMES:
         raise InputError(f"{steps} steps have over {_MAX_OUTCOMES:,} outcomes to track; take fewer, or simulate")
-    laws = {(P._state(start, "start"), (0,) * n): Fraction(1)}
+    laws = {(state_index(P.names, start, "start"), (0,) * n): Fraction(1)}
     for _ in range(steps):
         following: dict[tuple[int, tuple[int, ...]], Fraction] = defaultdict(Fraction)
         for (last, visits), chance in laws.items():

@@ -7,11 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import InputError
+from srwsym._base import InputError
 from srwsym.numerics._map import FloatMap, onto_simplex
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._stationary import stationary_vector
-from srwsym.tensor._structure import closure
+from srwsym.tensor import TransitionTensor, closure, spell_faces, stationary_vector
 
 _FLOOR = 1e-30
 
@@ -24,10 +22,10 @@ class Field:
         if len(classes := P.recurrent_classes(support)) > 1:
             raise InputError(
                 "the flow is undefined at this start: "
-                f"M(x) has the recurrent classes {', '.join(map(P._spell, classes))}; "
+                f"M(x) has the recurrent classes {spell_faces(P.names, classes)}; "
                 + ("start inside the simplex" if P.has_property_b else "teleport with an α below 1")
             )
-        face = closure(P._positive, P.order, support)
+        face = closure(P, support)
         self.F, self.recurrent = F, list(P.recurrent_classes(face)[0])
         self._block = np.ix_(self.recurrent, self.recurrent)
         # An integrator's overshoot must not remove transitions, or π could cease to be unique.

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._tensor import require_tensor
+from srwsym.tensor import TransitionTensor, distribution, require_tensor
 
 
 class FloatMap:
@@ -16,7 +15,7 @@ class FloatMap:
         self.array = np.ascontiguousarray(P.to_numpy())
 
     def start(self, x: Sequence[Any] | np.ndarray | None) -> np.ndarray:
-        return self.tensor._distribution(None if x is None else list(x), "the start").astype(float)
+        return distribution(self.tensor.n_states, None if x is None else list(x), "the start").astype(float)
 
     def matrix(self, x: np.ndarray) -> np.ndarray:
         result = self.array

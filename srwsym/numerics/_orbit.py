@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.runtime import Deadline
+from srwsym._base import Deadline
 from srwsym.numerics._flow import Field
 from srwsym.numerics._map import FloatMap
 

@@ -12,13 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.display import Displayable, Document, Table, Verdict
-from srwsym._base.errors import InputError, whole_number
-from srwsym._base.runtime import Progress, no_progress, worker_count
-from srwsym._base.text import counted
+from srwsym._base import InputError, Progress, counted, no_progress, whole_number, worker_count
+from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics._walk import walk
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._tensor import require_tensor
+from srwsym.tensor import TransitionTensor, entries_of, require_tensor, state_index
 
 _MAX_STORED_VALUES = 1 << 29
 _STEPS_PER_SLICE = 4_000_000  # between slices Ctrl-C is heard and progress is shown
@@ -80,11 +77,13 @@ def simulate(
     n, kept = P.n_states, (steps + 1) * keep_trajectories
     if walkers * (kept + 4 * n * (len(marks) + 2)) > _MAX_STORED_VALUES:
         raise InputError("that would store over 1 GiB; use fewer walkers or checkpoints, or do not keep trajectories")
-    cumulative = np.cumsum(P._entries.floats.T, axis=1)
+    cumulative = np.cumsum(entries_of(P).floats().T, axis=1)
     cumulative = np.ascontiguousarray(cumulative / cumulative[:, -1:])  # so a state of probability 0 is never drawn
     generator = np.random.default_rng(rng)
     streams = generator.integers(1, 2**64, (walkers, 4), dtype=np.uint64)
-    current = generator.integers(0, n, walkers) if start is None else np.full(walkers, P._state(start, "start"))
+    current = (
+        generator.integers(0, n, walkers) if start is None else np.full(walkers, state_index(P.names, start, "start"))
+    )
     counts = np.ones((walkers, n), dtype=np.int64)
     paths = np.zeros((walkers, kept), dtype=np.int16)
     paths[:, :1] = current[:, None]

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.display import Displayable, Document, Table, Verdict
-from srwsym._base.errors import InputError, one_of, whole_number
-from srwsym._base.text import counted
+from srwsym._base import InputError, counted, one_of, whole_number
+from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics import _iterations
 from srwsym.numerics._map import FloatMap
 from srwsym.tensor import TransitionTensor

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from srwsym._base.jit import kernel
+from srwsym._base import kernel
 
 
 @kernel

@@ -4,16 +4,13 @@ A class is told by shape and fill as well as colour, so pictures survive greysca
 hollow is unstable, half filled is semistable, a square is neutral and a cross is undecided.
 """
 
-from srwsym.plots._histories import bifurcation_diagram, occupation, residuals
-from srwsym.plots._points import eigenvalues, heat_map
-from srwsym.plots._portraits import phase_line, simplex
+import lazy_loader
 
-__all__ = [
-    "bifurcation_diagram",
-    "eigenvalues",
-    "heat_map",
-    "occupation",
-    "phase_line",
-    "residuals",
-    "simplex",
-]
+__getattr__, _, _ = lazy_loader.attach_stub(__name__, __file__)
+
+# The stub also names what reports and commands use, which is not public.
+__all__ = ["bifurcation_diagram", "eigenvalues", "heat_map", "occupation", "phase_line", "residuals", "simplex"]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -8,8 +8,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from srwsym._base.errors import InputError
-from srwsym._base.files import PathLike
+from srwsym._base import InputError, PathLike
 from srwsym.enumeration import FixedPoints
 from srwsym.plots._points import eigenvalues, heat_map
 from srwsym.plots._portraits import phase_line, simplex

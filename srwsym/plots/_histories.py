@@ -7,11 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from srwsym._base.errors import InputError
-from srwsym.enumeration.branches import Bifurcations
-from srwsym.numerics._flow import flow
-from srwsym.numerics._simulate import Simulation
-from srwsym.numerics._solve import Solution
+from srwsym._base import InputError
+from srwsym.families import Bifurcations
+from srwsym.numerics import Simulation, Solution, flow
 from srwsym.plots._style import SERIES, SHAPES, axes_or_new, finish, label, line
 from srwsym.tensor import TransitionTensor
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from srwsym._base.errors import one_of
+from srwsym._base import one_of
 from srwsym.plots._style import GREY, as_found, axes_or_new, class_name, finish, marker, state_labels
 
 _MAX_TICKS = 20

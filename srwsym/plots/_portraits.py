@@ -9,21 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 from matplotlib.tri import Triangulation
 
-from srwsym._base.errors import InputError
+from srwsym._base import InputError
 from srwsym.closed_form import TwoState
-from srwsym.numerics._flow import Field
-from srwsym.numerics._map import FloatMap
-from srwsym.plots._style import (
-    GREY,
-    as_found,
-    axes_or_new,
-    class_name,
-    finish,
-    label,
-    line,
-    marker,
-    state_labels,
-)
+from srwsym.numerics import Field, FloatMap
+from srwsym.plots._style import GREY, as_found, axes_or_new, class_name, finish, label, line, marker, state_labels
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.5, math.sqrt(3) / 2]])
 _HATCHES = ("//", "\\\\", "..", "xx")
@@ -34,9 +23,8 @@ def phase_line(subject: Any, ax: Axes | None = None) -> Axes:
     model = subject if isinstance(subject, TwoState) else TwoState(subject)
     equilibria, ax = model.equilibria, axes_or_new(ax)
     x = np.linspace(0, 1, 401)
-    top, bottom = (
-        np.array([c / model._bottom.eval(0) for c in p.all_coeffs()], dtype=float) for p in (model._top, model._bottom)
-    )
+    exact = [part.as_poly(model.x) for part in model.field.as_numer_denom()]
+    top, bottom = (np.array([c / exact[1].eval(0) for c in p.all_coeffs()], dtype=float) for p in exact)
     f = np.polyval(top, x) / np.polyval(bottom, x)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.plot(x, f, color="black", label="f(x)")

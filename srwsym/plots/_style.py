@@ -6,7 +6,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from srwsym._base.text import printable
+from srwsym._base import printable
 from srwsym.enumeration import FixedPoints, fixed_points
 from srwsym.stability import Stability
 

@@ -1,7 +1,5 @@
 """`analyze`: the fixed points, with structure, uniqueness tests and independent cross-checks."""
 
-from srwsym.report._analysis import Analysis
-from srwsym.report._analyze import analyze
-from srwsym.report._ranking import Ranking, multilinear_pagerank
+import lazy_loader
 
-__all__ = ["Analysis", "Ranking", "analyze", "multilinear_pagerank"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,19 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base.display import Displayable, Document, Formula, Heading, Picture, Table, Verdict, joined
-from srwsym._base.text import counted, long_integers, spell_vector
+from srwsym._base import counted, long_integers, spell_vector
 from srwsym.closed_form import TwoState
-from srwsym.enumeration import FixedPoint, FixedPoints
-from srwsym.enumeration._results import Region
-from srwsym.enumeration._uniqueness import UniquenessTest
-from srwsym.numerics._orbit import PeriodicOrbit
+from srwsym.display import Displayable, Document, Formula, Heading, Picture, Table, Verdict, joined, to_latex, to_page
+from srwsym.enumeration import FixedPoint, FixedPoints, Region, UniquenessTest
+from srwsym.numerics import PeriodicOrbit
 from srwsym.report._cross_checks import CrossCheck
 from srwsym.report._matching import CONTRADICTION, nearest_point
-from srwsym.tensor import ChainDistribution
+from srwsym.tensor import ChainDistribution, last_alpha, spell_faces
 
 if TYPE_CHECKING:
-    from srwsym.enumeration._continuum import Continuum
+    from srwsym.enumeration import Continuum
 
 _MAX_LISTED = 8
 
@@ -115,15 +113,15 @@ class Analysis(Displayable):
     def _structure(self) -> Document:
         P = self.fixed_points.tensor
         classes = P.recurrent_classes()
-        holds = "holds" if P.has_property_b else f"fails: the recurrent classes are {', '.join(map(P._spell, classes))}"
-        surfer = "" if P._alpha is None else f", teleported with α = {P._alpha}"
+        holds = "holds" if P.has_property_b else f"fails: the recurrent classes are {spell_faces(P.names, classes)}"
+        surfer = "" if last_alpha(P) is None else f", teleported with α = {last_alpha(P)}"
         document: Document = [
             Heading("Structure"),
             f"{P.n_states} states, order {P.order}{surfer}. Property B {holds}.",
         ]
         if proper := (self.invariant_faces or [])[:-1]:
             more = f" and {len(proper) - _MAX_LISTED} more" if len(proper) > _MAX_LISTED else ""
-            document.append(f"Invariant faces: {', '.join(map(P._spell, proper[:_MAX_LISTED]))}{more}.")
+            document.append(f"Invariant faces: {spell_faces(P.names, proper[:_MAX_LISTED])}{more}.")
         if self.uniqueness:
             rows = [
                 [
@@ -167,14 +165,11 @@ class Analysis(Displayable):
 
     def to_latex(self, digits: int = 6) -> str:
         """The verdict, the table of points and its notes, ready for a paper."""
-        from srwsym._base.render_latex import to_latex
-
         return to_latex(self._findings(digits))
 
     def to_html(self, title: str = "Fixed points", digits: int = 6) -> str:
         """One self-contained page, with pictures, that opens offline."""
-        from srwsym._base.render_html import to_page
-        from srwsym.plots._figures import overview, rendered
+        from srwsym.plots import overview, rendered
 
         picture = Picture(rendered(overview(self.fixed_points), "png"), self.fixed_points.verdict)
         return to_page(self._document(digits, (picture,)), title)

@@ -7,18 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import InputError
-from srwsym._base.files import PathLike
-from srwsym._base.runtime import Deadline, Progress, no_progress
+from srwsym._base import Deadline, InputError, PathLike, Progress, no_progress
 from srwsym.closed_form import TwoState
-from srwsym.enumeration import fixed_points
-from srwsym.enumeration._fixed_points import DEFAULT_TIME_LIMIT
-from srwsym.enumeration._uniqueness import uniqueness_tests
-from srwsym.numerics._orbit import find_periodic_orbit
+from srwsym.enumeration import DEFAULT_TIME_LIMIT, fixed_points, uniqueness_tests
+from srwsym.numerics import find_periodic_orbit
 from srwsym.report._analysis import Analysis
 from srwsym.report._cross_checks import SKIPPED, CrossCheck, Witness
 from srwsym.report._two_state_check import check_two_state
-from srwsym.tensor import TransitionTensor, chain_distributions
+from srwsym.tensor import TransitionTensor, chain_distributions, entries_of
 
 _MAX_CHAIN_HISTORIES = 1600
 _CLOSED_FORM_BITS = 6000
@@ -67,7 +63,7 @@ def _gather_evidence(analysis: Analysis, witness: Witness, progress: Progress) -
         progress("cross-checking", len(analysis.cross_checks) / 7)
     if not P.has_property_b:
         return
-    if P.n_states == 2 and math.lcm(*set(P._entries.totals)).bit_length() > _CLOSED_FORM_BITS:
+    if P.n_states == 2 and math.lcm(*set(entries_of(P).weights()[1])).bit_length() > _CLOSED_FORM_BITS:
         analysis.cross_checks.append(CrossCheck("closed form", SKIPPED, "its coefficients would be enormous"))
     elif P.n_states == 2 and not witness.deadline.passed:
         analysis.two_state = TwoState(P)
@@ -93,5 +89,5 @@ def _describe_structure(analysis: Analysis, deadline: Deadline) -> None:
     budget = deadline.at_most(3.0)
     for index, point in enumerate(analysis.points):
         small = (P.order - 1) ** (len(point.support) - 1) <= _EXACT_FORM_SOLUTIONS and P.n_states <= 12
-        if small and P._entries.totals.max() < _SMALL_DENOMINATOR and (form := point.exact(budget.remaining)):
+        if small and entries_of(P).weights()[1].max() < _SMALL_DENOMINATOR and (form := point.exact(budget.remaining)):
             analysis.exact_forms[index] = form

@@ -7,14 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srwsym._base.errors import InputError
-from srwsym._base.runtime import Deadline
-from srwsym.enumeration import FixedPoints, fixed_points
-from srwsym.enumeration._algebraic import bezout_bound
-from srwsym.numerics._flow import Field
-from srwsym.numerics._map import FloatMap, onto_simplex
-from srwsym.numerics._simulate import simulate
-from srwsym.numerics._solve import iterate
+from srwsym._base import Deadline, InputError
+from srwsym.enumeration import FixedPoints, bezout_bound, fixed_points
+from srwsym.numerics import Field, FloatMap, iterate, onto_simplex, simulate
 from srwsym.report._matching import (
     AGREES,
     CONTRADICTION,
@@ -43,7 +38,7 @@ class CrossCheck:
 
 
 def _tally(method: str, outcomes: Iterable[Outcome], runs: str) -> CrossCheck:
-    counts = Counter(outcomes)
+    counts = Counter(Outcome(outcome.status, outcome.text) for outcome in outcomes)
     if not counts:
         return CrossCheck(method, SKIPPED, "no time was left")
     statuses = {outcome.status for outcome in counts}
@@ -148,9 +143,13 @@ class Witness:
             if not residuals[-1] < _TOLERANCE:
                 yield Outcome(NO_CONVERGENCE, "did not converge")
                 continue
-            outcome, (number, distance) = match(self.found, self.F, x), nearest_point(self.found, x)
+            outcome = match(self.found, self.F, x)
             # An orbit can pass so near a saddle that floats never carry it away again.
-            if method == "power" and distance < 1e-9 and self.found.points[number - 1].power.verdict == "unstable":
+            if (
+                method == "power"
+                and outcome.reached
+                and self.found.points[outcome.reached - 1].power.verdict == "unstable"
+            ):
                 outcome = outcome._replace(text=f"{outcome.text} (stalled)")
             yield outcome
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srwsym._base.text import spell_vector
+from srwsym._base import spell_vector
 from srwsym.enumeration import FixedPoints
-from srwsym.numerics._map import FloatMap
-from srwsym.tensor._structure import closure
+from srwsym.numerics import FloatMap
+from srwsym.tensor import closure
 
 AGREES, CONTRADICTION, INCONCLUSIVE, NO_CONVERGENCE = (
     "agrees",
@@ -21,6 +21,8 @@ _NEAR_MULTIPLE_ROOT = 1e-2
 class Outcome(NamedTuple):
     status: str
     text: str
+    reached: int = 0
+    """The number of the listed point that x is on, to nine digits; 0 for none."""
 
 
 def nearest_point(found: FixedPoints, x: np.ndarray) -> tuple[int, float]:
@@ -58,19 +60,19 @@ def error_estimate(F: FloatMap, x: np.ndarray) -> float | None:
 def match(found: FixedPoints, F: FloatMap, x: np.ndarray) -> Outcome:
     """For an x with a small residual."""
     number, distance = nearest_point(found, x)
-    error = error_estimate(F, x)
+    error, at_point = error_estimate(F, x), Outcome(AGREES, f"point {number}", number * (distance < 1e-9))
     if error is None:
         if (continuum := continuum_through(found, x)) and distance > 1e-6:
             return Outcome(AGREES, f"continuum {continuum}")
         if distance < _NEAR_MULTIPLE_ROOT:
-            return Outcome(AGREES, f"point {number}")
+            return at_point
         return Outcome(INCONCLUSIVE, "a nearly singular spot, where a small residual proves nothing")
     if distance <= error:
-        return Outcome(AGREES, f"point {number}")
+        return at_point
     lower, upper = (np.array([getattr(r, side) for r in found.unresolved]) for side in ("lower", "upper"))
     if found.unresolved and ((lower - error <= x) & (x <= upper + error)).all(axis=1).any():
         return Outcome(INCONCLUSIVE, "an unresolved region")
     support = tuple(np.flatnonzero(x > error).tolist())
-    if closure(F.tensor._positive, F.tensor.order, support) != support:
+    if closure(F.tensor, support) != support:
         return Outcome(INCONCLUSIVE, "a root too near the boundary to tell whether it is stochastic")
     return Outcome(CONTRADICTION, f"{spell_vector(x)}, which is NOT LISTED")

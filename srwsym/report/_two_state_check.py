@@ -6,8 +6,7 @@ import numpy as np
 
 from srwsym.closed_form import TwoState
 from srwsym.enumeration import FixedPoints
-from srwsym.numerics._flow import Field
-from srwsym.numerics._map import FloatMap
+from srwsym.numerics import Field, FloatMap
 from srwsym.report._cross_checks import SKIPPED, CrossCheck
 from srwsym.report._matching import AGREES, CONTRADICTION, INCONCLUSIVE, nearest_point
 

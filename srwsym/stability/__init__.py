@@ -1,5 +1,5 @@
 """Proved classes of a fixed point, under the flow and under the power method."""
 
-from srwsym.stability._verdict import Stability
+import lazy_loader
 
-__all__ = ["Stability"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

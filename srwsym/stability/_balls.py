@@ -5,11 +5,8 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_mat
 
-from srwsym._base.errors import OutOfReach
-from srwsym._base.runtime import Deadline
-from srwsym.algebra.field import to_fmpq, working_precision
-from srwsym.algebra.root_counts import disc_count, half_plane_count
-from srwsym.algebra.tensor_map import rational_flattening
+from srwsym._base import Deadline, OutOfReach
+from srwsym.algebra import disc_count, half_plane_count, rational_flattening, to_fmpq, working_precision
 from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.tensor import TransitionTensor
 

@@ -10,16 +10,13 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import lapack
 
-from srwsym._base.errors import OutOfReach
-from srwsym._base.runtime import Deadline
-from srwsym._base.text import counted
+from srwsym._base import Deadline, OutOfReach, counted
 from srwsym.stability._balls import unstable_count
 from srwsym.stability._exact import ExactLinearisation, hyperbolic
 from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._lyapunov import right_half_plane_count
 from srwsym.stability._verdict import Stability
-from srwsym.tensor import TransitionTensor
-from srwsym.tensor._entries import UNIT_ROUNDOFF
+from srwsym.tensor import UNIT_ROUNDOFF, TransitionTensor, entries_of, spell_faces
 
 _VERIFIED = "verified Lyapunov inequality"
 _BALL_BITS = (256, 2048)
@@ -48,8 +45,8 @@ class Classifier:
         deadline: Deadline,
     ) -> None:
         self.P, self.support, self.root, self.deadline = P, support, root, deadline
-        entries, degree, n = P._entries, P.order - 1, P.n_states
-        self.M, self.J = map(on_tangent_space, linearise(entries.floats, degree, x))
+        entries, degree, n = entries_of(P), P.order - 1, P.n_states
+        self.M, self.J = map(on_tangent_space, linearise(entries.floats(), degree, x))
         self.unit = np.eye(n - 1)
         # Columns of M and of each slot of J are distributions, each moved by at most this in the 1-norm.
         column_error = (
@@ -84,7 +81,7 @@ class Classifier:
     def _undefined(self, dynamics: str) -> Stability | None:
         if dynamics != "flow" or len(classes := self.P.recurrent_classes(self.support)) == 1:
             return None
-        named = ", ".join(map(self.P._spell, classes))
+        named = spell_faces(self.P.names, classes)
         reason = f"the flow is undefined here: M(x) has {len(classes)} recurrent classes, {named}"
         return Stability("undecided", reason, defined=False)
 

@@ -4,12 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.runtime import Deadline
-from srwsym._base.text import counted
-from srwsym.algebra import linear
-from srwsym.algebra.field import sign
-from srwsym.algebra.root_counts import RootCount, disc_count, half_plane_count
-from srwsym.algebra.tensor_map import is_affine, rational_flattening
+from srwsym._base import Deadline, counted
+from srwsym.algebra import (
+    RootCount,
+    characteristic_polynomial,
+    disc_count,
+    half_plane_count,
+    identity_matrix,
+    is_affine,
+    null_space,
+    rational_flattening,
+    sign,
+    solve_linear,
+)
 from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._reduction import reduce_to_kernel
 from srwsym.stability._verdict import Stability
@@ -35,11 +42,11 @@ class ExactLinearisation:
         self.M, self.J = linearise(self.R, self.degree, x)
 
     def count(self, dynamics: str) -> RootCount:
-        matrix, unit = on_tangent_space(self.J), linear.identity(len(self.x) - 1)
+        matrix, unit = on_tangent_space(self.J), identity_matrix(len(self.x) - 1)
         if dynamics == "power":
-            return disc_count(linear.characteristic_polynomial(matrix, self.deadline), self.deadline)
-        matrix = linear.solve(unit - on_tangent_space(self.M), matrix - unit, self.deadline)
-        return half_plane_count(linear.characteristic_polynomial(matrix, self.deadline), self.deadline)
+            return disc_count(characteristic_polynomial(matrix, self.deadline), self.deadline)
+        matrix = solve_linear(unit - on_tangent_space(self.M), matrix - unit, self.deadline)
+        return half_plane_count(characteristic_polynomial(matrix, self.deadline), self.deadline)
 
     def classify(self, dynamics: str) -> Stability:
         count = self.count(dynamics)
@@ -53,8 +60,8 @@ class ExactLinearisation:
         return verdict or Stability("undecided", f"{marginal}; higher terms were not decided", (), 0)
 
     def _on_centre_manifold(self, dynamics: str) -> Stability | None:
-        unit = linear.identity(len(self.x))
-        flips = dynamics == "power" and len(linear.null_space(self.J + unit, self.deadline)) > 0
+        unit = identity_matrix(len(self.x))
+        flips = dynamics == "power" and len(null_space(self.J + unit, self.deadline)) > 0
         found = reduce_to_kernel(self.R, self.degree, self.x, self.J, self.deadline, 2 if flips else 1)
         if found is None:
             return None

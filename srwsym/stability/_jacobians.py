@@ -6,7 +6,7 @@ With M = M(x) and J = F′(x) = M + B, the power method has Jacobian J and the f
 
 import numpy as np
 
-from srwsym.algebra.tensor_map import kronecker_powers
+from srwsym.algebra import kronecker_powers
 
 
 def linearise(R: np.ndarray, degree: int, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

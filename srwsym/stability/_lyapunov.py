@@ -11,7 +11,7 @@ import math
 import numpy as np
 from scipy.linalg import lapack
 
-from srwsym.tensor._entries import UNIT_ROUNDOFF
+from srwsym.tensor import UNIT_ROUNDOFF
 
 
 def _norm(matrix: np.ndarray) -> float:

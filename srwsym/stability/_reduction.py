@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from srwsym._base.runtime import Deadline
-from srwsym.algebra import linear
-from srwsym.algebra.tensor_map import apply_to_series
+from srwsym._base import Deadline
+from srwsym.algebra import apply_to_series, identity_matrix, null_space, solve_linear
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +45,16 @@ def reduce_to_kernel(
 ) -> Reduction | None:
     """None if the kernel is not one-dimensional, or if no term appears up to a fixed order."""
     n = len(x)
-    derivative = (J if steps == 1 else J @ J) - linear.identity(n)
+    derivative = (J if steps == 1 else J @ J) - identity_matrix(n)
     derivative[0] += 1
-    kernel = linear.null_space(derivative, deadline)
+    kernel = null_space(derivative, deadline)
     if len(kernel) != 1:
         return None
-    [v], [w] = kernel, linear.null_space(derivative.T, deadline)
+    [v], [w] = kernel, null_space(derivative.T, deadline)
     variable, equation = (int(np.abs(vector.astype(float)).argmax()) for vector in (v, w))
     bordered = np.full((n + 1, n + 1), fmpq(0))
     bordered[:n, :n], bordered[equation, n], bordered[n, variable] = derivative, fmpq(-1), fmpq(1)
-    inverse = linear.solve(bordered, linear.identity(n + 1), deadline)
+    inverse = solve_linear(bordered, identity_matrix(n + 1), deadline)
     curve = np.column_stack([x, v / v[variable]])
     for order in range(2, max(12, degree + 1)):
         deadline.check()

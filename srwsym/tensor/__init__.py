@@ -1,6 +1,5 @@
 """Transition tensors, their zero structure, and the ordinary higher-order chain."""
 
-from srwsym.tensor._chain import ChainDistribution, chain_distributions
-from srwsym.tensor._tensor import TransitionTensor
+import lazy_loader
 
-__all__ = ["ChainDistribution", "TransitionTensor", "chain_distributions"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import InputError, one_of, shorten
-from srwsym._base.limits import MAX_ENTRIES, MAX_ORDER
+from srwsym._base import MAX_ENTRIES, MAX_ORDER, InputError, one_of, shorten
 
 HISTORY_ORDERS = ("oldest-first", "last-first")
 

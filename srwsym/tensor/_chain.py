@@ -9,9 +9,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from srwsym._base.errors import InputError
+from srwsym._base import InputError
 from srwsym.tensor._structure import recurrent_classes
-from srwsym.tensor._tensor import TransitionTensor, require_tensor
+from srwsym.tensor._tensor import TransitionTensor, entries_of, exact_flattening, require_tensor
 
 MAX_HISTORIES = 4096
 MAX_EXACT_HISTORIES = 512
@@ -31,10 +31,10 @@ class ChainDistribution:
 
 def chain_distributions(P: TransitionTensor, *, exact: bool = False) -> list[ChainDistribution]:
     """The stationary distribution on each recurrent class, in floats or in Fractions."""
-    from srwsym.tensor._stationary import stationary_vector  # Numba loads on first use
+    from srwsym.tensor._stationary import stationary_vector
 
     require_tensor(P)
-    states, histories = P._entries.floats.shape
+    states, histories = entries_of(P).shape
     limit = MAX_EXACT_HISTORIES if exact else MAX_HISTORIES
     if histories > limit:
         raise InputError(
@@ -46,7 +46,7 @@ def chain_distributions(P: TransitionTensor, *, exact: bool = False) -> list[Cha
     pattern = np.zeros((histories, histories), dtype=bool)
     pattern[target, source] = P._positive
     chain = np.zeros((histories, histories), dtype=object if exact else float)
-    chain[target, source] = P._exact_flattening() if exact else P._entries.floats
+    chain[target, source] = exact_flattening(P) if exact else entries_of(P).floats()
     distributions = []
     for members in recurrent_classes(pattern):
         closed = chain[np.ix_(members, members)]

@@ -4,8 +4,8 @@ The exact form of a flattening is a matrix of non-negative integer weights. An e
 over its column's total, so columns sum to exactly 1 by construction.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 
@@ -16,23 +16,65 @@ from srwsym.tensor._numbers import simplest_fraction
 UNIT_ROUNDOFF = 2.0**-53
 
 
-@dataclass(frozen=True, eq=False)
-class Entries:
-    floats: np.ndarray
+class Entries(ABC):
+    """What a prover may ask of a tensor's flattening.
+
+    Whole arrays come from methods, so that a storage without them can build them on demand, or refuse.
+    """
+
+    shape: tuple[int, int]
+    size: int
+    """How many entries are stored."""
     relative_error: float
     """Each float is within this fraction of its exact entry, give or take 1e-300 for underflow."""
-    positive: np.ndarray
-    make_weights: Callable[[], np.ndarray]
     from_floats: bool
     """True if the exact form is costly, because each fraction has to be found from a float."""
 
-    @cached_property
-    def weights(self) -> np.ndarray:
-        return self.make_weights()
+    @abstractmethod
+    def floats(self) -> np.ndarray: ...
+
+    @abstractmethod
+    def pattern(self) -> np.ndarray:
+        """Where the exact entry is positive, even if its float underflows."""
+
+    @abstractmethod
+    def weights(self) -> tuple[np.ndarray, np.ndarray]:
+        """Python integers, and each column's total."""
+
+    @abstractmethod
+    def teleported(self, alpha: Fraction, v: np.ndarray) -> "Entries": ...
+
+    @abstractmethod
+    def restricted(self, rows: np.ndarray, columns: np.ndarray) -> "Entries": ...
+
+
+class DenseEntries(Entries):
+    def __init__(
+        self,
+        floats: np.ndarray,
+        relative_error: float,
+        pattern: np.ndarray,
+        make_weights: Callable[[], np.ndarray],
+        from_floats: bool,
+    ) -> None:
+        # One memory order, or the last digits of results would depend on the file that a tensor came from.
+        self._floats, self._pattern = np.ascontiguousarray(floats), np.ascontiguousarray(pattern)
+        self.shape, self.size = floats.shape, floats.size
+        self.relative_error, self._make_weights, self.from_floats = relative_error, make_weights, from_floats
+
+    def floats(self) -> np.ndarray:
+        return self._floats
+
+    def pattern(self) -> np.ndarray:
+        return self._pattern
+
+    def weights(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._exact
 
     @cached_property
-    def totals(self) -> np.ndarray:
-        return self.weights.sum(axis=0)
+    def _exact(self) -> tuple[np.ndarray, np.ndarray]:
+        weights = self._make_weights()
+        return weights, weights.sum(axis=0)
 
     @classmethod
     def of_weights(cls, weights: np.ndarray) -> "Entries":
@@ -48,12 +90,12 @@ class Entries:
 
     def teleported(self, alpha: Fraction, v: np.ndarray) -> "Entries":
         if not self.from_floats:
-            return Entries.of_weights(_teleported_weights(self, alpha, v))
+            return DenseEntries.of_weights(_teleported_weights(self, alpha, v))
         jump = ((1 - alpha) * v)[:, None]
-        return Entries(
-            float(alpha) * self.floats + jump.astype(float),
+        return DenseEntries(
+            float(alpha) * self._floats + jump.astype(float),
             self.relative_error + 4 * UNIT_ROUNDOFF,
-            (self.positive & (alpha > 0)) | (jump > 0),
+            (self._pattern & (alpha > 0)) | (jump > 0),
             partial(_teleported_weights, self, alpha, v),
             from_floats=True,
         )
@@ -61,7 +103,7 @@ class Entries:
     def restricted(self, rows: np.ndarray, columns: np.ndarray) -> "Entries":
         part = np.ix_(rows, columns)
         weights = partial(_restricted_weights, self, part)
-        return Entries(self.floats[part], self.relative_error, self.positive[part], weights, self.from_floats)
+        return DenseEntries(self._floats[part], self.relative_error, self._pattern[part], weights, self.from_floats)
 
 
 def integer_weights(fractions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -80,8 +122,9 @@ def _float_weights(values: np.ndarray) -> np.ndarray:
 def _teleported_weights(base: Entries, alpha: Fraction, v: np.ndarray) -> np.ndarray:
     v_weights = integer_weights(v[:, None])[0]
     stay, leave = alpha.numerator, alpha.denominator - alpha.numerator
-    return base.weights * (stay * v_weights.sum()) + (leave * v_weights) * base.totals
+    weights, totals = base.weights()
+    return weights * (stay * v_weights.sum()) + (leave * v_weights) * totals
 
 
 def _restricted_weights(base: Entries, part: tuple[np.ndarray, ...]) -> np.ndarray:
-    return base.weights[part]
+    return base.weights()[0][part]

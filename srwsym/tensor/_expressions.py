@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from srwsym._base.errors import InputError, shorten
-from srwsym._base.limits import MAX_DEGREE, MAX_DIGITS, MAX_NESTING, MAX_TERMS
+from srwsym._base import MAX_DEGREE, MAX_DIGITS, MAX_NESTING, MAX_TERMS, InputError, shorten
 from srwsym.tensor._numbers import parse_number, plain_spelling
 
 _TOKEN = re.compile(r"\s*((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|[^\W\d_]\w*|\*\*|[-+*/^()])")

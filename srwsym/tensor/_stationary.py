@@ -5,7 +5,7 @@ It never subtracts, so every component has a small relative error however nearly
 
 import numpy as np
 
-from srwsym._base.jit import kernel
+from srwsym._base import kernel
 
 
 @kernel

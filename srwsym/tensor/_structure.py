@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from srwsym._base.errors import InputError
+from srwsym._base import InputError
 
 Face = tuple[int, ...]
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import InputError, shorten, whole_number
-from srwsym._base.text import printable
+from srwsym._base import InputError, shorten
 from srwsym.tensor import _structure
 from srwsym.tensor._arrays import as_flattening, order_of, unflatten
 from srwsym.tensor._entries import Entries
-from srwsym.tensor._numbers import exact_value, probability
+from srwsym.tensor._states import distribution, state_index
 from srwsym.tensor._structure import Face
-from srwsym.tensor._validation import ROUNDING_ALLOWANCE, Validator, checked_labels
+from srwsym.tensor._validation import Validator, checked_labels
+from srwsym.tensor._values import exact_value, probability
 
 
 class TransitionTensor:
@@ -30,7 +30,6 @@ class TransitionTensor:
     labels: tuple[str, ...] | None
     _data: Entries | np.ndarray
     _alpha: Any
-    """The α of the last teleportation, or None."""
 
     def __init__(
         self,
@@ -56,7 +55,7 @@ class TransitionTensor:
 
     def _with(self, data: Entries | np.ndarray, labels: tuple[str, ...] | None) -> "TransitionTensor":
         other = object.__new__(TransitionTensor)
-        other.n_states = len(data.floats if isinstance(data, Entries) else data)
+        other.n_states = data.shape[0]
         other.order, other.labels, other._data, other._alpha = self.order, labels, data, None
         return other
 
@@ -76,40 +75,23 @@ class TransitionTensor:
         return set().union(*(entry.free_symbols for entry in self._data.flat))
 
     @property
-    def _entries(self) -> Entries:
-        if not isinstance(self._data, Entries):
-            symbols = ", ".join(sorted(map(str, self.free_symbols)))
-            raise InputError(
-                f"this needs numbers, but the tensor has the symbols {symbols}; "
-                "give them values, in the file or with .subs()"
-                if symbols
-                else "this needs rational entries; replace the irrational ones by decimals"
-            )
-        return self._data
-
-    @property
     def _positive(self) -> np.ndarray:
         """The zero pattern. A symbolic entry counts as positive."""
-        return self._data.positive if isinstance(self._data, Entries) else self._data != 0
-
-    def _exact_flattening(self) -> np.ndarray:
-        if isinstance(self._data, Entries):
-            return np.frompyfunc(Fraction, 2, 1)(self._data.weights, self._data.totals)
-        return self._data.copy()
+        return self._data.pattern() if isinstance(self._data, Entries) else self._data != 0
 
     def exact(self) -> np.ndarray:
         """The N × … × N array of Fractions, or of SymPy expressions for a symbolic tensor."""
-        return unflatten(self._exact_flattening())
+        return unflatten(exact_flattening(self))
 
     def to_numpy(self) -> np.ndarray:
         """The N × … × N array of floats."""
-        return unflatten(self._entries.floats.copy())
+        return unflatten(entries_of(self).floats().copy())
 
     def flattening(self) -> Any:
         """The exact flattening R as a SymPy matrix."""
         import sympy
 
-        return sympy.Matrix(self._exact_flattening())
+        return sympy.Matrix(exact_flattening(self))
 
     def matrix(self, x: Sequence[Any]) -> Any:
         """M(x), the chain that the walk follows while its occupation is x, as an exact SymPy matrix."""
@@ -126,41 +108,14 @@ class TransitionTensor:
     def teleport(self, alpha: Any, v: Sequence[Any] | None = None) -> "TransitionTensor":
         """The surfer α·P + (1 − α)·v. The teleportation vector v is uniform by default."""
         alpha = probability(alpha, "α")
-        target = self._distribution(v, "the teleportation vector")
+        target = distribution(self.n_states, v, "the teleportation vector")
         if isinstance(self._data, Entries) and all(type(value) is Fraction for value in (alpha, *target)):
             surfer = self._with(self._data.teleported(alpha, target), self.labels)
         else:
-            mixed = self._exact_flattening() * alpha + (target * (1 - alpha))[:, None]
+            mixed = exact_flattening(self) * alpha + (target * (1 - alpha))[:, None]
             surfer = TransitionTensor(mixed, self.labels)
         surfer._alpha = alpha
         return surfer
-
-    def _distribution(self, values: Sequence[Any] | None, name: str) -> np.ndarray:
-        """An exact probability vector over the states; uniform for None."""
-        if values is None:
-            return np.full(self.n_states, Fraction(1, self.n_states))
-        if not hasattr(values, "__len__") or isinstance(values, str) or len(values) != self.n_states:
-            raise InputError(f"{name} needs one entry for each of the {self.n_states} states")
-        vector = np.array(
-            [probability(value, f"entry {place} of {name}") for place, value in enumerate(values, 1)],
-            dtype=object,
-        )
-        total = exact_value(vector.sum())
-        if type(total) is not Fraction or abs(total - 1) > ROUNDING_ALLOWANCE:
-            raise InputError(f"{name} sums to {shorten(total)[1:-1]}; it must sum to 1")
-        return vector / total
-
-    def _state(self, state: int | str, name: str) -> int:
-        """The index of a state given by its index or, as text, by its name."""
-        if not isinstance(state, str):
-            return whole_number(state, name, 0, self.n_states - 1)
-        if state not in self.names:
-            raise InputError(f"{name} is {shorten(state)}; the states are {self._spell(range(self.n_states))}")
-        return self.names.index(state)
-
-    def _spell(self, states: Iterable[int]) -> str:
-        names = self.names
-        return "{" + ", ".join(printable(names[state]) for state in states) + "}"
 
     def subs(self, values: Mapping[Any, Any]) -> "TransitionTensor":
         """The tensor with symbols, given as such or by name, replaced by values."""
@@ -176,7 +131,8 @@ class TransitionTensor:
 
     def recurrent_classes(self, support: Iterable[int] | None = None) -> list[Face]:
         """The recurrent classes of M(x) for x with this support (default: the interior)."""
-        states = range(self.n_states) if support is None else [self._state(s, "a state") for s in support]
+        names = self.names
+        states = range(self.n_states) if support is None else [state_index(names, s, "a state") for s in support]
         return _structure.recurrent_classes(_structure.transition_pattern(self._positive, self.order, states))
 
     @property
@@ -187,12 +143,6 @@ class TransitionTensor:
     def invariant_faces(self, limit: int = 10_000) -> list[Face]:
         """Every set of states that no history inside it leaves. A fixed point's support is one."""
         return _structure.invariant_faces(self._positive, self.order, limit)
-
-    def _restricted(self, face: Face) -> "TransitionTensor":
-        """The tensor on an invariant face."""
-        columns = _structure.columns_within(face, self.n_states, self.order - 1)
-        names = tuple(self.names[state] for state in face)
-        return self._with(self._entries.restricted(np.array(face), columns), names)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TransitionTensor):
@@ -223,3 +173,40 @@ def require_tensor(P: object) -> None:
             f"expected a TransitionTensor, not {type(P).__name__}; "
             "make one with srwsym.TransitionTensor(array) or srwsym.load(path)"
         )
+
+
+def entries_of(P: TransitionTensor) -> Entries:
+    """The one way for other packages to reach the numbers."""
+    if not isinstance(P._data, Entries):
+        symbols = ", ".join(sorted(map(str, P.free_symbols)))
+        raise InputError(
+            f"this needs numbers, but the tensor has the symbols {symbols}; "
+            "give them values, in the file or with .subs()"
+            if symbols
+            else "this needs rational entries; replace the irrational ones by decimals"
+        )
+    return P._data
+
+
+def exact_flattening(P: TransitionTensor) -> np.ndarray:
+    """Fractions, or SymPy expressions for a symbolic tensor."""
+    if isinstance(P._data, Entries):
+        return np.frompyfunc(Fraction, 2, 1)(*P._data.weights())
+    return P._data.copy()
+
+
+def closure(P: TransitionTensor, states: Iterable[int]) -> Face:
+    """The smallest invariant face that holds `states`."""
+    return _structure.closure(P._positive, P.order, states)
+
+
+def restricted(P: TransitionTensor, face: Face) -> TransitionTensor:
+    """The tensor on an invariant face."""
+    columns = _structure.columns_within(face, P.n_states, P.order - 1)
+    names = P.names
+    return P._with(entries_of(P).restricted(np.array(face), columns), tuple(names[state] for state in face))
+
+
+def last_alpha(P: TransitionTensor) -> Any:
+    """The α of the last teleportation, or None."""
+    return P._alpha

@@ -8,12 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base.errors import InputError, notify, shorten
-from srwsym._base.limits import MAX_TERMS
-from srwsym._base.text import counted, printable
+from srwsym._base import MAX_TERMS, InputError, counted, notify, printable, shorten
 from srwsym.tensor._arrays import history_of, order_of, unflatten
-from srwsym.tensor._entries import UNIT_ROUNDOFF, Entries, integer_weights
-from srwsym.tensor._numbers import exact_value
+from srwsym.tensor._entries import UNIT_ROUNDOFF, DenseEntries, Entries, integer_weights
+from srwsym.tensor._values import exact_value
 
 ROUNDING_ALLOWANCE = Fraction(5, 1000)
 
@@ -72,7 +70,7 @@ class Validator:
             # Near overflow and underflow the float error bound does not hold.
             return self._weights(*integer_weights(np.frompyfunc(exact_value, 1, 1)(values)))
         self._check_sums(values.sum(axis=0), 1, noise=8 * len(values) * UNIT_ROUNDOFF)
-        return Entries.of_floats(values)
+        return DenseEntries.of_floats(values)
 
     def _weights(self, weights: np.ndarray, denominators: np.ndarray) -> Entries:
         self._refuse_entries(weights < 0, "a probability cannot be negative")
@@ -82,7 +80,7 @@ class Validator:
             has_floats = self.raw.dtype == object and any(isinstance(v, float) for v in self.raw.flat)
             noise = 8 * len(weights) * UNIT_ROUNDOFF if has_floats else 0
             self._check_sums(np.frompyfunc(Fraction, 2, 1)(totals, denominators), Fraction(1), noise)
-        return Entries.of_weights(weights)
+        return DenseEntries.of_weights(weights)
 
     def _check_sums(self, sums: np.ndarray, one: Any, noise: float) -> None:
         miss = abs(sums - one)

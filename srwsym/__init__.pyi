@@ -1,0 +1,55 @@
+from . import claims, plots
+from ._base import InputError, Notice, OutOfReach
+from .algebra import polynomial_system
+from .closed_form import TwoState
+from .enumeration import FixedPoint, FixedPoints, fixed_points, fixed_points_batch
+from .families import Bifurcations, bifurcations
+from .formats import Trajectories, load, load_trajectories, save
+from .learning import Fit, fit
+from .models import example, examples, mendelian, random_tensor, symbolic_tensor, urn
+from .numerics import Simulation, Solution, flow, next_state_law, occupation_law, simulate, solve
+from .ranking import multilinear_pagerank
+from .report import Analysis, analyze
+from .tensor import TransitionTensor, chain_distributions
+
+__version__: str
+
+__all__ = [
+    "Analysis",
+    "Bifurcations",
+    "Fit",
+    "FixedPoint",
+    "FixedPoints",
+    "InputError",
+    "Notice",
+    "OutOfReach",
+    "Simulation",
+    "Solution",
+    "Trajectories",
+    "TransitionTensor",
+    "TwoState",
+    "analyze",
+    "bifurcations",
+    "chain_distributions",
+    "claims",
+    "example",
+    "examples",
+    "fit",
+    "fixed_points",
+    "fixed_points_batch",
+    "flow",
+    "load",
+    "load_trajectories",
+    "mendelian",
+    "multilinear_pagerank",
+    "next_state_law",
+    "occupation_law",
+    "plots",
+    "polynomial_system",
+    "random_tensor",
+    "save",
+    "simulate",
+    "solve",
+    "symbolic_tensor",
+    "urn",
+]

@@ -1,0 +1,39 @@
+"""The one way kernels are compiled: cached, without the GIL, and never with fastmath."""
+
+import contextlib
+import functools
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+
+from srwsym._base._kernel_cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@functools.cache
+def _announce() -> None:
+    logging.getLogger("srwsym").info("compiling kernels for this machine; later runs reuse them")
+
+
+class _CompileListener(event.Listener):
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].py_func.__module__.startswith("srwsym"):
+            _announce()
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileListener())
+
+
+def kernel(function: Function) -> Function:
+    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    if hasattr(compiled, "py_func"):  # not under NUMBA_DISABLE_JIT
+        with contextlib.suppress(RuntimeError, OSError):  # neither the install nor the home folder is writable
+            compiled._cache = KernelCache(function)  # noqa: SLF001
+    return compiled

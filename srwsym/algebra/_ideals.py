@@ -1,0 +1,166 @@
+"""Ideals of ℤ[x₁ … x_N] by their reduced Gröbner bases, in graded reverse lexicographic order.
+
+FLINT does the arithmetic. The Buchberger loop is here because FLINT's own cannot be interrupted.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
+
+from srwsym._base import Deadline
+
+Monomial = tuple[int, ...]
+
+
+def polynomial_ring(states: int) -> Any:
+    """The states' variables and two spare ones, used by normal forms and saturation."""
+    return fmpz_mpoly_ctx.get((*(f"x{i + 1}" for i in range(states)), "h", "y"), "degrevlex")
+
+
+def leading_monomial(polynomial: Any) -> Monomial:
+    return tuple(map(int, polynomial.monomial(0)))
+
+
+def divides(a: Monomial, b: Monomial) -> bool:
+    return all(map(int.__le__, a, b))
+
+
+def _lcm(a: Monomial, b: Monomial) -> Monomial:
+    return tuple(map(max, a, b))
+
+
+def _rank(monomial: Monomial) -> tuple[int, Monomial]:
+    return sum(monomial), tuple(-e for e in reversed(monomial))
+
+
+def _reduce(polynomial: Any, basis: Sequence[Any]) -> Any:
+    if not basis or polynomial.is_zero():
+        return polynomial.primitive()[1]
+    return polynomial.reduction_primitive_part(fmpz_mpoly_vec(list(basis), polynomial.context()))
+
+
+class _Buchberger:
+    """Buchberger's algorithm with Gebauer and Möller's criteria and the normal selection strategy."""
+
+    def __init__(self) -> None:
+        self.polynomials: list[Any] = []
+        self.leads: list[Monomial] = []
+        self.live: list[int] = []
+        self.pairs: dict[tuple[int, int], Monomial] = {}
+
+    def run(self, generators: Iterable[Any], deadline: Deadline) -> list[Any]:
+        waiting = sorted((g for g in generators if g), key=lambda g: _rank(leading_monomial(g)), reverse=True)
+        while waiting or self.pairs:
+            deadline.check()
+            if waiting:
+                candidate = waiting.pop()
+            else:
+                i, j = min(self.pairs, key=lambda pair: _rank(self.pairs[pair]))
+                del self.pairs[i, j]
+                candidate = self.polynomials[i].spoly(self.polynomials[j])
+            if new := _reduce(candidate, [self.polynomials[k] for k in self.live]):
+                self.add(new)
+                self.reduce_tails(deadline)
+        basis = sorted((self.polynomials[k] for k in self.live), key=lambda p: _rank(leading_monomial(p)))
+        return [p if p.leading_coefficient() > 0 else -p for p in basis]
+
+    def add(self, polynomial: Any) -> None:
+        lead, new = leading_monomial(polynomial), len(self.polynomials)
+        self.pairs = {
+            pair: lcm
+            for pair, lcm in self.pairs.items()
+            if not divides(lead, lcm) or any(_lcm(self.leads[k], lead) == lcm for k in pair)
+        }
+        partners: dict[Monomial, list[int]] = {}
+        for k in self.live:
+            partners.setdefault(_lcm(self.leads[k], lead), []).append(k)
+        for lcm, group in partners.items():
+            coprime = any(sum(lcm) == sum(lead) + sum(self.leads[k]) for k in group)
+            if not coprime and not any(other != lcm and divides(other, lcm) for other in partners):
+                self.pairs[group[0], new] = lcm
+        self.live = [k for k in self.live if not divides(lead, self.leads[k])] + [new]
+        self.polynomials.append(polynomial)
+        self.leads.append(lead)
+
+    def reduce_tails(self, deadline: Deadline) -> None:
+        """Keeping the basis reduced throughout is what keeps its coefficients small."""
+        newest = _rank(self.leads[-1])
+        for k in sorted(self.live, key=lambda k: _rank(self.leads[k])):
+            if _rank(self.leads[k]) > newest:
+                deadline.check()
+                others = [self.polynomials[other] for other in self.live if other != k]
+                self.polynomials[k] = _reduce(self.polynomials[k], others)
+
+
+def groebner_basis(generators: Iterable[Any], deadline: Deadline) -> list[Any]:
+    """In the order of the generators' ring. It is the reduced basis if that order is this module's."""
+    return _Buchberger().run(generators, deadline)
+
+
+class Ideal:
+    def __init__(self, ring: Any, generators: Iterable[Any], deadline: Deadline) -> None:
+        self.ring, self.deadline = ring, deadline
+        self.variables = ring.gens()[:-2]
+        self.basis = groebner_basis(generators, deadline)
+        self.leads = [leading_monomial(p) for p in self.basis]
+
+    def plus(self, *generators: Any) -> "Ideal":
+        return Ideal(self.ring, [*self.basis, *generators], self.deadline)
+
+    def __contains__(self, polynomial: Any) -> bool:
+        return not _reduce(polynomial, self.basis)
+
+    @property
+    def is_unit(self) -> bool:
+        return any(not any(lead) for lead in self.leads)
+
+    @property
+    def is_finite(self) -> bool:
+        """Whether there are finitely many complex solutions, or none."""
+        return all(any(sum(lead) == lead[i] for lead in self.leads) for i in range(len(self.variables)))
+
+    @property
+    def is_linear(self) -> bool:
+        return all(sum(lead) <= 1 for lead in self.leads)
+
+    def normal_form(self, polynomial: Any) -> tuple[Any, Any]:
+        """The normal form as a numerator and an integer denominator."""
+        # FLINT drops the scale of a remainder; a spare variable that nothing reduces records it.
+        marker = self.ring.gens()[-1]
+        remainder = _reduce(polynomial + marker, self.basis)
+        scale = remainder[leading_monomial(marker)]
+        return remainder - scale * marker, scale
+
+    def saturated(self, polynomial: Any) -> "Ideal":
+        """The closure of the solutions at which `polynomial` is not zero.
+
+        Bayer's method: in a homogeneous ideal, dividing the basis by the last variable saturates by it.
+        """
+        ideal = self
+        *_, h, y = self.ring.gens()
+        for factor, _ in polynomial.factor()[1]:
+            if ideal.is_unit:
+                break
+            named = self._homogeneous(factor) - y * h ** (factor.total_degree() - 1)
+            basis = groebner_basis([*map(self._homogeneous, ideal.basis), named], self.deadline)
+            divided = (p / y ** p.term_content().degrees()[-1] for p in basis)
+            back = (*self.variables, self.ring.constant(1), factor)
+            ideal = Ideal(self.ring, [p.compose(*back) for p in divided], self.deadline)
+        return ideal
+
+    def _homogeneous(self, polynomial: Any) -> Any:
+        degree = polynomial.total_degree()
+        return self.ring.from_dict({(*m[:-2], degree - sum(m), 0): c for m, c in polynomial.terms()})
+
+
+def evaluate(polynomial: Any, point: Iterable[Any]) -> Any:
+    """The value at a point whose coordinates are any scalars."""
+    total: Any = 0
+    for monomial, coefficient in polynomial.terms():
+        term = int(coefficient)
+        for coordinate, exponent in zip(point, monomial):
+            if exponent:
+                term = term * coordinate ** int(exponent)
+        total = total + term
+    return total

@@ -1,0 +1,20 @@
+from ._blocks import Document, Formula, Heading, Picture, Table, Verdict, joined
+from ._displayable import Displayable
+from ._html import to_page
+from ._latex import to_latex
+from ._text import expression_text, to_text
+
+__all__ = [
+    "Displayable",
+    "Document",
+    "Formula",
+    "Heading",
+    "Picture",
+    "Table",
+    "Verdict",
+    "expression_text",
+    "joined",
+    "to_latex",
+    "to_page",
+    "to_text",
+]

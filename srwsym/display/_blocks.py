@@ -1,0 +1,47 @@
+"""A result describes itself once, as a Document. Text, HTML and LaTeX are renderings of that.
+
+Strings are always plain text and are escaped by each renderer, so a label cannot become markup.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Verdict:
+    text: str
+    good: bool = True
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A line of text and SymPy expressions."""
+
+    parts: Sequence[Any]
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Picture:
+    png: bytes
+    caption: str
+
+
+Block = str | Verdict | Heading | Formula | Table | Picture
+Document = list[Block]
+
+
+def joined(groups: Iterable[Sequence[Any]], separator: str = ", ") -> list[Any]:
+    """Like str.join, for the parts of a Formula."""
+    return [part for group in groups for part in (separator, *group)][1:]

@@ -1,0 +1,81 @@
+"""A Document as HTML: a fragment with TeX formulas for Jupyter, or an offline page with MathML."""
+
+import base64
+import html
+import re
+from typing import Any
+
+from srwsym._base import long_integers, printable
+from srwsym.display._blocks import Block, Document, Formula, Heading, Picture, Table, Verdict
+from srwsym.display._latex import has_plain_symbols
+from srwsym.display._text import expression_text
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff;
+       max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.5rem; } h3 { margin: 1.8rem 0 0.4rem; } p { margin: 0.4rem 0; }
+table { font-size: 0.9rem; border-collapse: collapse; margin: 0.8rem 0;
+        font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+th, td { padding: 0.25rem 0.55rem; border-bottom: 1px solid #ddd; vertical-align: top; }
+th { border-bottom: 2px solid #555; } img { max-width: 100%; } figure { margin: 1.2rem 0; }
+figcaption { color: #555; font-size: 0.9rem; } math { font-size: 1.1em; math-style: normal; }
+"""
+_NO_MATH = 'class="tex2jax_ignore mathjax_ignore"'  # or Jupyter would typeset a label with dollar signs
+
+
+def _text(text: str) -> str:
+    return html.escape(printable(text))
+
+
+def _expression(expression: Any, offline: bool) -> str:
+    import sympy
+
+    if has_plain_symbols(expression):
+        if not offline:
+            return f"${html.escape(sympy.latex(expression))}$"
+        simple = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, sympy.Rational, sympy.log, sympy.atan)
+        if all(isinstance(node, simple) for node in sympy.preorder_traversal(expression)):
+            markup = sympy.mathml(expression, printer="presentation")
+            return "<math>" + re.sub(r"(<m[on]>)-", r"\1−", markup) + "</math>"
+    return f"<span {_NO_MATH}>{_text(expression_text(expression))}</span>"
+
+
+def _row(cells: Any, tag: str) -> str:
+    return "<tr>" + "".join(f'<{tag} style="text-align:left">{_text(cell)}</{tag}>' for cell in cells) + "</tr>"
+
+
+def _block(block: Block, offline: bool) -> str:
+    if isinstance(block, Verdict):
+        style = f"border-left:6px solid {'#0072B2' if block.good else '#D55E00'};padding:0.3em 0.7em"
+        return f'<p {_NO_MATH} style="{style}"><strong>{_text(block.text)}</strong></p>'
+    if isinstance(block, Heading):
+        tag = "h3" if offline else "h5"
+        return f"<{tag} {_NO_MATH}>{_text(block.text)}</{tag}>"
+    if isinstance(block, Table):
+        rows = "".join(_row(row, "td") for row in block.rows)
+        table = f"<table><thead>{_row(block.header, 'th')}</thead><tbody>{rows}</tbody></table>"
+        return f'<div {_NO_MATH} style="overflow-x:auto">{table}</div>'
+    if isinstance(block, Formula):
+        parts = (
+            f"<span {_NO_MATH}>{_text(p)}</span>" if isinstance(p, str) else _expression(p, offline)
+            for p in block.parts
+        )
+        return f'<p style="overflow:auto hidden;padding:0.4em 0">{"".join(parts)}</p>'
+    if isinstance(block, Picture):
+        image = f'<img alt="{_text(block.caption)}" src="data:image/png;base64,{base64.b64encode(block.png).decode()}">'
+        return f"<figure>{image}<figcaption>{_text(block.caption)}</figcaption></figure>"
+    return f"<p {_NO_MATH}>{_text(block)}</p>"
+
+
+@long_integers()
+def to_html(document: Document, offline: bool = False) -> str:
+    return "\n".join(_block(block, offline) for block in document)
+
+
+def to_page(document: Document, title: str) -> str:
+    return (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{_text(title)}</title><style>{_STYLE}</style></head>\n"
+        f"<body><h1>{_text(title)}</h1>\n{to_html(document, offline=True)}\n</body></html>\n"
+    )

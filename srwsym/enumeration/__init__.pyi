@@ -1,0 +1,23 @@
+from ._algebraic import bezout_bound
+from ._continuum import Continuum
+from ._fixed_points import DEFAULT_TIME_LIMIT, fixed_points, fixed_points_batch
+from ._point import FixedPoint
+from ._regions import Region
+from ._results import FixedPoints
+from ._summary import coordinates
+from ._uniqueness import UniquenessTest, ergodicity_coefficient, uniqueness_tests
+
+__all__ = [
+    "DEFAULT_TIME_LIMIT",
+    "Continuum",
+    "FixedPoint",
+    "FixedPoints",
+    "Region",
+    "UniquenessTest",
+    "bezout_bound",
+    "coordinates",
+    "ergodicity_coefficient",
+    "fixed_points",
+    "fixed_points_batch",
+    "uniqueness_tests",
+]

@@ -1,0 +1,5 @@
+"""Tensors with a parameter: branches of fixed points, traced numerically and checked by proofs."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

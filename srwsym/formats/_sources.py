@@ -1,0 +1,76 @@
+"""What kind of thing a source is, and errors that name it."""
+
+import io
+import os
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from srwsym._base import MAX_FILE_BYTES, InputError, printable, shorten
+from srwsym.formats._cells import Row
+
+
+@contextmanager
+def errors_naming(source: Any) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        name = "the DataFrame" if hasattr(source, "columns") else "standard input" if source == "-" else str(source)
+        raise InputError(f"{printable(name)}: {error}") from None
+
+
+def check_source(source: Any) -> None:
+    if not isinstance(source, str | os.PathLike) and not hasattr(source, "columns"):
+        raise InputError(f"expected a path or a DataFrame, not {type(source).__name__}")
+
+
+def frame_rows(frame: Any) -> list[Row]:
+    """A DataFrame as the table that it prints as."""
+    if list(frame.index) != list(range(len(frame))):
+        frame = frame.reset_index()
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy()
+    return [Row(line, list(map(str, row))) for line, row in enumerate([frame.columns, *cells], 1)]
+
+
+@contextmanager
+def reading(kind: str) -> Iterator[None]:
+    """Other libraries' parsers raise all sorts on damaged files."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"it looks like {kind} but is damaged ({shorten(error, 80)[1:-1]}); save it again") from None
+
+
+def binary_kind(data: bytes) -> str | None:
+    if data.startswith(b"\x93NUMPY"):
+        return "npy"
+    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
+        raise InputError("it is an HDF5 or MATLAB 7.3 file; in MATLAB write it with save(file, 'P', '-v7')")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is an old or encrypted Excel file; save it as .xlsx or CSV")
+    if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
+        return "mat"
+    if not data.startswith(b"PK\x03\x04"):
+        return None
+    with reading("a zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
+            raise InputError(f"unpacked, it is over the limit of {MAX_FILE_BYTES >> 20} MiB")
+        return "xlsx" if "xl/workbook.xml" in archive.namelist() else "npz"
+
+
+def pick_variable(candidates: Sequence[str], wanted: str | None, noun: str) -> str:
+    listed = ", ".join(shorten(name) for name in candidates[:30])
+    if not candidates:
+        raise InputError(f"no {noun} in it has the shape of a tensor, N × N^(m−1) or N × … × N")
+    if wanted is None and len(candidates) == 1:
+        return candidates[0]
+    if wanted not in candidates:
+        problem = f"it has several {noun}s" if wanted is None else f"it has no usable {noun} {shorten(wanted)}"
+        raise InputError(f"{problem}; pick one with variable= (--variable) from {listed}")
+    return str(wanted)

@@ -1,0 +1,74 @@
+"""`load`: any supported source to a tensor. The format is told from the contents, not the file name."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from srwsym._base import InputError, read_bytes
+from srwsym.formats._cells import split_rows
+from srwsym.formats._decoding import content_lines, decode
+from srwsym.formats._sources import binary_kind, check_source, errors_naming, frame_rows
+from srwsym.formats._xlsx import read_xlsx
+from srwsym.formats.tensors._arrays import read_mat, read_npy, read_npz
+from srwsym.formats.tensors._build import read_array
+from srwsym.formats.tensors._json import from_json
+from srwsym.formats.tensors._literals import pasted_matrix
+from srwsym.formats.tensors._options import Options
+from srwsym.formats.tensors._tables import read_table
+from srwsym.models import example, examples
+from srwsym.tensor import TransitionTensor
+
+
+def load(
+    source: Any,
+    *,
+    layout: str | None = None,
+    history: str | None = None,
+    variable: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    normalize: bool = False,
+) -> TransitionTensor:
+    """Read a tensor from a file, `-` for standard input, a built-in example's name, or a DataFrame.
+
+    The options settle what a file leaves open. `layout` is `columns` or `rows` (one per history) or
+    `coordinates`. `history` is `oldest-first` or `last-first`. `variable` picks an array or a sheet.
+    `decimal` is the decimal mark. `normalize` takes counts.
+    """
+    check_source(source)
+    options = Options(layout, history, variable, encoding, decimal, normalize)
+    with errors_naming(source):
+        if hasattr(source, "columns"):
+            return read_table(frame_rows(source), options)
+        if isinstance(source, str) and source != "-" and not os.path.isfile(source):
+            if source in examples():
+                return example(source)
+            if not os.path.exists(source):
+                raise InputError("there is no such file or built-in example; check the path, or see srwsym examples")
+        return parse_tensor(read_bytes(source), options)
+
+
+def parse_tensor(data: bytes, options: Options) -> TransitionTensor:
+    kind = binary_kind(data)
+    if options.variable is not None and kind in (None, "npy"):
+        raise InputError("it has no variables or sheets to choose from; drop variable= (--variable)")
+    if kind == "npy":
+        return read_array(read_npy(data), options)
+    if kind == "npz":
+        array, labels = read_npz(data, options)
+        return read_array(array, options, labels)
+    if kind == "mat":
+        return read_array(read_mat(data, options), options)
+    if kind == "xlsx":
+        return read_table(read_xlsx(data, options.variable), options)
+    text = decode(data, options.encoding)
+    first, line = next(content_lines(text), (0, ""))
+    if line.lstrip().startswith("{"):
+        return from_json("\n" * (first - 1) + text.split("\n", first - 1)[-1].rstrip().removesuffix("```"), options)
+    pasted = pasted_matrix(text)
+    if isinstance(pasted, np.ndarray):
+        return read_array(pasted, options)
+    if pasted is None and text.count(";") and len(text.strip().splitlines()) == 1:  # a b; c d
+        text = text.replace(";", "\n")
+    return read_table(split_rows(text, numbers=True) if pasted is None else pasted, options)

@@ -1,0 +1,3 @@
+from ._fit import Fit, fit
+
+__all__ = ["Fit", "fit"]

@@ -1,0 +1,22 @@
+from ._exact_law import next_state_law, occupation_law
+from ._flow import Field, flow
+from ._map import FloatMap, onto_simplex
+from ._orbit import PeriodicOrbit, find_periodic_orbit
+from ._simulate import Simulation, simulate
+from ._solve import Solution, iterate, solve
+
+__all__ = [
+    "Field",
+    "FloatMap",
+    "PeriodicOrbit",
+    "Simulation",
+    "Solution",
+    "find_periodic_orbit",
+    "flow",
+    "iterate",
+    "next_state_law",
+    "occupation_law",
+    "onto_simplex",
+    "simulate",
+    "solve",
+]

@@ -1,0 +1,18 @@
+from ._figures import overview, picture_format, rendered, single
+from ._histories import bifurcation_diagram, occupation, residuals
+from ._points import eigenvalues, heat_map
+from ._portraits import phase_line, simplex
+
+__all__ = [
+    "bifurcation_diagram",
+    "eigenvalues",
+    "heat_map",
+    "occupation",
+    "overview",
+    "phase_line",
+    "picture_format",
+    "rendered",
+    "residuals",
+    "simplex",
+    "single",
+]

@@ -1,0 +1,3 @@
+from ._pagerank import Ranking, multilinear_pagerank
+
+__all__ = ["Ranking", "multilinear_pagerank"]

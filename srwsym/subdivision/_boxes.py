@@ -1,0 +1,164 @@
+"""The subdivision loop: shrink each box, and drop, split or hand it over.
+
+One round is a pure function of one box, so the boxes handed over do not depend on how the work is shared out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from srwsym._base import kernel
+from srwsym.subdivision._linear_program import Ranges, tighten
+from srwsym.subdivision._relaxation import Box, Relaxation, bound_partial_forms, corner_rows, sorted_fill
+from srwsym.subdivision._system import SearchForm
+from srwsym.tensor import UNIT_ROUNDOFF
+
+SETTLED_WIDTH = 1e-9
+STALL_WIDTH = 1e-7
+_WORTH_REPEATING = 0.85
+_CUT = 0.47  # off centre, because symmetric tensors put roots at the centre
+
+
+class Boxes(NamedTuple):
+    corners: np.ndarray
+    """Shape (boxes, 2, N): lower bounds, then upper bounds."""
+    shares: np.ndarray
+    """Each box's share of the whole search, for the progress bar."""
+
+    def part(self, which: slice) -> "Boxes":
+        return Boxes(self.corners[which].copy(), self.shares[which].copy())
+
+
+class Workspace(NamedTuple):
+    relaxation: Relaxation
+    ranges: Ranges
+    width: np.ndarray
+    settled: np.ndarray
+    """The corners of the boxes that are handed over."""
+
+    @classmethod
+    def empty(cls, form: SearchForm) -> "Workspace":
+        relaxation, n = Relaxation.empty(form), len(form.offset)
+        return cls(relaxation, Ranges.empty(*relaxation.A.shape), np.empty(n), np.empty((64, 2, n)))
+
+
+@kernel
+def _fit_to_simplex(lo: np.ndarray, hi: np.ndarray) -> bool:
+    """Use Σx = 1 on each coordinate. False if the box misses the simplex."""
+    below, above = lo.sum(), hi.sum()
+    slack = (len(lo) + 4) * UNIT_ROUNDOFF * (2.0 + 2.0 * above)
+    for k in range(len(lo)):
+        lo[k], hi[k] = max(lo[k], hi[k] - (above - 1.0) - slack), min(hi[k], lo[k] + (1.0 - below) + slack)
+        if lo[k] > hi[k]:
+            return False
+    return True
+
+
+@kernel
+def _inside_a_ball(lo: np.ndarray, hi: np.ndarray, balls: np.ndarray) -> bool:
+    n = len(lo)
+    for ball in range(len(balls)):
+        distance = 0.0
+        for k in range(n):
+            distance += max(hi[k] - balls[ball, k], balls[ball, k] - lo[k])
+        if distance * (1.0 + 1e-9) < balls[ball, n]:
+            return True
+    return False
+
+
+@kernel
+def _range_step(relaxation: Relaxation, box: Box, ranges: Ranges) -> float:
+    """Bound each z_i by the range of its own equation, and return the total width left."""
+    A, b, scratch = relaxation.A, relaxation.b, relaxation.order
+    width, mass, low, high = box.width, box.mass, ranges.low, ranges.high
+    total = 0.0
+    for i in range(len(width)):
+        under, over = 2 * i, 2 * i + 1
+        own_under, own_over = A[under, i], A[over, i]
+        A[under, i], A[over, i] = own_under + 1.0, own_over - 1.0
+        low[i] = max(0.0, sorted_fill(A, under, scratch, width, mass, False) - b[under])
+        high[i] = min(width[i], b[over] - sorted_fill(A, over, scratch, width, mass, False))
+        A[under, i], A[over, i] = own_under, own_over
+        if low[i] > high[i]:
+            return -1.0
+        total += high[i] - low[i]
+    return total
+
+
+@kernel
+def _split(boxes: Boxes, top: int, A: np.ndarray, total_width: float) -> None:
+    """Halve the top box along the axis that loosens the relaxation most."""
+    stack, shares = boxes
+    n = stack.shape[2]
+    axis, best = 0, -1.0
+    for k in range(n):
+        looseness = 0.1 * total_width
+        for i in range(n):
+            looseness -= A[2 * i, k] + A[2 * i + 1, k]
+        influence = looseness * (stack[top, 1, k] - stack[top, 0, k])
+        if influence > best:
+            axis, best = k, influence
+        stack[top + 1, 0, k], stack[top + 1, 1, k] = stack[top, 0, k], stack[top, 1, k]
+    cut = stack[top, 0, axis] + _CUT * (stack[top, 1, axis] - stack[top, 0, axis])
+    stack[top, 0, axis] = stack[top + 1, 1, axis] = cut
+    shares[top] = shares[top + 1] = shares[top] / 2
+
+
+@kernel
+def search(
+    form: SearchForm, balls: np.ndarray, boxes: Boxes, count: int, rounds: int, work: Workspace
+) -> tuple[int, int, int, bool]:
+    """Work on the first `count` boxes for at most `rounds` rounds, ignoring those inside the 1-norm `balls`.
+
+    Returns the boxes left on the stack, the boxes written to `settled`, the rounds used, and whether
+    the last of those stalled: it is under STALL_WIDTH and no longer shrinks.
+    """
+    relaxation, ranges, width, settled = work
+    stack, A, b, low, high = boxes.corners, relaxation.A, relaxation.b, ranges.low, ranges.high
+    rows, n = A.shape
+    found = used = 0
+    while count > 0 and used < rounds and count < len(stack) and found < len(settled):
+        used += 1
+        count -= 1
+        lo, hi = stack[count, 0], stack[count, 1]
+        if not _fit_to_simplex(lo, hi) or _inside_a_ball(lo, hi, balls):
+            continue
+        before = 0.0
+        for k in range(n):
+            width[k] = (hi[k] - lo[k]) * (1.0 + 4 * UNIT_ROUNDOFF)  # rounded up
+            before += width[k]
+        box = Box(lo, hi, width, max(0.0, 1.0 - lo.sum()))
+        bound_partial_forms(form, box, relaxation)
+        corner_rows(form, box, False, relaxation)
+        after = _range_step(relaxation, box, ranges)
+        if after < 0.0:
+            continue
+        # A linear program costs about N range steps, so those may gain less as N grows.
+        if after > max(0.7, 1.0 - 1.5 / n) * before:
+            corner_rows(form, box, True, relaxation)
+            for k in range(n):
+                A[rows - 2, k], A[rows - 1, k] = 1.0, -1.0
+            b[rows - 2], b[rows - 1] = box.mass + form.allowance, form.allowance - box.mass
+            if not tighten(A, b, width, ranges):
+                continue
+        after, empty = 0.0, False
+        for k in range(n):
+            hi[k] = min(hi[k], (lo[k] + max(high[k], 0.0)) * (1.0 + 4 * UNIT_ROUNDOFF))
+            lo[k] = max(lo[k], (lo[k] + low[k]) * (1.0 - 4 * UNIT_ROUNDOFF))
+            empty |= low[k] > high[k] or lo[k] > hi[k]
+            after += hi[k] - lo[k]
+        if empty:
+            continue
+        shrinking = after < _WORTH_REPEATING * before
+        if after < SETTLED_WIDTH or (after < STALL_WIDTH and not shrinking):
+            for k in range(n):
+                settled[found, 0, k], settled[found, 1, k] = lo[k], hi[k]
+            found += 1
+            if after >= SETTLED_WIDTH:
+                return count, found, used, True
+        elif shrinking:
+            count += 1
+        else:
+            _split(boxes, count, A, after)
+            count += 2
+    return count, found, used, False

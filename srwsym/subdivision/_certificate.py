@@ -1,0 +1,139 @@
+"""Proof that a ball holds exactly one root, and that root to any precision.
+
+Let H(x) = F(x) − x + (Σx − 1)·e_p and Y ≈ H′(c)⁻¹. Roots of H near the simplex have Σx = 1. Krawczyk's
+map Φ(x) = x − Y·H(x) has ‖Φ′‖₁ ≤ defect + curvature·r on the ball of radius r, because the columns
+of a stochastic tensor bound ‖F″‖₁ by d(d − 1)‖x‖₁^(d−2). Banach's theorem does the rest.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy.linalg import lapack
+
+from srwsym._base import OutOfReach
+from srwsym.algebra import kronecker_powers
+from srwsym.subdivision._system import FloatSystem
+from srwsym.tensor import UNIT_ROUNDOFF, Face, TransitionTensor, closure, entries_of
+
+_MARGIN = 1.001  # covers the rounding in the handful of operations that combine the bounds
+_MAX_BITS = 1 << 15
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    tensor: TransitionTensor
+    centre: np.ndarray
+    error: float
+    """The root is within this of the centre, in the 1-norm."""
+    reach: float
+    """No other root is within this of the centre."""
+    face: Face
+    """The root is exactly zero off this invariant face."""
+    inverse: np.ndarray
+    gain: float
+    """Any x within reach is at most gain·‖H(x)‖₁ from the root."""
+
+    def holds(self, root: np.ndarray) -> bool:
+        """Whether an exact root is this one. It is either within `error` or beyond `reach`."""
+        return bool(np.abs(self.centre - root.astype(float)).sum() < 0.75 * self.reach)
+
+    def refined(self, bits: int) -> tuple[list[Fraction], Fraction]:
+        """A centre, and a radius under 2^−bits times every coordinate on the face."""
+        needed = bits + 1 - math.frexp(max(np.abs(self.centre[list(self.face)]).min(), self.error))[1]
+        while needed < _MAX_BITS + bits:
+            x, error, scale = self._newton_in_integers(needed)
+            if min(abs(x[state]) for state in self.face) > error << bits:
+                return [Fraction(value, 1 << scale) for value in x], Fraction(error, 1 << scale)
+            needed *= 2
+        raise OutOfReach("a coordinate is too close to zero to tell its sign")
+
+    def _newton_in_integers(self, bits: int) -> tuple[list[int], int, int]:
+        """The root and a proved error under 2^−bits, both as multiples of 2^−scale; and that scale."""
+        (weights, totals), degree, n = entries_of(self.tensor).weights(), self.tensor.order - 1, len(self.centre)
+        gain = math.ceil(self.gain)
+        scale = bits + (gain * (n + 1) * (degree + 4)).bit_length() + 2
+        guard = totals.sum().bit_length()
+        start = x = np.array([_scaled(value, scale) for value in self.centre.tolist()], dtype=object)
+        for _ in range(8 * bits):
+            shares = (kronecker_powers(x, degree)[-1] << guard) // totals
+            residual = ((weights @ shares) >> (guard + scale * (degree - 1))) - x
+            residual[self.face[0]] += x.sum() - (1 << scale)
+            size = np.abs(residual).sum()
+            error = gain * (size + n + 1)  # the two floors lose at most 1 and n units
+            if error.bit_length() <= scale - bits:
+                if np.abs(x - start).sum() + n < _scaled(self.reach, scale):
+                    return x.tolist(), error, scale
+                break
+            shift = max(0, size.bit_length() - 62)
+            step = self.inverse @ (residual >> shift).astype(float)
+            x = x - np.array([round(value) << shift for value in step.tolist()], dtype=object)
+        raise OutOfReach("Newton's method did not reach the precision asked for")
+
+
+def _scaled(value: float, scale: int) -> int:
+    numerator, denominator = value.as_integer_ratio()
+    return (numerator << scale) // denominator
+
+
+def _one_norm(matrix: np.ndarray) -> float:
+    return float(np.abs(matrix).sum(axis=0).max())
+
+
+def _linearised(system: FloatSystem, x: np.ndarray, pivot: int) -> tuple[np.ndarray, np.ndarray]:
+    derivative = system.jacobian(x)
+    residual = derivative @ x / system.degree - x
+    residual[pivot] += math.fsum([*x.tolist(), -1.0])
+    derivative.flat[:: len(x) + 1] -= 1.0
+    derivative[pivot] += 1.0
+    return residual, derivative
+
+
+def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
+    """A certificate for a root near `guess`, which may lie outside the simplex, or None."""
+    P, x = system.tensor, guess
+    for _ in range(8):
+        residual, derivative = _linearised(system, x, 0)
+        _, _, step, singular = lapack.dgesv(derivative, residual)
+        length = float(np.abs(step).sum())
+        if singular or not length < 0.01:
+            return None
+        x = x - step
+        if length < 1e-11:
+            break
+    found = _certify_on(system, x, tuple(range(P.n_states)))
+    if found is None or x.min() > 2 * found.error or x.min() < -2 * found.error:
+        return found
+    # A stochastic root's support is an invariant face, and it holds every state proved positive.
+    face = closure(P, np.flatnonzero(x > 2 * found.error).tolist())
+    snapped = np.zeros_like(x)
+    snapped[list(face)] = x[list(face)]
+    return _certify_on(system, snapped, face)
+
+
+def _certify_on(system: FloatSystem, x: np.ndarray, face: Face) -> Certificate | None:
+    n, d = system.states, system.degree
+    residual, derivative = _linearised(system, x, face[0])
+    factors, pivots, singular = lapack.dgetrf(derivative)
+    if singular or not np.abs(x).sum() < 1 + 0.01 / d:
+        return None
+    Y = lapack.dgetri(factors, pivots)[0]
+    if len(face) < n:  # with this block zero Φ maps the face to itself, so the root lies on it
+        Y[np.ix_([state for state in range(n) if state not in face], face)] = 0.0
+    size = _one_norm(Y)
+    if not size < 1e15:
+        return None
+    evaluation_error = 1.1 * (system.relative_error + (d + 1) * (n + 4) * UNIT_ROUNDOFF)
+    product = Y @ derivative
+    product.flat[:: n + 1] -= 1.0
+    defect = _MARGIN * (_one_norm(product) + size * (d + 3) * evaluation_error)
+    curvature = _MARGIN * size * d * (d - 1) * 1.3  # (‖x‖₁ + reach)^(d−2) ≤ e^0.26
+    step = _MARGIN * size * (float(np.abs(residual).sum()) + evaluation_error)
+    if not defect < 0.5:
+        return None
+    reach = min(0.25 / d, 0.9 * (1 - defect) / curvature if curvature else 1.0)
+    error = 2 * step / (1 - defect)
+    if not error < reach / 2:
+        return None
+    return Certificate(system.tensor, x, error, reach, face, Y, _MARGIN * 10 * size / (1 - defect))

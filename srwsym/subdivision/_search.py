@@ -1,0 +1,115 @@
+"""Running the subdivision kernel in short slices, here or on an executor.
+
+Boxes stay in `open` until the slice that took them has reported back, and children are added before
+their parent is removed. So neither Ctrl-C nor a lost worker can drop a box.
+"""
+
+import itertools
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from srwsym._base import Deadline, Progress
+from srwsym.subdivision._boxes import Boxes, Workspace, search
+from srwsym.subdivision._system import SearchForm
+
+_SLICE_SECONDS = 0.02
+_REMOTE_SLICE_SECONDS = 0.1
+_SPARE_STACK = 256
+
+
+class Slice(NamedTuple):
+    remaining: Boxes
+    leaves: np.ndarray
+    rounds: int
+    stalled: bool
+
+
+def run_slice(form: SearchForm, boxes: Boxes, balls: np.ndarray, rounds: int) -> Slice:
+    count = len(boxes.shares)
+    stack = Boxes(np.zeros((count + _SPARE_STACK, 2, len(form.offset))), np.zeros(count + _SPARE_STACK))
+    stack.corners[:count], stack.shares[:count] = boxes
+    form, work = SearchForm(*map(_writable, form)), Workspace.empty(form)
+    count, found, used, stalled = search(form, _writable(balls), stack, count, rounds, work)
+    return Slice(stack.part(slice(count)), work.settled[:found].copy(), used, stalled)
+
+
+def _writable(value: Any) -> Any:
+    """Arrays that crossed a process boundary may be read-only, which would compile a second kernel."""
+    return value.copy() if isinstance(value, np.ndarray) and not value.flags.writeable else value
+
+
+class Search:
+    def __init__(self, form: SearchForm, workers: int, executor: Executor | None, progress: Progress) -> None:
+        self.form, self.workers, self.executor, self.progress = form, workers, executor, progress
+        self.open: dict[int, Boxes] = {}
+        self.leaves: list[np.ndarray] = []
+        self.balls = np.empty((0, len(form.offset) + 1))
+        self.rounds = 0
+        self._keys = itertools.count()
+
+    def add(self, boxes: np.ndarray, share: float) -> None:
+        """Queue an array of 2 × N boxes, which together are this share of the search."""
+        if len(boxes):
+            self.open[next(self._keys)] = Boxes(boxes, np.full(len(boxes), share / len(boxes)))
+
+    def ignore(self, centre: np.ndarray, radius: float) -> None:
+        self.balls = np.vstack([self.balls, [*centre, radius]])
+
+    def unfinished(self) -> list[np.ndarray]:
+        return [box for boxes in self.open.values() for box in boxes.corners] + self.leaves
+
+    def advance(self, deadline: Deadline, until_round: float) -> None:
+        """Search until nothing is open, a box stalls, time is up, or `until_round` is passed."""
+        if self.executor is not None:
+            self._share_out(self.executor, self._rounds_in(_REMOTE_SLICE_SECONDS), deadline, until_round)
+            return
+        rounds = self._rounds_in(_SLICE_SECONDS)
+        while self.open and not deadline.passed and self.rounds < until_round:
+            if self.workers > 1 and len(self.open) > 1:  # most tensors finish before threads would pay
+                with ThreadPoolExecutor(self.workers) as threads:
+                    self._share_out(threads, rounds, deadline, until_round)
+                return
+            key = next(reversed(self.open))
+            if self._merge(key, run_slice(self.form, self.open[key], self.balls, rounds)):
+                return
+
+    def _rounds_in(self, seconds: float) -> int:
+        """From a rough cost model, not a clock, so that the slices are reproducible."""
+        cost = 3e-6 + 3e-9 * (self.form.W.size + len(self.form.offset) ** 4)
+        return max(1, int(seconds / cost))
+
+    def _merge(self, key: int, result: Slice) -> bool:
+        self.leaves.extend(result.leaves)
+        parts = 2 if len(self.open) < 4 * self.workers else 1  # so that idle workers find something to take
+        for part in (result.remaining.part(slice(first, None, parts)) for first in range(parts)):
+            if len(part.shares):
+                self.open[next(self._keys)] = part
+        del self.open[key]
+        self.rounds += result.rounds
+        if self.open:
+            self.progress("searching", 1 - sum(float(boxes.shares.sum()) for boxes in self.open.values()))
+        return result.stalled
+
+    def _share_out(self, executor: Executor, rounds: int, deadline: Deadline, until_round: float) -> None:
+        running: dict[Future[Slice], int] = {}
+        try:
+            while self.open and not deadline.passed and self.rounds < until_round:
+                idle = [key for key in reversed(self.open) if key not in running.values()]
+                for key in idle[: 2 * self.workers - len(running)]:
+                    try:
+                        running[executor.submit(run_slice, self.form, self.open[key], self.balls, rounds)] = key
+                    except Exception:  # a broken executor: the rest is done here
+                        self.executor = None
+                        return
+                done, _ = wait(running, min(deadline.remaining, 0.5), FIRST_COMPLETED)
+                for future in done:
+                    key = running.pop(future)
+                    lost = future.cancelled() or future.exception() is not None
+                    result = run_slice(self.form, self.open[key], self.balls, rounds) if lost else future.result()
+                    if self._merge(key, result):
+                        return
+        finally:
+            for future in running:
+                future.cancel()

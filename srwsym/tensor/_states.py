@@ -1,0 +1,43 @@
+"""States and distributions over them, as users name them."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from srwsym._base import InputError, printable, shorten, whole_number
+from srwsym.tensor._validation import ROUNDING_ALLOWANCE
+from srwsym.tensor._values import exact_value, probability
+
+
+def spell_states(names: Sequence[str], states: Iterable[int]) -> str:
+    return "{" + ", ".join(printable(names[state]) for state in states) + "}"
+
+
+def spell_faces(names: Sequence[str], faces: Iterable[Iterable[int]]) -> str:
+    return ", ".join(spell_states(names, face) for face in faces)
+
+
+def state_index(names: Sequence[str], state: int | str, what: str) -> int:
+    """The index of a state given by its index or, as text, by its name."""
+    if not isinstance(state, str):
+        return whole_number(state, what, 0, len(names) - 1)
+    if state not in names:
+        raise InputError(f"{what} is {shorten(state)}; the states are {spell_states(names, range(len(names)))}")
+    return names.index(state)
+
+
+def distribution(states: int, values: Sequence[Any] | None, what: str) -> np.ndarray:
+    """An exact probability vector over the states; uniform for None."""
+    if values is None:
+        return np.full(states, Fraction(1, states))
+    if not hasattr(values, "__len__") or isinstance(values, str) or len(values) != states:
+        raise InputError(f"{what} needs one entry for each of the {states} states")
+    vector = np.array(
+        [probability(value, f"entry {place} of {what}") for place, value in enumerate(values, 1)], dtype=object
+    )
+    total = exact_value(vector.sum())
+    if type(total) is not Fraction or abs(total - 1) > ROUNDING_ALLOWANCE:
+        raise InputError(f"{what} sums to {shorten(total)[1:-1]}; it must sum to 1")
+    return vector / total

@@ -1,0 +1,62 @@
+import flint
+import numpy as np
+import sympy
+from flint import fmpq, fmpq_poly
+from helpers import tensors
+from hypothesis import given
+from hypothesis import strategies as st
+
+import srwsym
+from srwsym._base._runtime import Deadline
+from srwsym.algebra._ideals import Ideal, polynomial_ring
+from srwsym.algebra._root_counts import disc_count, half_plane_count
+from srwsym.algebra._sympy_forms import polynomial_to_sympy, sympy_sign
+
+NEVER = Deadline.after(None)
+PARTS = st.sampled_from([-2, -1, fmpq(-3, 5), 0, fmpq(3, 5), fmpq(4, 5), 1, 3])
+
+
+@given(st.lists(st.tuples(PARTS, PARTS), min_size=1, max_size=5))
+def test_root_counts_match_the_roots_that_built_the_polynomial(roots):
+    p, half_plane, disc = fmpq_poly([1]), [0, 0, 0], [0, 0, 0]
+    for real, imaginary in roots:
+        size = real**2 + imaginary**2
+        p *= fmpq_poly([size, -2 * real, 1] if imaginary else [-real, 1])
+        half_plane[(real >= 0) + (real > 0)] += 2 if imaginary else 1
+        disc[(size >= 1) + (size > 1)] += 2 if imaginary else 1
+    assert list(half_plane_count(p.coeffs(), NEVER)) == half_plane
+    assert list(disc_count(p.coeffs(), NEVER)) == disc
+
+
+@given(tensors([(3, 3), (4, 3), (3, 4)], ["sparse", "sticky"]))
+def test_groebner_bases_match_sympys(P):
+    equations, x = srwsym.polynomial_system(P)
+    ring = polynomial_ring(len(x))
+    integral = (sympy.Poly(e, *x).clear_denoms()[1].terms() for e in equations)
+    ideal = Ideal(ring, [ring.from_dict({(*m, 0, 0): int(c) for m, c in terms}) for terms in integral], NEVER)
+    ours = {sympy.Poly(polynomial_to_sympy(p, x), *x).monic() for p in ideal.basis}
+    assert ours == {p.monic() for p in sympy.groebner(equations, *x, order="grevlex").polys}
+
+
+def test_saturation_removes_a_component():
+    ring = polynomial_ring(2)
+    x, y = ring.gens()[:2]
+    assert Ideal(ring, [(x - y**2) ** 2 * (x - 1), (x - y**2) * (y - 2)], NEVER).saturated(x - y**2).basis == [
+        y - 2,
+        x - 1,
+    ]
+
+
+def test_signs_are_exact():
+    zero = sympy.sqrt(2) + sympy.sqrt(3) - sympy.sqrt(5 + 2 * sympy.sqrt(6))
+    assert [sympy_sign(zero + shift * sympy.Rational(1, 10**300)) for shift in (-1, 0, 1)] == [-1, 0, 1]
+
+
+def test_no_global_state_changes():
+    import mpmath
+
+    before = flint.ctx.prec, mpmath.mp.prec, np.random.get_state()[1].tolist()  # noqa: NPY002
+    analysis = srwsym.analyze(srwsym.example("three-equilibria"))
+    analysis.points[0].digits(200)
+    analysis.two_state.position("0.6", 1, 40)
+    assert (flint.ctx.prec, mpmath.mp.prec, np.random.get_state()[1].tolist()) == before  # noqa: NPY002

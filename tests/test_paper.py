@@ -1,0 +1,41 @@
+from functools import partial
+
+import pytest
+
+import proofs_checks
+import srwsym
+from proofs_checks.power_cover import cover_simplex
+from srwsym import claims
+
+REFUTED = {
+    "process": 0,
+    "two_states": 2,
+    "two_by_two": 4,
+    "convergence": 2,
+    "experiments": 0,
+    "conjecture": 1,
+}
+
+
+@pytest.mark.parametrize("module", proofs_checks.MODULES, ids=lambda module: module.__name__)
+def test_the_papers_claims(module):
+    findings = [finding for check in module.CHECKS for finding in check()]
+    assert {finding.claim for finding in findings if finding.verdict == "undecided"} <= {"tab:taxi_results"}
+    assert sum(finding.verdict == "refuted" for finding in findings) == REFUTED[module.__name__.split(".")[1]]
+    assert all(finding.verdict == "supported" for finding in findings if "(cited)" in finding.claim)
+    assert all("corrected" not in finding.claim for finding in findings if finding.verdict == "refuted")
+
+
+def test_a_counterexample_that_times_out_leaves_the_claim_undecided(monkeypatch):
+    monkeypatch.setattr(claims, "prove", lambda *arguments, **options: claims.Result("undecided", "out of time"))
+    assert next(proofs_checks.two_states.convergence_to_a_stable_point()).verdict == "undecided"
+
+
+def test_an_unfinished_search_leaves_the_claim_undecided(monkeypatch):
+    monkeypatch.setattr(srwsym, "fixed_points", partial(srwsym.fixed_points, time_limit=0))
+    _, count, _ = proofs_checks.experiments.constructed_tensors()
+    assert count.verdict == "undecided"
+
+
+def test_the_cover_fails_where_the_power_method_does_not_converge():
+    assert cover_simplex(srwsym.urn([1, 0])).left_over
