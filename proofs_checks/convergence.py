@@ -5,7 +5,7 @@ import sympy
 from sympy import Abs, Eq, Ne, Rational, sqrt
 
 import srwsym
-from proofs_checks.findings import Findings, counterexample, decided, evidence, identity, prove
+from proofs_checks.findings import Findings, Stated, as_claimed, counterexample, decided, evidence, identity, prove
 from srwsym.claims import unit_box
 
 
@@ -18,7 +18,7 @@ def random_surfers(count: int) -> list[tuple[srwsym.TransitionTensor, float]]:
     ]
 
 
-def cited_limit_theorems() -> Findings:
+def cited_limit_theorems(stated: Stated = as_claimed) -> Findings:
     P, marks = srwsym.example("second-order-example"), [10**k for k in range(2, 7)]
     walks = srwsym.simulate(P, marks[-1], 40, rng=0, checkpoints=marks).occupation_at
     misses = [
@@ -55,25 +55,30 @@ def cited_limit_theorems() -> Findings:
     )
 
 
-def power_method_example() -> Findings:
+def power_method_example(stated: Stated = as_claimed) -> Findings:
     P, a, golden = srwsym.example("power-diverges"), sympy.Symbol("a"), (sqrt(5) - 1) / 2
     step = (P.matrix([a, 1 - a]) * sympy.Matrix([a, 1 - a]))[0]
     twice, scope = step.subs(a, step), "eqn:nonconv_power"
     yield decided(
         "power example: a ↦ 1 − a², fixed only at (√5 − 1)/2",
         scope,
-        [identity(step, 1 - a**2), prove(sympy.Equivalent(Eq(step, a), Eq(a, golden)), unit_box(a))],
+        [
+            identity(step, stated(1 - a**2, 1 - a)),
+            prove(sympy.Equivalent(Eq(step, a), Eq(a, stated(golden, 1 - golden))), unit_box(a)),
+        ],
     )
     yield decided(
         "power example: a(n + 2) = (1 − (1 − a)²)²",
         scope,
         [identity(twice, (1 - (1 - a) ** 2) ** 2, unit_box(a))],
     )
-    yield decided("power example, corrected: a(n + 2) = 1 − (1 − a²)²", scope, [identity(twice, 1 - (1 - a**2) ** 2)])
+    yield decided(
+        "power example, corrected: a(n + 2) = 1 − (1 − a²)²", scope, [identity(twice, 1 - (1 - a**2) ** stated(2, 3))]
+    )
     model = srwsym.TwoState(P)
     results = [
-        prove((twice - a) * (a - golden) >= 0, unit_box(a)),
-        prove(model.field * (model.x - golden) < 0, unit_box(model.x) & Ne(model.x, golden)),
+        prove((twice - a) * (a - golden) * stated(1, -1) >= 0, unit_box(a)),
+        prove(model.field * (model.x - golden) * stated(1, -1) < 0, unit_box(model.x) & Ne(model.x, golden)),
     ]
     yield decided(
         "obs:conv_power: the flow may converge where the power method does not",
@@ -83,7 +88,7 @@ def power_method_example() -> Findings:
     )
 
 
-def power_method_bound() -> Findings:
+def power_method_bound(stated: Stated = as_claimed) -> Findings:
     holds = True
     for P, alpha in random_surfers(100):
         found, x = srwsym.fixed_points(P), np.full(P.n_states, 1 / P.n_states)
@@ -99,7 +104,7 @@ def power_method_bound() -> Findings:
     )
 
 
-def euler_method() -> Findings:
+def euler_method(stated: Stated = as_claimed) -> Findings:
     alpha, h, half = Rational(2, 5), Rational(3), Rational(1, 2)
     model = srwsym.TwoState(srwsym.urn([1, 0]).teleport(alpha))
     growth = sympy.cancel((model.x + h * model.field - half) / (model.x - half))
@@ -113,13 +118,23 @@ def euler_method() -> Findings:
 
     alpha, h, m, error, pull = sympy.symbols("alpha h m error pull")
     rate = 1 - h * (1 - (m - 1) * alpha) / (1 - alpha)
-    region = (alpha >= 0) & (m >= 3) & ((m - 1) * alpha < 1) & (h > 0) & (h <= 1) & (error >= 0)
+    region = (alpha >= 0) & (m >= 3) & ((m - 1) * alpha < 1) & (h > 0) & (h <= stated(1, 2)) & (error >= 0)
     kronecker_bound = pull <= alpha * ((m - 2) * error + pull)  # on ‖y − x‖, cited by the paper
     step = prove((h * pull + Abs(1 - h) * error <= rate * error) & (rate < 1), region & kronecker_bound)
     yield decided(
         "thm:euler_conv, corrected: for 0 < h ≤ 1 each step contracts by eqn:contraction",
         "all N and m, given the cited bound on Kronecker products",
         [step],
+    )
+
+    # With f = y − x, the distance to the fixed point has the upper derivative ‖y − x*‖ − ‖x − x*‖.
+    small, decay = stated((m - 1) * alpha < 1, (m - 2) * alpha < 1), (1 - (m - 1) * alpha) / (1 - alpha)
+    region = (alpha >= 0) & (m >= 3) & small & (error >= 0) & kronecker_bound
+    yield decided(
+        "thm:euler_conv: for α < 1/(m − 1) the flow converges to the one fixed point, from every start",
+        "all N and m, given the cited bound on Kronecker products",
+        [prove((pull - error <= -stated(1, 2) * decay * error) & (decay > 0), region)],
+        "the distance to it falls at the rate (1 − (m − 1)α)/(1 − α) at least",
     )
 
     holds = True

@@ -1,37 +1,50 @@
 """The numerical experiments."""
 
+import itertools
+
 import numpy as np
 import sympy
 
 import srwsym
-from proofs_checks.findings import Finding, Findings, computed, decided, evidence, identity, searched
+from proofs_checks.findings import (
+    Finding,
+    Findings,
+    Stated,
+    as_claimed,
+    computed,
+    decided,
+    evidence,
+    identity,
+    searched,
+)
 
 
-def likelihood_is_convex() -> Findings:
-    results = []
+def likelihood_is_convex(stated: Stated = as_claimed) -> Findings:
+    results, sign = [], stated(-1, 1)
     for n in (2, 3, 4):
         p, w, u = (sympy.Matrix(sympy.symbols(f"{name}1:{n + 1}")) for name in "pwu")
-        curvature = (u.T * sympy.hessian(-sympy.log(w.dot(p)), p) * u)[0]
+        curvature = (u.T * sympy.hessian(sign * sympy.log(w.dot(p)), p) * u)[0]
         results.append(identity(curvature, (w.dot(u) / w.dot(p)) ** 2))
     yield decided("eqn:optimization is convex", "N ≤ 4", results, "each term's curvature is a square")
 
 
-def constructed_tensors() -> Findings:
-    structure, counts = [], []
-    for name in ("R1", "R2"):
-        P = srwsym.example(name)
-        M = P.matrix(["1/4"] * 4)
-        structure.append(computed(P.recurrent_classes() == [(0, 1, 2, 3)] and all(M[i, i] > 0 for i in range(4))))
-        for engine in ("subdivision", "exact"):
-            found = srwsym.fixed_points(P, engine=engine)
-            supports = [point.support for point in found.points]
-            counts.append(searched(found.complete and len(supports) == 4 and (1,) in supports and (2,) in supports))
+def constructed_tensors(stated: Stated = as_claimed) -> Findings:
+    structure = []
+    for P in map(srwsym.example, stated(("R1", "R2"), ("R1", "second-order-example"))):
+        n = P.n_states
+        loops = all(P.matrix([sympy.Rational(1, n)] * n).diagonal())
+        structure.append(computed(P.recurrent_classes() == [(0, 1, 2, 3)] and loops))
     yield decided(
         "R₁ and R₂ are strongly connected with self-loops, so have Property B",
         "both tensors",
         structure,
         "the zero pattern",
     )
+    counts, number, vertices = [], stated(4, 3), stated({(1,), (2,)}, {(0,), (1,)})
+    for name, engine in itertools.product(("R1", "R2"), ("subdivision", "exact")):
+        found = srwsym.fixed_points(srwsym.example(name), engine=engine)
+        supports = [point.support for point in found.points]
+        counts.append(searched(found.complete and len(supports) == number and vertices <= set(supports)))
     yield decided(
         "R₁ and R₂ have four fixed points each, e₂ and e₃ among them",
         "both tensors",
@@ -48,7 +61,7 @@ def constructed_tensors() -> Findings:
     )
 
 
-def tables() -> Findings:
+def tables(stated: Stated = as_claimed) -> Findings:
     holds, figures = True, []
     for name in ("R1", "R2"):
         walks = srwsym.simulate(srwsym.example(name), 200, 100, rng=0, keep_trajectories=True).trajectories

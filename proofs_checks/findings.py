@@ -1,12 +1,18 @@
 """One row of the table, and the two ways of reaching a verdict."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from srwsym import claims
 
 Findings = Iterator["Finding"]
+Stated = Callable[..., Any]
+"""`stated(claim, *falsified)` gives the claim. Mutation tests pass a function that gives a falsified variant."""
+
+
+def as_claimed(claim: Any, *falsified: Any) -> Any:
+    return claim
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from fractions import Fraction
 
 import numpy as np
 import sympy
@@ -45,6 +46,27 @@ def urn_with_field(field, x, degree=None, scale="1/50"):
     draws = degree or int(max(2, sympy.degree(field, x)))
     red = with_drift([field], (x, sympy.Symbol("other")), draws, scale).exact()[0]
     return srwsym.urn([red[(0,) * count + (1,) * (draws - count)] for count in range(draws + 1)])
+
+
+def awkward_tensor(seed):
+    """2 to 5 states, with 15-digit decimals, entries of 1e-320, couplings of 1e-14 or a 0/1 pattern."""
+    r = np.random.default_rng(seed)
+    n = int(r.integers(2, 6))
+    order = int(r.choice([2, 3, 3, 3, 4] if n < 4 else [2, 3, 3, 3]))
+    kinds = r.choice(["decimal", "tiny", "coupled", "pattern"], r.integers(1, 3))
+    sticky, R = r.random() < 0.6, np.zeros((n, n ** (order - 1)), dtype=object)
+    for column, history in enumerate(itertools.product(range(n), repeat=order - 1)):
+        main = r.choice(history) if sticky and r.random() < 0.85 else r.integers(n)
+        kind = r.choice(kinds)
+        for other in r.permutation(n)[: r.integers(0, n + 1)] if kind != "pattern" else ():
+            small = {"decimal": Fraction(int(r.integers(10**15 // n)), 10**15), "tiny": Fraction(1, 10**320)}
+            R[other, column] = small.get(kind, Fraction(1, 10**14))
+        R[main, column] += 1 - R[:, column].sum()
+    return srwsym.TransitionTensor(R.astype(float) if r.random() < 0.25 else R)
+
+
+def renumbered(P, order):
+    return srwsym.TransitionTensor(P.exact()[np.ix_(*[order] * P.order)])
 
 
 def summary(found):

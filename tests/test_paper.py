@@ -10,7 +10,7 @@ from srwsym import claims
 REFUTED = {
     "process": 0,
     "two_states": 2,
-    "two_by_two": 4,
+    "two_by_two": 5,
     "convergence": 2,
     "experiments": 0,
     "conjecture": 1,
@@ -39,3 +39,33 @@ def test_an_unfinished_search_leaves_the_claim_undecided(monkeypatch):
 
 def test_the_cover_fails_where_the_power_method_does_not_converge():
     assert cover_simplex(srwsym.urn([1, 0])).left_over
+
+
+class Saboteur:
+    """Stands in for `stated`. In each row it gives the falsified variant with this number, if the row has one."""
+
+    def __init__(self, number):
+        self.number, self.offered = number, 0
+
+    def __call__(self, claim, *falsified):
+        place = self.number - self.offered
+        self.offered += len(falsified)
+        return falsified[place] if 0 <= place < len(falsified) else claim
+
+    def rows(self, check):
+        for finding in check(self):
+            yield finding, self.offered
+            self.offered = 0
+
+
+@pytest.mark.parametrize(
+    "check", [c for module in proofs_checks.MODULES for c in module.CHECKS], ids=lambda c: c.__name__
+)
+def test_no_proved_row_survives_being_falsified(check):
+    honest = list(Saboteur(-1).rows(check))
+    variants = {row: offered for row, (finding, offered) in enumerate(honest) if finding.verdict == "proved"}
+    assert all(variants.values())
+    for number in range(max(variants.values(), default=0)):
+        falsified = [row for row, offered in variants.items() if offered > number]
+        for row, (finding, _) in zip(range(falsified[-1] + 1), Saboteur(number).rows(check)):
+            assert row not in falsified or finding.verdict != "proved", (finding.claim, number)

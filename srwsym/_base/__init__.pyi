@@ -1,4 +1,15 @@
-from ._errors import InputError, Notice, OutOfReach, import_extra, notify, one_of, shorten, whole_number
+from ._errors import (
+    InputError,
+    Notice,
+    OutOfReach,
+    collected_notices,
+    import_extra,
+    notify,
+    one_of,
+    os_reason,
+    shorten,
+    whole_number,
+)
 from ._files import PathLike, read_bytes, write_atomically
 from ._jit import kernel
 from ._limits import (
@@ -12,8 +23,9 @@ from ._limits import (
     MAX_OUTPUT_DIGITS,
     MAX_TERMS,
 )
-from ._runtime import Deadline, Progress, no_progress, worker_count
-from ._text import counted, long_integers, printable, spell_vector
+from ._runtime import NO_DEADLINE, Deadline, Progress, no_progress, worker_count
+from ._tasks import Tasks, source_fingerprint
+from ._text import counted, for_console, in_ascii, long_integers, printable, spell_vector
 
 __all__ = [
     "MAX_DECIMAL_EXPONENT",
@@ -25,22 +37,29 @@ __all__ = [
     "MAX_ORDER",
     "MAX_OUTPUT_DIGITS",
     "MAX_TERMS",
+    "NO_DEADLINE",
     "Deadline",
     "InputError",
     "Notice",
     "OutOfReach",
     "PathLike",
     "Progress",
+    "Tasks",
+    "collected_notices",
     "counted",
+    "for_console",
     "import_extra",
+    "in_ascii",
     "kernel",
     "long_integers",
     "no_progress",
     "notify",
     "one_of",
+    "os_reason",
     "printable",
     "read_bytes",
     "shorten",
+    "source_fingerprint",
     "spell_vector",
     "whole_number",
     "worker_count",

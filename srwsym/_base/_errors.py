@@ -4,7 +4,9 @@ import importlib
 import operator
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
 from typing import Any
 
@@ -21,8 +23,25 @@ class OutOfReach(RuntimeError):
     """An exact computation passed its time or size limit, or met a case it cannot decide."""
 
 
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+
+
 def notify(message: str) -> None:
-    warnings.warn(message, Notice, stacklevel=3)
+    if (collected := _COLLECTED.get()) is None:
+        warnings.warn(message, Notice, stacklevel=3)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collected_notices() -> Iterator[list[str]]:
+    """Holds back this thread's notices. `warnings.catch_warnings` would take every thread's."""
+    collected: list[str] = []
+    token = _COLLECTED.set(collected)
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
 
 
 def shorten(value: object, width: int = 40) -> str:

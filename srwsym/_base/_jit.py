@@ -10,6 +10,7 @@ import numba
 from numba.core import event
 
 from srwsym._base._kernel_cache import KernelCache
+from srwsym._base._runtime import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,13 +20,19 @@ def _announce() -> None:
     logging.getLogger("srwsym").info("compiling kernels for this machine; later runs reuse them")
 
 
+def _is_ours(compilation: Any) -> bool:
+    return str(compilation.data["dispatcher"].py_func.__module__).startswith("srwsym")
+
+
 class _CompileListener(event.Listener):
     def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].py_func.__module__.startswith("srwsym"):
+        if _is_ours(started):
+            CLOCK.pause()
             _announce()
 
     def on_end(self, ended: Any) -> None:
-        pass
+        if _is_ours(ended):
+            CLOCK.resume()
 
 
 event.register("numba:compile", _CompileListener())

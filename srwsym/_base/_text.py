@@ -1,22 +1,50 @@
 """Small helpers for text that people read."""
 
+import re
 import sys
+import threading
 import unicodedata
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ContextDecorator
 from typing import Any
 
 
-@contextmanager
-def long_integers() -> Iterator[None]:
-    """Exact results can pass the 4,300 digits that Python prints by default. Also a decorator."""
-    limit = sys.get_int_max_str_digits()
-    sys.set_int_max_str_digits(0)
-    try:
-        yield
-    finally:
-        if limit:  # so that overlapping uses cannot leave the limit off
-            sys.set_int_max_str_digits(limit)
+class _LongIntegers(ContextDecorator):
+    """Python's limit belongs to the process, so the last thread to leave puts it back."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._limit = threading.Lock(), 0, 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            self._limit = self._limit if self._users else sys.get_int_max_str_digits()
+            self._users += 1
+            sys.set_int_max_str_digits(0)
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            sys.set_int_max_str_digits(0 if self._users else self._limit)
+
+
+_LONG_INTEGERS = _LongIntegers()
+
+
+def long_integers() -> _LongIntegers:
+    """Exact results can pass the 4,300 digits that Python prints by default. A context, or a decorator."""
+    return _LONG_INTEGERS
+
+
+def in_ascii(character: str) -> str:
+    greek = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(character, ""))
+    spelled = greek[1].lower().replace("lamda", "lambda") if greek else ascii(character)[1:-1]
+    return _IN_ASCII.get(character, spelled)
+
+
+def for_console(text: str) -> str:
+    """`text` with whatever standard output cannot encode spelled out, as on a legacy Windows console."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    missing = {ord(c): in_ascii(c) for c in set(text) if not c.encode(encoding, "ignore")}
+    return text.translate(missing) if missing else text
 
 
 def printable(text: str) -> str:
@@ -35,3 +63,7 @@ def spell_vector(x: Any) -> str:
 
 
 _DIRECTION_MARKS = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
+_IN_ASCII = {
+    "−": "-", "─": "-", "–": "-", "√": "sqrt", "·": "*", "×": "x", "≈": "~", "≤": "<=", "≥": ">=", "≠": "!=",
+    "…": "...", "′": "'", "∞": "inf", "→": "->", "±": "+/-", "½": "1/2", "²": "^2", "Σ": "sum", "‖": "||",
+}  # fmt: skip

@@ -1,17 +1,20 @@
-from ._field import Algebraic, NumberField, RootSet, ball_bounds, enclose, identify, sign, to_fmpq, working_precision
+from ._balls import ball_bounds, to_fmpq, working_precision
+from ._constants import ball_of, roots_of, sympy_float, sympy_sign
+from ._curves import curve_graph
+from ._field import NumberField, compare, enclose, sign, spell_scalar, to_float
 from ._finite import Orbit, solve_finite
-from ._ideals import Ideal
+from ._ideals import Ideal, evaluate, factors
 from ._isolation import is_isolated
 from ._linear import characteristic_polynomial, identity_matrix, null_space, solve_linear
 from ._parametrisation import conserved_forms, parametrise
 from ._real_points import is_stochastic
 from ._root_counts import RootCount, disc_count, half_plane_count
+from ._roots import RootSet
 from ._strata import Piece, Stratification
-from ._sympy_forms import polynomial_system, polynomial_to_sympy, real_root, scalar_to_sympy, state_symbols, sympy_sign
+from ._sympy_forms import polynomial_system, polynomial_to_sympy, real_root, scalar_to_sympy, state_symbols
 from ._tensor_map import apply_to_series, is_affine, kronecker_powers, polynomial_map, rational_flattening
 
 __all__ = [
-    "Algebraic",
     "Ideal",
     "NumberField",
     "Orbit",
@@ -21,12 +24,16 @@ __all__ = [
     "Stratification",
     "apply_to_series",
     "ball_bounds",
+    "ball_of",
     "characteristic_polynomial",
+    "compare",
     "conserved_forms",
+    "curve_graph",
     "disc_count",
     "enclose",
+    "evaluate",
+    "factors",
     "half_plane_count",
-    "identify",
     "identity_matrix",
     "is_affine",
     "is_isolated",
@@ -39,12 +46,16 @@ __all__ = [
     "polynomial_to_sympy",
     "rational_flattening",
     "real_root",
+    "roots_of",
     "scalar_to_sympy",
     "sign",
     "solve_finite",
     "solve_linear",
+    "spell_scalar",
     "state_symbols",
+    "sympy_float",
     "sympy_sign",
+    "to_float",
     "to_fmpq",
     "working_precision",
 ]

@@ -1,63 +1,20 @@
 """Real algebraic numbers. A scalar is a FLINT rational or an `Algebraic` of one `NumberField`."""
 
-import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import itertools
+import math
+from collections.abc import Sequence
+from decimal import Context
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mat, fmpq_poly
+from flint import arb, fmpq, fmpq_mat, fmpq_poly
 
-from srwsym._base import OutOfReach
+from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
+from srwsym.algebra._balls import ball_bounds, to_fmpq, to_fraction
+from srwsym.algebra._roots import RootSet
 
-_PRECISION_LOCK = threading.RLock()
-_MAX_WORK = 3e7  # degree² × coefficient bits; FLINT then takes some seconds, and cannot be interrupted
-
-
-@contextmanager
-def working_precision(bits: int) -> Iterator[None]:
-    """FLINT keeps one precision per process, so set it under a lock and put it back."""
-    with _PRECISION_LOCK, ctx.workprec(bits):
-        yield
-
-
-def to_fmpq(value: Fraction | int) -> Any:
-    return fmpq(value.numerator, value.denominator)
-
-
-def to_fraction(value: Any) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
-
-
-def ball_bounds(ball: Any) -> tuple[Fraction, Fraction]:
-    """The exact midpoint and radius of a real ball."""
-    mid, radius = (
-        int(mantissa) * Fraction(2) ** int(exponent)
-        for mantissa, exponent in (ball.mid().man_exp(), ball.rad().man_exp())
-    )
-    return mid, radius
-
-
-class RootSet:
-    """The roots of an irreducible polynomial: real ones first and ascending, as FLINT isolates them."""
-
-    def __init__(self, polynomial: Any) -> None:
-        self.polynomial = polynomial
-        self._balls: dict[int, list[Any]] = {}
-        # FLINT proves a root real by giving it an imaginary part of exactly zero.
-        self.real_count = sum(root.imag.is_zero() for root in self.balls(64))
-
-    def balls(self, bits: int) -> list[Any]:
-        if bits not in self._balls:
-            with working_precision(bits):
-                self._balls[bits] = [root for root, _ in self.polynomial.complex_roots()]
-        return self._balls[bits]
-
-    def evaluate(self, element: Any, index: int, bits: int) -> Any:
-        """A complex ball around `element` at one root. Its radius shrinks as `bits` grows."""
-        with working_precision(bits):
-            return acb_poly([acb(c) for c in element.coeffs()])(self.balls(bits)[index])
+_MAX_WORK = 3e7  # degree² × coefficient bits; FLINT then takes about a second, and cannot be interrupted
 
 
 class NumberField:
@@ -118,7 +75,7 @@ class Algebraic:
         return hash(str(self.polynomial))
 
     def __float__(self) -> float:
-        return float(enclose(self, 64)[0])
+        return to_float(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         coefficients = [[to_fraction(c) for c in p.coeffs()] for p in (self.field.modulus, self.polynomial)]
@@ -140,10 +97,24 @@ def enclose(scalar: Any, bits: int) -> tuple[Fraction, Fraction]:
         return to_fraction(fmpq(scalar)), Fraction(0)
     precision = 128
     while True:  # ends, because an Algebraic is never zero
-        ball = scalar.field.roots.evaluate(scalar.polynomial, scalar.field.index, precision).real
+        ball = scalar.field.roots.evaluate(scalar.polynomial, scalar.field.index, precision)
         if ball.rel_accuracy_bits() > bits + 2:
             return ball_bounds(ball)
         precision *= 2
+
+
+def to_float(scalar: Any) -> float:
+    """The nearest float; infinite beyond their range."""
+    mid = enclose(scalar, 64)[0]
+    return float(mid) if abs(mid) < 2**1023 else math.inf if mid > 0 else -math.inf
+
+
+def spell_scalar(scalar: Any, digits: int) -> str:
+    """Significant digits, beyond the range of floats too."""
+    mid = enclose(scalar, 64)[0]
+    if not mid or 1e-300 < abs(mid) < 1e300:
+        return f"{float(mid):.{digits}g}"
+    return f"{Context(prec=digits).divide(mid.numerator, mid.denominator).normalize():g}"
 
 
 def sign(scalar: Any) -> int:
@@ -158,16 +129,39 @@ def is_rational(array: np.ndarray) -> bool:
     return not any(isinstance(scalar, Algebraic) for scalar in array.flat)
 
 
-def identify(scalar: Algebraic) -> tuple[Any, int]:
+def compare(a: Any, b: Any, deadline: Deadline = NO_DEADLINE) -> int:
+    """The sign of a − b, for scalars that may belong to different number fields."""
+    if not (isinstance(a, Algebraic) and isinstance(b, Algebraic)) or a.field is b.field:
+        return sign(a - b)
+    for bits in (64 << doubling for doubling in itertools.count()):
+        (mid_a, radius_a), (mid_b, radius_b) = enclose(a, bits), enclose(b, bits)
+        if abs(mid_a - mid_b) > radius_a + radius_b:
+            return 1 if mid_a > mid_b else -1
+        if bits == 256 and identify(a, deadline) == identify(b, deadline):
+            break
+    return 0
+
+
+def real_roots(polynomial: Any, deadline: Deadline) -> list[Any]:
+    """The distinct real roots of a rational polynomial, as scalars in no particular order."""
+    sets = [RootSet(factor, deadline) for factor, _ in fmpq_poly(polynomial).factor()[1]]
+    return [NumberField(s, index).element(fmpq_poly([0, 1])) for s in sets for index in range(s.real_count)]
+
+
+def identify(scalar: Algebraic, deadline: Deadline = NO_DEADLINE) -> tuple[Any, int]:
     """The monic minimal polynomial, and which of its real roots this is."""
+    deadline.check()
+    if scalar.polynomial.is_gen():
+        return scalar.field.modulus / scalar.field.modulus.leading_coefficient(), scalar.field.index
     matrix = _multiplication_matrix(scalar) if scalar.eigenvalue_of is None else scalar.eigenvalue_of
-    candidates, bits = [RootSet(factor) for factor, _ in matrix.charpoly().factor()[1]], 64
+    candidates, bits = [RootSet(factor, deadline) for factor, _ in matrix.charpoly().factor()[1]], 64
     while True:
         mid, radius = enclose(scalar, bits)
         touching = [
             (roots.polynomial / roots.polynomial.leading_coefficient(), index)
             for roots in candidates
-            for index, (other, spread) in enumerate(ball_bounds(z.real) for z in roots.balls(bits)[: roots.real_count])
+            for index in range(roots.real_count)
+            for other, spread in [ball_bounds(roots.real_root(index, bits))]
             if abs(mid - other) <= radius + spread
         ]
         if len(touching) == 1:

@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import acb_poly, fmpq, fmpq_mat, fmpq_poly
 
-from srwsym._base import OutOfReach
-from srwsym.algebra._field import NumberField, RootSet
+from srwsym._base import Deadline, OutOfReach
+from srwsym.algebra._balls import working_precision
+from srwsym.algebra._field import NumberField
 from srwsym.algebra._ideals import Ideal, Monomial, divides
+from srwsym.algebra._roots import RootSet
 
 MAX_SOLUTIONS = 256
 # FLINT calls cannot be interrupted, so their time is forecast as rate × solutions³ × bits^1.7.
@@ -37,14 +39,20 @@ class Orbit:
             np.array(list(map(field.element, self.coordinates, self.multipliers)), dtype=object) for field in fields
         ]
 
-    def complex_points(self) -> list[tuple[complex, ...]]:
+    def complex_points(self, deadline: Deadline) -> list[tuple[complex, ...]]:
         """The solutions that are not real, each coordinate to within 2^−64."""
-        bits, indices = 128, range(self.roots.real_count, self.roots.polynomial.degree())
+        bits = 128
         while True:
-            balls = [[self.roots.evaluate(c, index, bits) for c in self.coordinates] for index in indices]
+            roots = self.roots.complex_roots(bits, deadline)
+            with working_precision(2 * bits):
+                balls = [[acb_poly(c.numer())(root) / c.denom() for c in self.coordinates] for root in roots]
             if all(ball.rad() < 2.0**-64 for point in balls for ball in point):
-                return [tuple(map(complex, point)) for point in balls]
+                return [tuple(complex(*map(_rounded, (z.real, z.imag))) for z in point) for point in balls]
             bits *= 2
+
+
+def _rounded(ball: Any) -> float:
+    return 0.0 if ball.contains(0) else float(ball)
 
 
 def solve_finite(ideal: Ideal) -> list[Orbit]:
@@ -74,7 +82,10 @@ def solve_finite(ideal: Ideal) -> list[Orbit]:
         projection = powers.transpose() * trace_form
         powers, targets = projection * powers, projection * targets
     coordinates = [fmpq_poly(row) for row in powers.solve(targets).transpose().tolist()]
-    return [Orbit(RootSet(f), [c % f for c in coordinates], multiplicity, multipliers) for f, multiplicity in factors]
+    return [
+        Orbit(RootSet(f, ideal.deadline), [c % f for c in coordinates], multiplicity, multipliers)
+        for f, multiplicity in factors
+    ]
 
 
 def _check_affordable(ideal: Ideal, rate: float, solutions: int, bits: int) -> None:

@@ -3,10 +3,11 @@
 FLINT does the arithmetic. The Buchberger loop is here because FLINT's own cannot be interrupted.
 """
 
+import copy
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
+from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from srwsym._base import Deadline
 
@@ -24,6 +25,16 @@ def leading_monomial(polynomial: Any) -> Monomial:
 
 def divides(a: Monomial, b: Monomial) -> bool:
     return all(map(int.__le__, a, b))
+
+
+def factors(polynomial: Any) -> list[tuple[Any, int]]:
+    """The irreducible factors and their powers.
+
+    Over ℚ, because python-flint 0.9 overflows when it sorts integer factors with long coefficients.
+    """
+    ring = polynomial.context()
+    rational = fmpq_mpoly_ctx.get(ring.names(), ring.ordering()).from_dict(polynomial.to_dict())
+    return [(ring.from_dict({m: c.p for m, c in f.terms()}), int(power)) for f, power in rational.factor()[1]]
 
 
 def _lcm(a: Monomial, b: Monomial) -> Monomial:
@@ -105,6 +116,11 @@ class Ideal:
         self.basis = groebner_basis(generators, deadline)
         self.leads = [leading_monomial(p) for p in self.basis]
 
+    def within(self, deadline: Deadline) -> "Ideal":
+        other = copy.copy(self)
+        other.deadline = deadline
+        return other
+
     def plus(self, *generators: Any) -> "Ideal":
         return Ideal(self.ring, [*self.basis, *generators], self.deadline)
 
@@ -139,7 +155,7 @@ class Ideal:
         """
         ideal = self
         *_, h, y = self.ring.gens()
-        for factor, _ in polynomial.factor()[1]:
+        for factor, _ in factors(polynomial):
             if ideal.is_unit:
                 break
             named = self._homogeneous(factor) - y * h ** (factor.total_degree() - 1)

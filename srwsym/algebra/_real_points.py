@@ -63,20 +63,23 @@ class Elimination:
 
 def smooth_points(ideal: Ideal, elimination: Elimination, walls: list[Any]) -> list[np.ndarray]:
     """Some stochastic points off the walls. An empty list is a proof that there are none."""
-
-    def off_the_walls(cut: Ideal) -> list[np.ndarray]:
-        return [x for x in stochastic_points(cut) if all(evaluate(wall, x) != 0 for wall in walls)]
-
     generator = np.random.default_rng(0)  # any values will do; fixed ones make the samples reproducible
     samples: list[np.ndarray] = []
     for values in dict.fromkeys(_slices(ideal, elimination.free, generator)):
         cut = ideal.plus(*(v.denominator * ideal.variables[i] - v.numerator for i, v in zip(elimination.free, values)))
-        samples += off_the_walls(cut) if cut.is_finite else []
+        samples += _off_the_walls(cut, walls) if cut.is_finite else []
         if len(samples) >= _SAMPLES:
             break
-    if samples:
-        return samples[:_SAMPLES]
-    # Π|wall|^weight vanishes on the boundary of the piece, so it has a maximum on every real part.
+    return (samples or points_on_every_part(ideal, elimination, walls))[:_SAMPLES]
+
+
+def _off_the_walls(cut: Ideal, walls: list[Any]) -> list[np.ndarray]:
+    return [x for x in stochastic_points(cut) if all(evaluate(wall, x) != 0 for wall in walls)]
+
+
+def points_on_every_part(ideal: Ideal, elimination: Elimination, walls: list[Any]) -> list[np.ndarray]:
+    """Π|wall|^weight vanishes on the boundary of the piece, so it has a maximum on every connected part."""
+    generator = np.random.default_rng(0)
     product = math.prod(walls)
     for _ in range(3):
         weights = generator.integers(1, 20, len(walls)).tolist()
@@ -87,7 +90,7 @@ def smooth_points(ideal: Ideal, elimination: Elimination, walls: list[Any]) -> l
         critical = ideal.plus(*elimination.critical_equations(gradient))
         critical = critical if critical.is_finite else critical.saturated(product)
         if critical.is_finite:
-            return off_the_walls(critical)[:_SAMPLES]
+            return _off_the_walls(critical, walls)
     raise OutOfReach("could not decide whether a family of complex solutions has real points in the simplex")
 
 

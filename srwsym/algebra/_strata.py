@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from srwsym.algebra._ideals import Ideal, evaluate
-from srwsym.algebra._real_points import Elimination, smooth_points, stochastic_points
+from srwsym.algebra._ideals import Ideal, evaluate, factors
+from srwsym.algebra._projection import separating_polynomials
+from srwsym.algebra._real_points import Elimination, points_on_every_part, smooth_points, stochastic_points
 
 
 @dataclass(eq=False)
@@ -22,7 +23,10 @@ class Piece:
     ideal: Ideal
     elimination: Elimination
     support: list[int]
+    walls: list[Any]
+    """The piece is smooth, and has its full support, where none of these vanishes."""
     samples: list[np.ndarray]
+    inflows: list[Any]
 
     @property
     def dimension(self) -> int:
@@ -30,6 +34,22 @@ class Piece:
 
     def holds(self, x: np.ndarray) -> bool:
         return all(evaluate(p, x) == 0 for p in self.ideal.basis)
+
+    def samples_on_every_part(self) -> list[np.ndarray]:
+        """At least one on each connected part, where the piece has its full support."""
+        return self.samples if self.ideal.is_linear else points_on_every_part(self.ideal, self.elimination, self.walls)
+
+    def has_zero_inside(self, polynomial: Any) -> bool:
+        """Whether a polynomial in the support's states vanishes at a point of the piece where they are all positive."""
+        mass, degree = sum(self.ideal.variables[i] for i in self.support), polynomial.total_degree()
+        form: Any = sum(self.ideal.ring.term(c, m) * mass ** (degree - sum(m)) for m, c in polynomial.terms())
+        if len({c > 0 for c in form.coeffs()}) == 1:
+            return False
+        zeros = Stratification(self.inflows)
+        zeros.split(self.ideal.plus(polynomial))
+        return any(piece.support == self.support for piece in zeros.pieces) or any(
+            (x[self.support] != 0).all() for x in zeros.points
+        )
 
 
 @dataclass(eq=False)
@@ -50,8 +70,8 @@ class Stratification:
             self.split(ideal.plus(*forced))
         elif ideal.is_finite:
             self.points.extend(stochastic_points(ideal))
-        elif factors := _proper_factors(ideal):
-            for factor in factors:
+        elif proper := _proper_factors(ideal):
+            for factor in proper:
                 self.split(ideal.plus(factor))
         elif parts := _on_and_off_a_wall(ideal):
             for part in parts:
@@ -70,13 +90,16 @@ class Stratification:
         """No component of `ideal` lies in a wall x_i = 0 unless all do."""
         elimination = Elimination(ideal)
         support = [i for i, x in enumerate(ideal.variables) if x not in ideal]
-        walls = [factor for factor, _ in elimination.minor.factor()[1]]
+        walls = [factor for factor, _ in factors(elimination.minor)]
         walls += [ideal.variables[i] for i in support if ideal.variables[i] not in walls]
         closure = ideal.saturated(elimination.minor)
         if closure.is_finite:
             self.points.extend(stochastic_points(closure))
+        elif components := separating_polynomials(closure, elimination.free):
+            for component in components:
+                self.split(closure.plus(component))
         elif samples := smooth_points(closure, elimination, walls):
-            self.pieces.append(Piece(closure, elimination, support, samples))
+            self.pieces.append(Piece(closure, elimination, support, walls, samples, self.inflows))
             if ideal.is_linear:  # a convex set has no isolated points to look for
                 return
         for wall in walls:
@@ -85,9 +108,10 @@ class Stratification:
 
 def _proper_factors(ideal: Ideal) -> list[Any]:
     for polynomial in ideal.basis:
-        factors = polynomial.factor()[1]
-        if sum(power for _, power in factors) > 1:
-            return [factor for factor, _ in factors]
+        ideal.deadline.check()
+        found = factors(polynomial)
+        if sum(power for _, power in found) > 1:
+            return [factor for factor, _ in found]
     return []
 
 

@@ -7,13 +7,16 @@ import numpy as np
 import sympy
 from flint import fmpq
 
-from srwsym._base import OutOfReach
-from srwsym.algebra._field import Algebraic, RootSet, identify, to_fraction
+from srwsym._base import NO_DEADLINE, Deadline
+from srwsym.algebra._balls import to_fraction
+from srwsym.algebra._field import Algebraic, identify
+from srwsym.algebra._roots import RootSet
 from srwsym.algebra._tensor_map import kronecker_powers
 from srwsym.tensor import TransitionTensor, exact_flattening, require_tensor
 
 _SHORT_RADICAL_OPERATIONS = 20
 _SHORT_COEFFICIENT_BITS = 200
+_RADICAL_BITS = 1000
 
 
 def state_symbols(states: int) -> tuple[Any, ...]:
@@ -28,38 +31,16 @@ def polynomial_system(P: TransitionTensor) -> tuple[list[Any], tuple[Any, ...]]:
     return [*(sympy.Add(*row) - own for row, own in zip(rows, x)), sum(x) - 1], x
 
 
-def sympy_sign(number: Any) -> int:
-    """The sign of a real SymPy number. Zero is never concluded from digits alone."""
-    if number.is_Rational:
-        return int(sympy.sign(number))
-    digits = 100
-    while digits < 100_000:
-        try:
-            return int(sympy.sign(number.evalf(5, maxn=digits, strict=True)))
-        except sympy.PrecisionExhausted:
-            if digits == 100 and _is_algebraic_zero(number):
-                return 0
-            digits *= 10
-    raise OutOfReach(f"could not decide the sign of {number}")
-
-
-def _is_algebraic_zero(number: Any) -> bool:
-    try:
-        return sympy.expand(number) == 0 or bool(sympy.minimal_polynomial(number, polys=True).TC() == 0)
-    except (sympy.polys.polyerrors.NotAlgebraic, NotImplementedError):
-        return False
-
-
 def polynomial_to_sympy(polynomial: Any, symbols: Sequence[Any]) -> Any:
     terms = {tuple(map(int, m[: len(symbols)])): int(c) for m, c in polynomial.terms()}
     return sympy.Poly.from_dict(terms, *symbols).as_expr()
 
 
-def scalar_to_sympy(scalar: Any) -> Any:
+def scalar_to_sympy(scalar: Any, deadline: Deadline = NO_DEADLINE) -> Any:
     """A rational, radicals where they are short and real, or else a root of the minimal polynomial."""
     if not isinstance(scalar, Algebraic):
         return sympy.Rational(to_fraction(fmpq(scalar)))
-    return real_root(*identify(scalar))
+    return real_root(*identify(scalar, deadline))
 
 
 def real_root(irreducible: Any, index: int) -> Any:
@@ -68,6 +49,9 @@ def real_root(irreducible: Any, index: int) -> Any:
     polynomial = sympy.Poly(coefficients, sympy.Symbol("t"))
     if polynomial.degree() == 1:
         return sympy.Rational(-coefficients[1], coefficients[0])
+    if max(map(abs, coefficients)).bit_length() > _RADICAL_BITS:
+        # SymPy would look for square factors, or factor and rescale the polynomial, for minutes.
+        return sympy.CRootOf._new(sympy.PurePoly(polynomial), index)
     if polynomial.degree() == 2:
         a, b, c = coefficients
         return sympy.Rational(-b, 2 * a) + (2 * index - 1) * sympy.sqrt(b * b - 4 * a * c) / (2 * abs(a))

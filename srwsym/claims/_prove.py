@@ -6,19 +6,11 @@ import numpy as np
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from srwsym._base import Deadline, InputError, OutOfReach, shorten
+from srwsym._base import Deadline, InputError, OutOfReach, long_integers, shorten
+from srwsym.claims._claim import Claim, is_polynomial
+from srwsym.claims._logic import check_statement
 from srwsym.claims._result import Result
-from srwsym.claims._solver import Solver
-from srwsym.claims._substitution import is_counterexample, sample_counterexample
 from srwsym.tensor import exact_value
-
-_SIGNS = {
-    "positive": sympy.Gt,
-    "nonnegative": sympy.Ge,
-    "negative": sympy.Lt,
-    "nonpositive": sympy.Le,
-    "nonzero": sympy.Ne,
-}
 
 
 def unit_box(*values: Any) -> Any:
@@ -31,41 +23,65 @@ def simplex(*values: Any) -> Any:
     return sympy.And(*(value >= 0 for value in values), sympy.Eq(sum(values), 1))
 
 
+@long_integers()
 def identity(
     left: Any, right: Any = 0, region: Any = True, *, time_limit: float | None = 10.0, rng: Any = None
 ) -> Result:
     """Whether two expressions, or two arrays of them, are equal wherever both are defined in `region`."""
+    equations = [sympy.Eq(a, b, evaluate=False) for a, b in _pairs(left, right)]
+    claim = Claim(equations, _condition(region, "the region"), Deadline.after(time_limit), rng)
+    doubtful = [equation for equation in equations if not claim.vanishes(equation)]
     try:
-        sides = np.broadcast_arrays(*(np.squeeze(np.array(side, dtype=object)) for side in (left, right)))
-    except ValueError:
-        raise InputError("the two sides have different shapes") from None
-    pairs = [[sympy.S.One * exact_value(value) for value in pair] for pair in zip(sides[0].flat, sides[1].flat)]
-    open_pairs = [(a, b) for a, b in pairs if not _vanishes(a - b)]
-    if not open_pairs:
-        return Result("proved", "SymPy reduces the difference to 0, wherever both sides are defined")
-    statement = sympy.And(*(sympy.Eq(a, b, evaluate=False) for a, b in open_pairs))
-    return _decide(statement, _condition(region, "the region"), Deadline.after(time_limit), rng, where_defined=True)
+        for equation in doubtful:
+            if (refuted := claim.refutation(equation)) is not None:
+                return refuted
+        for equation in equations:
+            claim.require_defined_somewhere(equation, equation not in doubtful)
+    except OutOfReach as obstacle:
+        return Result("undecided", str(obstacle))
+    if doubtful:
+        return Result("proved", "Z3 shows that the region holds no counterexample")
+    return Result("proved", "SymPy reduces the difference to 0, wherever both sides are defined")
 
 
+@long_integers()
 def prove(statement: Any, region: Any = True, *, time_limit: float | None = 10.0, rng: Any = None) -> Result:
-    """Whether `statement` holds throughout `region`. Both are SymPy comparisons joined by &, | and ~.
+    """Whether `statement` is true at every point where `region` is. Both are SymPy comparisons joined by &, | and ~.
 
     Sampling, seeded by `rng`, can only refute. `time_limit` bounds sampling and Z3.
     """
     statement, region = _condition(statement, "the statement"), _condition(region, "the region")
-    if (
-        isinstance(statement, sympy.Eq)
-        and all(side.is_polynomial() for side in statement.args)
-        and _vanishes(statement.lhs - statement.rhs)
-    ):
+    claim = Claim([statement], region, Deadline.after(time_limit), rng)
+    if isinstance(statement, sympy.Eq) and all(map(is_polynomial, statement.args)) and claim.vanishes(statement):
         return Result("proved", "SymPy reduces the difference to 0")
-    return _decide(statement, region, Deadline.after(time_limit), rng, where_defined=False)
+    try:
+        if (refuted := claim.refutation(statement)) is not None:
+            return refuted
+        if (point := claim.find(claim.solver.z3.Not(claim.solver.truth(statement).holds))) is not None:
+            where = f"{'may be' if claim.solver.unknown else 'is'} undefined at {point}"
+            return Result("undecided", f"it holds where it is defined, but {where}; exclude such points")
+        claim.require_defined_somewhere(sympy.true, False)
+    except OutOfReach as obstacle:
+        return Result("undecided", str(obstacle))
+    return Result("proved", "Z3 shows that the region holds no counterexample")
 
 
-def _vanishes(difference: Any) -> bool:
-    if sympy.cancel(sympy.together(difference)) == 0:
-        return True
-    return not difference.is_rational_function() and sympy.simplify(difference) == 0
+def _pairs(left: Any, right: Any) -> list[tuple[Any, Any]]:
+    """A scalar is set against every entry, and a flat list matches a row or a column. Nothing else is broadcast."""
+    a, b = (np.array(side, dtype=object) for side in (left, right))
+    vectors = 1 in (a.ndim, b.ndim) and a.size == b.size and all(max(s.shape, default=1) == s.size for s in (a, b))
+    if not (a.shape == b.shape or vectors or 0 in (a.ndim, b.ndim)):
+        raise InputError(f"the two sides have different shapes, {a.shape} and {b.shape}; give them the same")
+    if not (a.size and b.size):
+        raise InputError("there is nothing to compare, since a side is empty")
+    return [(_term(p), _term(q)) for p, q in np.broadcast(a.ravel(), b.ravel())]
+
+
+def _term(value: Any) -> Any:
+    if isinstance(value, float | np.floating) and np.isfinite(value):
+        return sympy.Float(float(str(value)))
+    exact = sympy.S.One * exact_value(value)  # refuses what is not real
+    return value if isinstance(value, sympy.Expr) else exact
 
 
 def _condition(value: Any, name: str) -> Any:
@@ -75,35 +91,7 @@ def _condition(value: Any, name: str) -> Any:
         raise InputError(f"{name} is already False; SymPy's == compares spelling, so use sympy.Eq")
     if value is True:
         return sympy.true
-    if not isinstance(value, Boolean) or value.is_Symbol:
+    if not isinstance(value, Boolean):
         raise InputError(f"{name} must be a SymPy comparison such as a + b <= 1, not {shorten(value)}")
-    return value.xreplace({number: sympy.S.One * exact_value(number) for number in value.atoms(sympy.Float)})
-
-
-def _decide(statement: Any, region: Any, deadline: Deadline, rng: Any, where_defined: bool) -> Result:
-    symbols = sorted(statement.free_symbols | region.free_symbols, key=str)
-    sampling = deadline.at_most(min(1.0, deadline.remaining / 4))
-    if (point := sample_counterexample(statement, region, symbols, sampling, rng)) is not None:
-        return Result("refuted", "a sampled point, checked by exact substitution", point)
-    solver = Solver(symbols, deadline)
-    signs = [sign(s, 0, evaluate=False) for s in symbols for name, sign in _SIGNS.items() if s.assumptions0.get(name)]
-    try:
-        inside = [*map(solver.statement, [region, *signs]), *solver.needs]
-        negation = solver.z3.Not(solver.statement(statement))
-        if (point := solver.find(*inside, *solver.needs, negation)) is not None:
-            if is_counterexample(statement, region, point):
-                return Result("refuted", "a point from Z3, checked by exact substitution", point)
-            return Result("undecided", f"Z3 proposed {point}, which substitution did not confirm")
-        if (
-            solver.needs
-            and not where_defined
-            and (point := solver.find(*inside, solver.z3.Not(solver.z3.And(solver.needs)))) is not None
-        ):
-            return Result(
-                "undecided", f"it holds where it is defined, but is undefined at {point}; exclude such points"
-            )
-        if solver.find(*inside) is None:
-            raise InputError("the region is empty, so any claim would hold in it; check its conditions")
-    except OutOfReach as obstacle:
-        return Result("undecided", f"{obstacle}, and sampling found no counterexample")
-    return Result("proved", "Z3 shows that the region holds no counterexample")
+    check_statement(value, name)
+    return value

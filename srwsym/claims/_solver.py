@@ -1,80 +1,121 @@
-"""SymPy statements in Z3's nonlinear real arithmetic, which decides them given enough time."""
+"""SymPy statements in Z3's nonlinear real arithmetic, which decides them given enough time.
+
+A term outside that arithmetic becomes an unknown. So "no such point" is still a proof, and a point needs checking.
+"""
 
 import functools
 import operator
-from typing import Any
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, NamedTuple
 
 import sympy
 
 from srwsym._base import Deadline, OutOfReach, import_extra
-from srwsym.claims._substitution import COMPARISONS
+from srwsym.claims._logic import COMPARISONS, Logic, Truth
+from srwsym.claims._terms import DOMAINS, constant
+
+_SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<=", "nonzero": "!="}
+_LARGEST_POWER = 1000
 
 
-class Solver:
-    def __init__(self, symbols: list[Any], deadline: Deadline) -> None:
+class _Term(NamedTuple):
+    value: Any
+    defined: Any
+
+
+class Solver(Logic):
+    def __init__(self, variables: list[list[Any]], deadline: Deadline) -> None:
         self.z3, self.deadline = import_extra("z3", "proofs"), deadline
         self.context = self.z3.Context()
-        self.variables = {symbol: self.z3.Real(f"v{k}", self.context) for k, symbol in enumerate(symbols)}
-        self.definitions: list[Any] = []
-        self.needs: list[Any] = []
-        """What must hold for the expressions translated so far to be defined."""
-        self._roots: dict[Any, Any] = {}
+        self.variables = {s: self.z3.Real(f"v{k}", self.context) for k, group in enumerate(variables) for s in group}
+        self.facts = [
+            COMPARISONS[relation](variable, 0)
+            for symbol, variable in self.variables.items()
+            for name, relation in _SIGNS.items()
+            if symbol.assumptions0.get(name)
+        ]
+        self.unknown: list[Any] = []
+        """The terms that were outside polynomial arithmetic."""
+        self._term = functools.cache(self._translate)
+        self._root = functools.cache(self._new_root)
 
-    def statement(self, statement: Any) -> Any:
-        z3 = self.z3
-        if isinstance(statement, sympy.Rel):
-            return COMPARISONS[statement.rel_op](*map(self._term, statement.args))
-        if statement in (sympy.true, sympy.false):
-            return z3.BoolVal(bool(statement), self.context)
-        parts = [self.statement(part) for part in statement.args]
-        if isinstance(statement, sympy.Equivalent):
-            return z3.And([parts[0] == part for part in parts[1:]])
-        connectives = {sympy.And: z3.And, sympy.Or: z3.Or, sympy.Not: z3.Not, sympy.Implies: z3.Implies}
-        if statement.func not in connectives:
-            raise OutOfReach(f"{statement.func.__name__} is outside polynomial arithmetic")
-        return connectives[statement.func](*parts)
+    def every(self, parts: Iterable[Any]) -> Any:
+        return self.z3.And([self.z3.BoolVal(True, self.context), *parts])
 
-    def _term(self, term: Any) -> Any:
-        z3 = self.z3
-        if term.is_Symbol:
-            return self.variables[term]
+    def some(self, parts: Iterable[Any]) -> Any:
+        return self.z3.Or([self.z3.BoolVal(False, self.context), *parts])
+
+    def comparison(self, relation: Any) -> Truth:
+        left, right = map(self._term, relation.args)
+        holds, defined = COMPARISONS[relation.rel_op](left.value, right.value), [left.defined, right.defined]
+        return Truth(self.every([*defined, holds]), self.every([*defined, self.z3.Not(holds)]))
+
+    def _translate(self, term: Any) -> _Term:
+        z3, term = self.z3, constant(term)
+        if term in self.variables:
+            return _Term(self.variables[term], self.every([]))
         if term.is_Rational:
-            return z3.RealVal(str(term), self.context)
-        if term.is_Pow and term.exp.is_Rational and term.exp.q <= 2:
-            base = self._term(term.base) if term.exp.q == 1 else self._square_root(term.base)
-            power = functools.reduce(operator.mul, [base] * abs(term.exp.p))
-            if term.exp < 0:
-                self.needs.append(base != 0)
-            return power if term.exp > 0 else 1 / power
-        combine = {
-            sympy.Add: operator.add,
-            sympy.Mul: operator.mul,
-            sympy.Max: lambda a, b: z3.If(a > b, a, b),
-            sympy.Min: lambda a, b: z3.If(a < b, a, b),
+            return _Term(z3.RealVal(str(term), self.context), self.every([]))
+        if isinstance(term, sympy.Piecewise):
+            return self._piecewise(term.args)
+        if term.is_Pow and (power := constant(term.exp)).is_Rational and max(abs(power.p), power.q) <= _LARGEST_POWER:
+            return self._power(term.base, power)
+        combine: dict[Any, Any] = {
+            sympy.Add: lambda *parts: functools.reduce(operator.add, parts),
+            sympy.Mul: lambda *parts: functools.reduce(operator.mul, parts),
+            sympy.Max: lambda *parts: functools.reduce(lambda a, b: z3.If(a > b, a, b), parts),
+            sympy.Min: lambda *parts: functools.reduce(lambda a, b: z3.If(a < b, a, b), parts),
+            sympy.Abs: lambda a: z3.If(a < 0, -a, a),
+            sympy.sign: lambda a: z3.If(a > 0, a * 0 + 1, z3.If(a < 0, a * 0 - 1, a * 0)),
+            sympy.Heaviside: lambda a, at_zero: z3.If(a > 0, a * 0 + 1, z3.If(a < 0, a * 0, at_zero)),
         }
+        if term.func not in combine and term.func not in DOMAINS:
+            self.unknown.append(term)
+            return _Term(z3.FreshReal("u", self.context), z3.FreshBool("d", self.context))
+        values, defined = zip(*map(self._term, term.args))
         if term.func in combine:
-            return functools.reduce(combine[term.func], map(self._term, term.args))
-        if term.func is sympy.Abs:
-            return z3.Abs(self._term(term.args[0]))
-        raise OutOfReach(f"{term} is outside polynomial arithmetic")
+            return _Term(combine[term.func](*values), self.every(defined))
+        self.unknown.append(term)
+        domain = [COMPARISONS[relation](side, 0) for side, relation in DOMAINS[term.func](*values)]
+        return _Term(z3.FreshReal("u", self.context), self.every([*defined, *domain]))
 
-    def _square_root(self, radicand: Any) -> Any:
-        inside = self._term(radicand)
-        if radicand not in self._roots:
-            root = self._roots[radicand] = self.z3.Real(f"r{len(self._roots)}", self.context)
-            self.definitions += [root >= 0, self.z3.Implies(inside >= 0, root * root == inside)]
-        self.needs.append(inside >= 0)
-        return self._roots[radicand]
+    def _piecewise(self, pieces: tuple[Any, ...]) -> _Term:
+        if not pieces:
+            return _Term(self.z3.RealVal(0, self.context), self.some([]))
+        then, chosen, rest = self._term(pieces[0].expr), self.truth(pieces[0].cond), self._piecewise(pieces[1:])
+        defined = [self.every([chosen.holds, then.defined]), self.every([chosen.fails, rest.defined])]
+        return _Term(self.z3.If(chosen.holds, then.value, rest.value), self.some(defined))
+
+    def _power(self, base: Any, exponent: Any) -> _Term:
+        value, defined = self._term(base) if exponent.q == 1 else self._root(base, exponent.q)
+        power = functools.reduce(operator.mul, [value] * abs(exponent.p) or [self.z3.RealVal(1, self.context)])
+        return _Term(power, defined) if exponent >= 0 else _Term(1 / power, self.every([defined, value != 0]))
+
+    def _new_root(self, radicand: Any, degree: int) -> _Term:
+        inside, root = self._term(radicand), self.z3.FreshReal("r", self.context)
+        power = functools.reduce(operator.mul, [root] * degree)
+        self.facts += [root >= 0, self.z3.Implies(inside.value >= 0, power == inside.value)]
+        return _Term(root, self.every([inside.defined, inside.value >= 0]))
 
     def find(self, *conditions: Any) -> dict[Any, Any] | None:
         """A point where all the conditions hold, or None as a proof that there is none."""
         solver = self.z3.SolverFor("QF_NRA", ctx=self.context)
-        solver.set("timeout", max(1, int(min(self.deadline.remaining, 1e6) * 1000)))
-        solver.add(*self.definitions, *conditions)
-        outcome = solver.check()
-        if outcome == self.z3.unknown:
+        solver.set("ctrl_c", False)
+        solver.add(*self.facts, *conditions)
+        # Z3 works in a thread, so that this one hears Ctrl-C.
+        with ThreadPoolExecutor(1) as thread:
+            outcome = thread.submit(solver.check)
+            try:
+                while not (wait([outcome], 0.05).done or self.deadline.passed):
+                    pass
+            finally:
+                while not outcome.done():
+                    self.context.interrupt()
+                    wait([outcome], 0.05)
+        if self.deadline.passed or outcome.result() == self.z3.unknown:
             raise OutOfReach("Z3 gave no answer within the time limit")
-        if outcome == self.z3.unsat:
+        if outcome.result() == self.z3.unsat:
             return None
         model = solver.model()
         return {symbol: self._number(model.eval(variable, True)) for symbol, variable in self.variables.items()}
@@ -83,8 +124,5 @@ class Solver:
         if self.z3.is_rational_value(value):
             return sympy.Rational(value.as_fraction())
         coefficients = [sympy.Rational(c.as_fraction()) for c in reversed(value.poly())]
-        near = sympy.Rational(value.approx(40).as_fraction())
-        return min(
-            sympy.Poly(coefficients, sympy.Symbol("t")).real_roots(),
-            key=lambda root: abs(root.evalf(50) - near),
-        )
+        roots = sympy.Poly(coefficients, sympy.Symbol("t")).real_roots(multiple=False)
+        return roots[value.index() - 1][0]

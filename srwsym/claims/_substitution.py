@@ -1,60 +1,122 @@
-"""Exact truth values at a point, and a search for counterexamples among simple fractions."""
+"""Proved truth values at a point, and points to try."""
 
-import operator
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import sympy
 
 from srwsym._base import Deadline, OutOfReach
-from srwsym.algebra import sympy_sign
+from srwsym.algebra import ball_of, sympy_sign
+from srwsym.claims._logic import COMPARISONS, Logic, Truth
+from srwsym.claims._terms import DOMAINS, constant
 
-COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 _SAMPLES = 200
+_LARGEST_POWER = 10_000
 
 
 class _Undefined(Exception):
     pass
 
 
-def _truth(statement: Any, point: dict[Any, Any]) -> bool:
-    if not isinstance(statement, sympy.Rel):
-        return bool(statement.func(*(_truth(part, point) for part in statement.args)) if statement.args else statement)
-    sides = [side.xreplace(point) for side in statement.args]
-    # Every power is checked, because a pole can vanish on substitution: 1/(1/a) at a = 0 gives 0.
-    powers = [power.xreplace(point) for side in statement.args for power in side.atoms(sympy.Pow)]
-    if any(value.is_real is not True for value in sides + powers):
+class Substitution(Logic):
+    """Every branch is chosen by a proved sign, since SymPy would choose by `evalf`."""
+
+    def __init__(self, point: dict[Any, Any], deadline: Deadline) -> None:
+        self.point, self.deadline = point, deadline
+        self.in_doubt = False
+        """Whether some comparison could not be decided. It then counts as neither true nor false."""
+
+    @property
+    def is_allowed(self) -> bool:
+        return all(sympy.check_assumptions(value, **symbol.assumptions0) for symbol, value in self.point.items())
+
+    def comparison(self, relation: Any) -> Truth:
+        try:
+            left, right = map(self._value, relation.args)
+            holds = COMPARISONS[relation.rel_op](self._sign(left - right), 0)
+        except _Undefined:
+            return Truth(False, False)
+        except (OutOfReach, TypeError, ValueError):
+            self.in_doubt = True
+            return Truth(False, False)
+        return Truth(holds, not holds)
+
+    def _sign(self, number: Any) -> int:
+        return sympy_sign(number, self.deadline)
+
+    def _value(self, term: Any) -> Any:
+        if term in self.point:
+            return self.point[term]
+        if isinstance(term, sympy.Piecewise):
+            return self._piecewise(term)
+        if term.is_Atom or isinstance(term, sympy.CRootOf):
+            return self._real(constant(term))
+        if not all(isinstance(part, sympy.Expr) for part in term.args):
+            return self._real(term.xreplace(self.point))
+        parts = list(map(self._value, term.args))
+        if term.is_Add or term.is_Mul:
+            return term.func(*parts)
+        if term.is_Pow:
+            return self._power(*parts)
+        if (branch := self._branch(term.func, parts)) is not None:
+            return branch
+        for side, relation in DOMAINS[term.func](*parts) if term.func in DOMAINS else ():
+            if not COMPARISONS[relation](self._sign(side), 0):
+                raise _Undefined
+        if not isinstance(term, sympy.Function):
+            raise OutOfReach
+        return self._real(term.func(*parts, evaluate=all(p.is_Rational and abs(p) < _LARGEST_POWER for p in parts)))
+
+    def _real(self, number: Any) -> Any:
+        if not (number.is_Rational or ball_of(number, 256).is_finite()):
+            raise OutOfReach
+        return number
+
+    def _power(self, base: Any, exponent: Any) -> Any:
+        if not exponent.is_Rational or abs(exponent.p) > _LARGEST_POWER:
+            if self._sign(base) <= 0:
+                raise OutOfReach
+            return self._real(sympy.Pow(base, exponent, evaluate=False))
+        if exponent.is_Integer and exponent >= 0:
+            return base**exponent
+        sign = self._sign(base)
+        if (sign == 0 and exponent < 0) or (sign < 0 and not exponent.is_Integer):
+            raise _Undefined
+        return sympy.Pow(base, exponent, evaluate=base.is_Rational or exponent.is_Integer) if sign else sympy.S.Zero
+
+    def _branch(self, kind: Any, parts: list[Any]) -> Any:
+        if kind in (sympy.Max, sympy.Min):
+            best = parts[0]
+            for part in parts[1:]:
+                best = part if (self._sign(part - best) > 0) == (kind is sympy.Max) else best
+            return best
+        if kind in (sympy.Abs, sympy.sign):
+            return self._sign(parts[0]) * (parts[0] if kind is sympy.Abs else sympy.S.One)
+        if kind is sympy.Heaviside:
+            return (sympy.S.Zero, parts[1], sympy.S.One)[self._sign(parts[0]) + 1]
+        return None
+
+    def _piecewise(self, term: Any) -> Any:
+        for value, condition in term.args:
+            truth = self.truth(condition)
+            if truth.holds:
+                return self._value(value)
+            if not truth.fails:
+                break
         raise _Undefined
-    return bool(COMPARISONS[statement.rel_op](sympy_sign(sides[0] - sides[1]), 0))
 
 
-def is_counterexample(statement: Any, region: Any, point: dict[Any, Any]) -> bool:
-    allowed = all(sympy.check_assumptions(value, **symbol.assumptions0) for symbol, value in point.items())
-    try:
-        return allowed and _truth(region, point) and not _truth(statement, point)
-    except (_Undefined, OutOfReach, TypeError, ValueError):
-        return False
-
-
-def sample_counterexample(
-    statement: Any, region: Any, symbols: list[Any], deadline: Deadline, rng: Any
-) -> dict[Any, Any] | None:
+def samples(variables: list[list[Any]], deadline: Deadline, rng: Any) -> Iterator[Substitution]:
+    """Simple fractions, mostly in [0, 1], that the symbols' assumptions allow."""
     generator = np.random.default_rng(rng)
-    for attempt in range(_SAMPLES):
+    for attempt in range(_SAMPLES if variables else 1):
         if deadline.passed:
             break
         denominator = 2 + attempt // 8
         low, high = (0, denominator) if attempt % 4 else (-3 * denominator, 3 * denominator)
-        tops = generator.integers(low, high + 1, len(symbols)).tolist()
-        point = {s: sympy.Rational(top, 1 if s.is_integer else denominator) for s, top in zip(symbols, tops)}
-        if is_counterexample(statement, region, point):
-            return point
-    return None
+        point: dict[Any, Any] = {}
+        for group, top in zip(variables, generator.integers(low, high + 1, len(variables)).tolist()):
+            point |= dict.fromkeys(group, sympy.Rational(top, 1 if any(s.is_integer for s in group) else denominator))
+        if (at := Substitution(point, deadline)).is_allowed:
+            yield at

@@ -4,7 +4,7 @@ import click
 
 from srwsym import __version__
 from srwsym.cli import _data, _dynamics, _search
-from srwsym.cli._terminal import Program
+from srwsym.cli._program import Program
 
 
 @click.group(
@@ -28,5 +28,5 @@ def main() -> None:
 
     A SOURCE is a file, - for standard input, or the name of a built-in example.
 
-    Exit status: 0 done, 1 a cross-check contradicts a result, 2 bad input, 3 incomplete.
+    Exit status: 0 done, 1 a cross-check contradicts a result, 2 bad input, 3 incomplete, 4 any other failure.
     """

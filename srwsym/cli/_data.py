@@ -6,7 +6,7 @@ import click
 
 import srwsym
 from srwsym.cli import _options as option
-from srwsym.cli._terminal import DONE, INCOMPLETE, progress_bar, show, show_json
+from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, progress_bar, show, show_json
 
 _FORMATS = (
     "json, txt, csv, tsv, xlsx, matlab, python, latex, rows, long, coordinates, tns, tensor, sptensor, npy, npz or mat"
@@ -44,9 +44,7 @@ def fit(
     data = [srwsym.load_trajectories(path, **file) if path else None for path in (train, test)]
     with progress_bar() as progress:
         result = srwsym.fit(*data, tolerance=tolerance, workers=workers, progress=progress)  # type: ignore[arg-type]
-    show(result, as_json)
-    if output:
-        srwsym.save(result.tensor, output, format)
+    deliver(lambda: srwsym.save(result.tensor, output, format) if output else None, lambda: show(result, as_json))
     return DONE if result.converged else INCOMPLETE
 
 

@@ -8,14 +8,14 @@ import click
 import srwsym
 from srwsym._base import InputError, write_atomically
 from srwsym.cli import _options as option
-from srwsym.cli._terminal import DONE, INCOMPLETE, draw, progress_bar, show, show_json
+from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, draw, progress_bar, show, show_json
 
 
 def _plot(path: str | None, picture: Callable[[Any], object]) -> None:
     if path:
         from srwsym.plots import single
 
-        draw(path, single(picture))
+        draw(path, lambda: single(picture))
 
 
 @click.command("two-state")
@@ -46,11 +46,10 @@ def two_state(
         content["travel_time"] = str(time)
         decimal = [" ≈ ", time.evalf(15)] if time.is_number and time.is_finite is not False else []
         document.append(Formula([f"The time from {x0} to {x1} is ", time, *decimal]))
-    if as_json:
-        show_json(content)
-    else:
-        click.echo((to_latex if latex else to_text)(document))
-    _plot(plot, lambda ax: srwsym.plots.phase_line(model, ax))
+    deliver(
+        lambda: _plot(plot, lambda ax: srwsym.plots.phase_line(model, ax)),
+        lambda: show_json(content) if as_json else click.echo((to_latex if latex else to_text)(document)),
+    )
 
 
 @click.command()
@@ -81,8 +80,9 @@ def bifurcations(
     P = option.read_tensor(source, **file)
     with progress_bar() as progress:
         diagram = srwsym.bifurcations(P, option.vector(teleport), span=span, time_limit=time_limit, progress=progress)
-    show(diagram, as_json)
-    _plot(plot, lambda ax: srwsym.plots.bifurcation_diagram(diagram, ax=ax))
+    deliver(
+        lambda: _plot(plot, lambda ax: srwsym.plots.bifurcation_diagram(diagram, ax=ax)), lambda: show(diagram, as_json)
+    )
     return DONE if diagram.consistent else INCOMPLETE
 
 
@@ -107,8 +107,7 @@ def solve(source: str, method: str, start: str | None, as_json: bool, plot: str 
     """One fixed point, numerically, with the states ranked by it."""
     settings = {name: rest.pop(name) for name in ("tolerance", "max_iterations", "shift", "step")}
     solution = srwsym.solve(option.read_tensor(source, **rest), method, start=option.vector(start), **settings)
-    show(solution, as_json)
-    _plot(plot, lambda ax: srwsym.plots.residuals(solution, ax))
+    deliver(lambda: _plot(plot, lambda ax: srwsym.plots.residuals(solution, ax)), lambda: show(solution, as_json))
     return DONE if solution.converged else INCOMPLETE
 
 
@@ -144,8 +143,6 @@ def simulate(
     **rest: Any,
 ) -> None:
     """Run the walk itself."""
-    from srwsym.formats import quoted
-
     option.refuse_overwriting([source], trajectories, plot)
     settings = {name: rest.pop(name) for name in ("walkers", "start", "workers")}
     P, count = option.read_tensor(source, **rest), _count(steps, "--steps")
@@ -161,11 +158,16 @@ def simulate(
             progress=progress,
             **settings,
         )
-    show(walk, as_json)
-    if trajectories and walk.trajectories is not None:
-        names = list(map(quoted, P.names))
-        write_atomically(
-            trajectories,
-            "".join(",".join(map(names.__getitem__, path.tolist())) + "\n" for path in walk.trajectories),
-        )
-    _plot(plot, lambda ax: srwsym.plots.occupation(walk, P, ax=ax))
+    deliver(
+        lambda: _write_walks(trajectories, walk),
+        lambda: _plot(plot, lambda ax: srwsym.plots.occupation(walk, P, ax=ax)),
+        lambda: show(walk, as_json),
+    )
+
+
+def _write_walks(path: str | None, walk: Any) -> None:
+    if path:
+        from srwsym.formats import quoted
+
+        names = list(map(quoted, walk.names))
+        write_atomically(path, "".join(",".join(map(names.__getitem__, w.tolist())) + "\n" for w in walk.trajectories))

@@ -2,20 +2,17 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from srwsym._base import MAX_OUTPUT_DIGITS, InputError, import_extra, shorten
+from srwsym._base import MAX_OUTPUT_DIGITS, InputError, shorten
 
 if TYPE_CHECKING:
     from srwsym.tensor import TransitionTensor
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-_CONNECT_SECONDS = 10
 
 
 def _together(*decorators: Decorator) -> Decorator:
@@ -122,21 +119,3 @@ def read_tensor(source: str, alpha: str | None = None, teleport: str | None = No
     from srwsym.formats import load
 
     return teleported(load(source, **file), alpha, teleport)
-
-
-@contextmanager
-def cluster(address: str | None, workers: int | None) -> Iterator[tuple[Executor | None, int | None]]:
-    """The cluster's executor and its number of threads, or no executor without an address."""
-    if address is None:
-        yield None, workers
-        return
-    distributed = import_extra("distributed", "cluster")
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError):
-        raise InputError(f"no Dask scheduler answers at {shorten(address)}; start one with 'dask scheduler'") from None
-    with client:
-        threads = sum(client.nthreads().values())
-        if not threads:
-            raise InputError(f"the scheduler has no workers; start some with 'dask worker {address}'")
-        yield client.get_executor(pure=False), workers or threads

@@ -8,13 +8,14 @@ import click
 import srwsym
 from srwsym._base import InputError, printable, write_atomically
 from srwsym.cli import _options as option
-from srwsym.cli._terminal import CONTRADICTED, DONE, INCOMPLETE, draw, progress_bar, say, show, show_json
+from srwsym.cli._executors import cluster, processes
+from srwsym.cli._terminal import CONTRADICTED, DONE, INCOMPLETE, deliver, draw, progress_bar, say, show, show_json
 
 _SEARCH_OPTIONS = ("engine", "time_limit", "workers", "scheduler", "resume")
 
 
 def _run(job: Any, P: Any, scheduler: str | None, workers: int | None, **options: Any) -> Any:
-    with option.cluster(scheduler, workers) as (executor, count), progress_bar() as progress:
+    with cluster(scheduler, workers) as (executor, count), progress_bar() as progress:
         return job(P, executor=executor, workers=count, progress=progress, **options)
 
 
@@ -34,15 +35,18 @@ def _show(result: Any, as_json: bool, digits: int | None) -> None:
         show(result, False, digits or 6)
 
 
-def _write_extras(found: Any, save: str | None, plot: str | None) -> None:
-    if save:
-        found.save(save)
+def _save(found: Any, path: str | None) -> None:
+    if path:
+        found.save(path)
     elif "time limit" in found.reason or found.interrupted:
         say("notice", "to go further, raise --time-limit; --save FILE and --resume FILE keep the work done")
-    if plot:
+
+
+def _draw(found: Any, path: str | None) -> None:
+    if path:
         from srwsym.plots import overview
 
-        draw(plot, overview(found))
+        draw(path, lambda: overview(found))
 
 
 @click.command()
@@ -72,18 +76,14 @@ def analyze(
         raise InputError("--json and --latex would both print; give --latex a file")
     search = {name: rest.pop(name) for name in _SEARCH_OPTIONS}
     analysis = _run(srwsym.analyze, option.read_tensor(source, **rest), rng=seed, **search)
-    if latex == "-":
-        click.echo(analysis.to_latex(digits or 6), nl=False)
-    else:
-        _show(analysis, as_json, digits)
-    _write_extras(analysis.fixed_points, save, plot)
-    if latex and latex != "-":
-        write_atomically(latex, analysis.to_latex(digits or 6))
-    if html:
-        write_atomically(
-            html,
-            analysis.to_html(f"Fixed points of {click.format_filename(source, shorten=True)}", digits or 6),
-        )
+    title, shown = f"Fixed points of {click.format_filename(source, shorten=True)}", digits or 6
+    deliver(
+        lambda: _save(analysis.fixed_points, save),
+        lambda: _draw(analysis.fixed_points, plot),
+        lambda: write_atomically(latex, analysis.to_latex(shown)) if latex and latex != "-" else None,
+        lambda: write_atomically(html, analysis.to_html(title, shown)) if html else None,
+        lambda: click.echo(analysis.to_latex(shown), nl=False) if latex == "-" else _show(analysis, as_json, digits),
+    )
     if analysis.contradicted:
         return CONTRADICTED
     return DONE if analysis.complete and not analysis.interrupted else INCOMPLETE
@@ -121,8 +121,7 @@ def fixed_points(
     ]
     if len(jobs) == 1:
         found = _run(srwsym.fixed_points, jobs[0][2], **search)
-        _show(found, as_json, digits)
-        _write_extras(found, save, plot)
+        deliver(lambda: _save(found, save), lambda: _draw(found, plot), lambda: _show(found, as_json, digits))
         return DONE if found.complete else INCOMPLETE
     if plot or save or search["resume"] or search["engine"] != "auto":
         raise InputError("--plot, --save, --resume and --engine take one tensor at a time")
@@ -142,10 +141,7 @@ def fixed_points(
 
 
 def _batch(tensors: list[Any], scheduler: str | None, workers: int | None, time_limit: float) -> list[Any]:
-    with option.cluster(scheduler, workers) as (executor, _), ExitStack() as pools:
+    with cluster(scheduler, workers) as (executor, _), ExitStack() as pools:
         if executor is None and workers:
-            import multiprocessing
-            from concurrent.futures import ProcessPoolExecutor
-
-            executor = pools.enter_context(ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")))
+            executor = pools.enter_context(processes(workers))
         return srwsym.fixed_points_batch(tensors, executor=executor, time_limit=time_limit)

@@ -1,69 +1,35 @@
 """Results to stdout; notices, errors and progress to stderr."""
 
-import atexit
-import gc
 import json
-import logging
 import sys
 import time
-import warnings
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import click
 
-from srwsym._base import (
-    InputError,
-    Notice,
-    OutOfReach,
-    Progress,
-    long_integers,
-    no_progress,
-    printable,
-    write_atomically,
-)
+from srwsym._base import Progress, no_progress, printable, write_atomically
 
-DONE, CONTRADICTED, BAD_INPUT, INCOMPLETE = 0, 1, 2, 3
+DONE, CONTRADICTED, BAD_INPUT, INCOMPLETE, FAILED = 0, 1, 2, 3, 4
 _QUIET_SECONDS = 0.7
 
 
 def say(kind: str, message: object) -> None:
-    print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)
+    with suppress(OSError):  # a notice that cannot be shown must not cost the result
+        print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)
 
 
-class _LogToStderr(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        say("notice", record.getMessage())
-
-
-class Program(click.Group):
-    """Turns notices into lines on stderr, and expected failures into a message and an exit status."""
-
-    @long_integers()
-    def invoke(self, context: click.Context) -> None:
-        for stream in (sys.stdout, sys.stderr):
-            if hasattr(stream, "reconfigure"):  # a legacy console cannot show α or √
-                stream.reconfigure(errors="backslashreplace")
-        gc.set_threshold(100_000)  # by default, collections take a sixth of the time that imports do
-        atexit.register(gc.freeze)  # and the last collection, of every module, half a second
-        logger, handler = logging.getLogger("srwsym"), _LogToStderr()
-        logger.setLevel(logging.INFO)
-        logger.addHandler(handler)
+def deliver(*outputs: Callable[[], object]) -> None:
+    """Files first, then what is printed. One that fails does not cost the others."""
+    failures = []
+    for output in outputs:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("always", Notice)
-                warnings.showwarning = lambda message, *_: say("notice", message)
-                status = super().invoke(context) or DONE
-        except InputError as error:
-            say("error", error)
-            status = BAD_INPUT
-        except (OutOfReach, KeyboardInterrupt, MemoryError) as stop:
-            say("stopped", "out of memory" if isinstance(stop, MemoryError) else str(stop) or "interrupted")
-            status = INCOMPLETE
-        finally:
-            logger.removeHandler(handler)
-        context.exit(status)
+            output()
+        except Exception as failure:
+            failures.append(failure)
+    if failures:
+        raise failures[0]
 
 
 def show_json(content: Any) -> None:
@@ -79,10 +45,11 @@ def show(result: Any, as_json: bool, *arguments: Any) -> None:
         click.echo(to_text(result._document(*arguments)))
 
 
-def draw(path: str, figure: Any) -> None:
-    from srwsym.plots import picture_format, rendered
+def draw(path: str | None, figure: Callable[[], Any]) -> None:
+    if path:
+        from srwsym.plots import picture_format, rendered
 
-    write_atomically(path, rendered(figure, picture_format(path)))
+        write_atomically(path, rendered(figure(), picture_format(path)))
 
 
 @contextmanager

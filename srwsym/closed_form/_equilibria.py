@@ -59,10 +59,12 @@ def _classified(x: Any, multiplicity: int, slope: Any, sign_above: int, below: A
     from_above = x != 1 and sign_above < 0
     sides = [attracts for attracts, exists in ((from_below, x != 0), (from_above, x != 1)) if exists]
     verdict = "stable" if all(sides) else "semistable" if any(sides) else "unstable"
-    basin = sympy.Interval(
-        x if not from_below else 0 if below is None else below,
-        x if not from_above else 1 if above is None else above,
-        from_below and below is not None,
-        from_above and above is not None,
+    start = x if not from_below else sympy.S.Zero if below is None else below
+    end = x if not from_above else sympy.S.One if above is None else above
+    opens = (
+        sympy.true if side and fence is not None else sympy.false
+        for side, fence in ((from_below, below), (from_above, above))
     )
+    # The ends are known to be in order, which SymPy would test by digits and get wrong for close roots.
+    basin = sympy.FiniteSet(x) if start == end else sympy.Basic.__new__(sympy.Interval, start, end, *opens)
     return Equilibrium(x, multiplicity, slope, verdict, basin)

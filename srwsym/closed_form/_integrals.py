@@ -7,9 +7,9 @@ from typing import Any
 
 import sympy
 from sympy.integrals.rationaltools import ratint_ratpart
-from sympy.polys.subresultants_qq_zz import sylvester
 
-from srwsym.closed_form._root_log_sum import RootLogSum
+from srwsym.closed_form._root_log_sum import RootLogSum, elementwise
+from srwsym.tensor import exact_value
 
 
 def integrate_quotient(top: Any, bottom: Any, x0: Any, x1: Any, *, as_time: bool = False) -> Any:
@@ -30,7 +30,7 @@ def integrate_quotient(top: Any, bottom: Any, x0: Any, x1: Any, *, as_time: bool
         remaining = sympy.Poly(remaining.all_coeffs()[1:] or [0], bottom.gen).to_field()
     if as_time and lower != sympy.false:
         pieces.append((sympy.oo, lower))
-    return sympy.Piecewise(*pieces)
+    return Piecewise(*pieces)
 
 
 def _change(expression: Any, x: Any, x0: Any, x1: Any) -> Any:
@@ -47,11 +47,11 @@ def _with_rational_coefficients(top: Any, bottom: Any, x0: Any, x1: Any) -> Any:
     total += _change(rational_part, x, x0, x1)
     numerator, denominator = (sympy.Poly(part, x, domain="QQ") for part in simple_poles.as_numer_denom())
     for factor, _ in denominator.factor_list()[1]:
-        residue = (numerator * denominator.diff().invert(factor)).rem(factor)
+        share = (numerator * denominator.quo(factor).invert(factor)).rem(factor)
         if factor.degree() > 2:
-            total += RootLogSum(factor.all_coeffs(), residue.all_coeffs(), x0, x1)
+            total += RootLogSum(factor.all_coeffs(), share.all_coeffs(), x0, x1)
         else:
-            [value] = (v for v, holds in _low_degree((residue * factor.diff()).rem(factor), factor, x0, x1) if holds)
+            [value] = (v for v, holds in _low_degree(share, factor, x0, x1) if holds)
             total += value
     return total
 
@@ -62,22 +62,49 @@ def _symbolic_cases(top: Any, bottom: Any, x0: Any, x1: Any, as_time: bool) -> l
     polynomial_part = _change(whole.integrate().as_expr(), x, x0, x1)
     if bottom.degree() <= 2:
         cases = _low_degree(rest, bottom, x0, x1)
-        return [(polynomial_part + value, holds) for value, holds in (cases[:2] if as_time else cases)]
+        cases = _cancelled(rest, bottom, x0, x1) + (cases[:2] if as_time else cases)
+        return [(polynomial_part + value, holds) for value, holds in cases]
+    over_roots = RootLogSum(bottom.all_coeffs(), rest.all_coeffs(), x0, x1)
     r = sympy.Dummy("r")
-    term = (rest.as_expr() / bottom.diff().as_expr()).subs(x, r) * sympy.log((x1 - r) / (x0 - r))
-    over_roots = sympy.RootSum._new(sympy.PurePoly(bottom.as_expr().subs(x, r), r), sympy.Lambda(r, term))
-    # The discriminant of a fully symbolic polynomial is huge, so it is left as a determinant.
-    matrix = sympy.ImmutableMatrix(sylvester(bottom.as_expr(), bottom.diff().as_expr(), x))
     repeated = sympy.Integral((top.as_expr() / bottom.as_expr()).subs(x, r), (r, x0, x1))
-    return [(polynomial_part + over_roots, sympy.Ne(Resultant(matrix), 0)), (repeated, sympy.true)]
+    return [(polynomial_part + over_roots, sympy.Ne(Discriminant(*bottom.all_coeffs()), 0)), (repeated, sympy.true)]
 
 
-class Resultant(sympy.Function):
-    """The determinant of a Sylvester matrix, worked out once its entries are numbers."""
+def _cancelled(top: Any, bottom: Any, x0: Any, x1: Any) -> list[tuple[Any, Any]]:
+    """The cases in which a proper fraction loses a pole. An end may then lie on it, and 0·log 0 must not appear."""
+    p, q = (sympy.factor(top.nth(power)) for power in (1, 0))
+    A, B, C = (bottom.nth(power) for power in (2, 1, 0))
+    p_top, q_top, shared = (sympy.numer(sympy.factor(value)) for value in (p, q, A * q**2 - B * p * q + C * p**2))
+    cases = [(sympy.S.Zero, sympy.Eq(p_top, 0) & sympy.Eq(q_top, 0))] if bottom.degree() > 0 else []
+    if bottom.degree() == 2 and p != 0:
+        other = sympy.factor(q / p - B / A)
+        cases.append((sympy.factor(p / A) * sympy.log((x1 - other) / (x0 - other)), sympy.Eq(shared, 0)))
+    return cases
+
+
+class Discriminant(sympy.Function):
+    """Of the polynomial with these coefficients. It is huge in symbols, so it waits until they are numbers."""
 
     @classmethod
-    def eval(cls, matrix: Any) -> Any:
-        return None if matrix.free_symbols else matrix.det()
+    def eval(cls, *coefficients: Any) -> Any:
+        if any(c.free_symbols for c in coefficients):
+            return None
+        exact = [sympy.S.One * exact_value(c) for c in coefficients]
+        return sympy.Poly(exact, sympy.Dummy()).discriminant() if exact[0] else sympy.S.Zero
+
+    @staticmethod
+    def _imp_(*coefficients: Any) -> Any:
+        return elementwise(lambda *numbers: sympy.sign(Discriminant(*numbers)), *coefficients)
+
+
+class Piecewise(sympy.Piecewise):
+    """Under `lambdify` only the case that holds is computed. NumPy's `select` would divide by zero in the others."""
+
+    def _numpycode(self, printer: Any) -> str:
+        names = ", ".join(sorted(map(printer._print, self.free_symbols)))
+        cases = "".join(f"({printer._print(value)}) if ({printer._print(holds)}) else " for value, holds in self.args)
+        vectorize = printer._module_format("numpy.vectorize")
+        return f"{vectorize}(lambda {names}: {cases}float('nan'), otypes=[float])({names})[()]"
 
 
 def _low_degree(top: Any, bottom: Any, x0: Any, x1: Any) -> list[tuple[Any, Any]]:

@@ -1,61 +1,75 @@
-"""A real sum of logarithms over the roots of a polynomial that has no short radicals."""
+"""The integral of a proper fraction whose denominator has no short radicals, as a sum over its roots."""
 
+from collections.abc import Callable
 from typing import Any
 
+import mpmath
+import numpy as np
 import sympy
-from flint import acb, acb_poly, arb
+from flint import acb, acb_poly
 
-from srwsym.algebra import RootSet, ball_bounds, working_precision
+from srwsym.algebra import ball_bounds, ball_of, roots_of
 from srwsym.closed_form._equilibria import to_flint
+from srwsym.tensor import exact_value
 
 _ROOT = sympy.Symbol("r")
 
 
-class RootLogSum(sympy.Expr):
-    """Σ c(r)·log((x − r)/(x0 − r)) over the roots r of q. The first two arguments are coefficient tuples.
+class RootLogSum(sympy.Function):
+    """Σ p(r)/q′(r)·log((x − r)/(x0 − r)) over the distinct roots r of q. The first two arguments list coefficients.
 
     It is real while no root lies between x0 and x: conjugate terms pair up, and no ratio is negative.
-    SymPy's RootSum prints the same, but evaluates with stray imaginary parts and differentiates slowly.
+    SymPy's RootSum prints the same, but evaluates with stray imaginary parts, and breaks when q comes to factor.
     """
 
-    is_commutative = True
-
-    def __new__(cls, q: Any, c: Any, x0: Any, x: Any) -> Any:
-        return sympy.S.Zero if x == x0 else super().__new__(cls, sympy.Tuple(*q), sympy.Tuple(*c), x0, x)
+    def __new__(cls, q: Any, p: Any, x0: Any, x: Any, **options: Any) -> Any:
+        return (
+            sympy.S.Zero if x == x0 else super().__new__(cls, sympy.Tuple(*q), sympy.Tuple(*p), x0, x, evaluate=False)
+        )
 
     @property
     def is_number(self) -> bool:
         return not self.free_symbols
 
-    def _polynomials(self) -> tuple[Any, Any]:
-        return sympy.Poly(list(self.args[0]), _ROOT), sympy.Poly(list(self.args[1]), _ROOT)
+    def _expressions(self) -> tuple[Any, Any]:
+        q, p = (sum(c * _ROOT**power for power, c in enumerate(reversed(part))) for part in self.args[:2])
+        return sympy.S.One * q, sympy.S.One * p
 
     def as_root_sum(self) -> Any:
-        (q, c), (x0, x) = self._polynomials(), self.args[2:]
-        term = c.as_expr() * sympy.log((x - _ROOT) / (x0 - _ROOT))
-        return sympy.RootSum._new(sympy.PurePoly(q), sympy.Lambda(_ROOT, term))
+        (q, p), (x0, x) = self._expressions(), self.args[2:]
+        term = p / q.diff(_ROOT) * sympy.log((x - _ROOT) / (x0 - _ROOT))
+        return sympy.RootSum._new(sympy.PurePoly(q, _ROOT), sympy.Lambda(_ROOT, term))
 
     def _eval_is_extended_real(self) -> bool:
         return True
 
     def _eval_derivative(self, symbol: Any) -> Any:
-        (q, c), (x0, x) = self._polynomials(), self.args[2:]
-        rate = (c * q.diff()).rem(q).as_expr() / q.as_expr()  # Σ c(r)/(x − r), by Lagrange interpolation
-        return rate.subs(_ROOT, x) * x.diff(symbol) - (rate.subs(_ROOT, x0) * x0.diff(symbol) if x0.has(symbol) else 0)
+        (q, p), (x0, x) = self._expressions(), self.args[2:]
+        total = sum(s * (p / q).subs(_ROOT, end) * end.diff(symbol) for s, end in ((1, x), (-1, x0)) if end.has(symbol))
+        if q.has(symbol) or p.has(symbol):
+            total += sympy.Integral((p / q).diff(symbol), (_ROOT, x0, x))
+        return sympy.S.One * total
+
+    def enclosed(self, ball: Callable[[Any], Any], bits: int) -> Any:
+        """For `ball_of`. Roots that p shares are left out, since an end may lie on one."""
+        q, p = (to_flint(sympy.Poly([_rational(c, bits) for c in part], _ROOT)) for part in self.args[:2])
+        return _sum_over_roots(q, p, ball(self.args[2]), ball(self.args[3]), bits)
 
     def _eval_evalf(self, bits: int) -> Any:
-        if self.free_symbols:
-            return None
-        q, c = map(to_flint, self._polynomials())
-        roots = RootSet(q)
-        for precision in (bits * 2**doubling + 64 for doubling in range(8)):
-            with working_precision(precision):
-                x0, x = (_ball(end, precision) for end in self.args[2:])
-                weight = acb_poly([acb(coefficient) for coefficient in c.coeffs()])
-                total: Any = sum(weight(r) * ((x - r) / (x0 - r)).log() for r in roots.balls(precision)).real
-            if total.rel_accuracy_bits() > bits:
+        for precision in () if self.free_symbols else (bits * 2**doubling + 64 for doubling in range(8)):
+            if (total := ball_of(self, precision)).rel_accuracy_bits() > bits:
                 return sympy.Float(sympy.Rational(ball_bounds(total)[0]), precision=bits)
         return None
+
+    @staticmethod
+    def _imp_(q: Any, p: Any, x0: Any, x: Any) -> Any:
+        """For `lambdify`."""
+
+        def value(*numbers: Any) -> Any:
+            exact = [sympy.Rational(exact_value(sympy.sympify(number))) for number in numbers]
+            return RootLogSum(exact[: len(q)], exact[len(q) : -2], *exact[-2:]).evalf(mpmath.mp.dps + 2)
+
+        return elementwise(value, *q, *p, x0, x)
 
     def _sympystr(self, printer: Any) -> str:
         return str(printer._print(self.as_root_sum()))
@@ -63,6 +77,26 @@ class RootLogSum(sympy.Expr):
     _latex = _sympystr
 
 
-def _ball(number: Any, bits: int) -> Any:
-    value = sympy.Rational(number.evalf(bits // 3 + 5))
-    return arb(int(value.p)) / int(value.q) * arb(1, arb(2) ** -bits)
+def elementwise(function: Callable[..., Any], *numbers: Any) -> Any:
+    """A function to SymPy numbers, applied to mpmath numbers, or to floats or arrays of them."""
+    if any(isinstance(number, mpmath.mpf) for number in numbers):
+        return mpmath.mpf(function(*numbers))
+    return np.vectorize(function, otypes=[float])(*numbers)[()]
+
+
+def _rational(coefficient: Any, bits: int) -> Any:
+    """An irrational one is rounded far below the precision in use."""
+    if coefficient.is_Rational or coefficient.is_Float:
+        return sympy.Rational(exact_value(coefficient))
+    return sympy.Rational(ball_bounds(ball_of(coefficient, 2 * bits + 64))[0])
+
+
+def _sum_over_roots(q: Any, p: Any, x0: Any, x: Any, bits: int) -> Any:
+    common = q.gcd(p)
+    q, p, total = q // common, p // common, acb(0)
+    for factor, _ in q.factor()[1]:
+        roots = roots_of(tuple(sympy.Rational(int(c.p), int(c.q)) for c in reversed(factor.coeffs())))
+        for r in [*(acb(roots.real_root(k, bits)) for k in range(roots.real_count)), *roots.complex_roots(bits)]:
+            weight = acb_poly(p.numer())(r) * q.denom() / (acb_poly(q.numer().derivative())(r) * p.denom())
+            total += weight * ((x - r) / (x0 - r)).log()
+    return total.real

@@ -1,10 +1,13 @@
-"""x(t): explicit where t(x) can be inverted in closed form, and by mpmath otherwise."""
+"""x(t): explicit where t(x) can be inverted in closed form, and in ball arithmetic otherwise."""
 
-from collections.abc import Callable
+import math
 from typing import Any
 
 import mpmath
 import sympy
+from flint import arb
+
+from srwsym.algebra import ball_of, working_precision
 
 
 def explicit_trajectory(numerator: Any, denominator: Any, x0: Any, t: Any) -> Any:
@@ -32,23 +35,31 @@ def explicit_trajectory(numerator: Any, denominator: Any, x0: Any, t: Any) -> An
     return None
 
 
-def invert_time(time_to: Callable[[Any], Any], x0: Any, limit: Any, t: Any, digits: int) -> Any:
-    """Solve time_to(x) = t for x = limit + (x0 − limit)·e^−s, in which the time is well behaved."""
-    mp = mpmath.mp.clone()
-    mp.dps = 2 * digits + 30
-    start, end, target = (mp.mpf(value.evalf(mp.dps)) for value in (x0, limit, t))
+def invert_time(time: Any, field: Any, x: Any, ends: tuple[Any, Any], t: Any, digits: int) -> Any:
+    """Solve time(x) = t between `ends`, the start and its limit.
 
-    def position(s: Any) -> Any:
-        return end + (start - end) * mp.exp(-s)
-
-    def mismatch(s: Any) -> Any:
-        there = sympy.Float(position(s), mp.dps)
-        return mp.log1p(mp.mpf(time_to(there).evalf(mp.dps)) if s else 0) - mp.log1p(target)
-
-    low, high = mp.zero, mp.one
-    while mismatch(high) < 0:
-        if abs(position(high) - end) < abs(end) * mp.mpf(10) ** (-digits - 3):
-            return mpmath.mp.make_mpf(end._mpf_)
-        low, high = high, high * 2 if not end else high + min(high, 16)
-    s = mp.findroot(mismatch, (low, high), solver="anderson", tol=mp.mpf(10) ** (-digits - 15), maxsteps=200)
-    return mpmath.mp.make_mpf(position(s)._mpf_)
+    Newton's method, kept inside a bracket, works on log(time) in u = log((x − start)/(limit − x)). An error in u is
+    at most that relative error in x, however near to either end x lies.
+    """
+    wanted = bits = math.ceil(digits * math.log2(10)) + 20
+    low = high = None
+    u, stride = arb(0), 1
+    while True:
+        with working_precision(bits):
+            start, limit = (ball_of(end, bits) for end in ends)
+            gone, left = 1 / (1 + (-u).exp()), 1 / (1 + u.exp())
+            there = start + (limit - start) * gone if u < 0 else limit - (limit - start) * left
+            elapsed, speed = (ball_of(formula, bits, {x: there}) for formula in (time, field))
+            step = (ball_of(t, bits) / elapsed).log() * elapsed * speed / ((limit - start) * gone * left)
+            tolerance = arb(2) ** -wanted
+            if not (step.rel_accuracy_bits() > 10 or abs(step) < tolerance) or there.rel_accuracy_bits() < wanted:
+                bits *= 2
+                continue
+            if abs(step) < tolerance or abs(there - (limit if step > 0 else start)) < tolerance * there:
+                return mpmath.mp.make_mpf(mpmath.libmp.from_man_exp(*map(int, there.mid().man_exp())))
+            low, high = (u, high) if step > 0 else (low, u)
+            if low is None or high is None:
+                u, stride = u + (stride if step > 0 else -stride), 2 * stride
+            else:
+                newton = low < u + step < high and 2 * abs(step) < stride  # or else it is not closing in
+                u, stride = ((u + step).mid(), abs(step)) if newton else (((low + high) / 2).mid(), high - low)

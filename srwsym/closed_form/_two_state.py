@@ -11,8 +11,8 @@ import mpmath
 import numpy as np
 import sympy
 
-from srwsym._base import MAX_OUTPUT_DIGITS, InputError, counted, long_integers, shorten, whole_number
-from srwsym.algebra import sympy_sign
+from srwsym._base import MAX_OUTPUT_DIGITS, InputError, counted, for_console, long_integers, shorten, whole_number
+from srwsym.algebra import sympy_float, sympy_sign
 from srwsym.closed_form._cases import Case, case_split
 from srwsym.closed_form._equilibria import Equilibrium, find_equilibria
 from srwsym.closed_form._integrals import integrate_quotient
@@ -90,7 +90,9 @@ class TwoState(Displayable):
             if x1.is_number and sympy_sign(limit - x1) == 0:
                 return sympy.oo
             if x1.is_number and not sympy_sign(x1 - x0) == heading == sympy_sign(limit - x1):
-                raise InputError(f"x1 = {x1} cannot be reached: from x0 = {x0} the flow runs to {float(limit):.6g}")
+                raise InputError(
+                    f"x1 = {x1} cannot be reached: from x0 = {x0} the flow runs to {sympy_float(limit):.6g}"
+                )
         return integrate_quotient(self._bottom, self._top, x0, x1, as_time=True)
 
     def limit(self, x0: Any) -> Any:
@@ -120,8 +122,7 @@ class TwoState(Displayable):
         limit = self.limit(x0)
         if limit == x0 or t == 0:
             return mpmath.mp.make_mpf(sympy.Float(x0.evalf(digits + 5), digits + 5)._mpf_)
-        time = self.travel_time(x0, self.x)
-        return invert_time(lambda x: time.xreplace({self.x: x}), x0, limit, t, digits)
+        return invert_time(self.travel_time(x0, self.x), self.field, self.x, (x0, limit), t, digits)
 
     @cached_property
     def _integral(self) -> Any:
@@ -142,7 +143,7 @@ class TwoState(Displayable):
         if self.tensor.is_rational:
             result["equilibria"] = [
                 {
-                    "x": float(e.x) if e.multiplicity else None,
+                    "x": sympy_float(e.x) if e.multiplicity else None,
                     "exact": _spell(e.x),
                     "multiplicity": e.multiplicity,
                     "slope": str(e.slope),
@@ -176,7 +177,7 @@ class TwoState(Displayable):
             rows = [
                 [
                     _brief(e.x),
-                    f"{float(e.x):.6g}",
+                    f"{sympy_float(e.x):.6g}",
                     str(e.multiplicity),
                     _brief(e.slope),
                     e.verdict,
@@ -204,7 +205,7 @@ class TwoState(Displayable):
 
     @long_integers()
     def __repr__(self) -> str:
-        return f"<TwoState: f(x) = {shorten(self.field, 100)[1:-1]}>"
+        return for_console(f"<TwoState: f(x) = {shorten(self.field, 100)[1:-1]}>")
 
 
 def _average_over_history(chances: Any, x: Any) -> Any:
@@ -239,14 +240,14 @@ def _by_cases(name: str, expression: Any) -> Document:
 
 def _brief(number: Any) -> str:
     text = expression_text(number)
-    return text if len(text) <= 28 else f"≈ {float(number):.10g}"
+    return text if len(text) <= 28 else f"≈ {sympy_float(number):.10g}"
 
 
 def _spell(value: Any, rounded: bool = False) -> str:
     """A number or set in interval notation."""
 
     def end(number: Any) -> str:
-        return f"{float(number):.6g}" if rounded else str(number)
+        return f"{sympy_float(number):.6g}" if rounded else str(number)
 
     if isinstance(value, sympy.Interval):
         return (

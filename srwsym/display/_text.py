@@ -5,7 +5,7 @@ import re
 import textwrap
 from typing import Any
 
-from srwsym._base import long_integers, printable
+from srwsym._base import for_console, long_integers, printable
 from srwsym.display._blocks import Block, Document, Formula, Heading, Picture, Table, Verdict
 
 _WIDTH = 100
@@ -34,9 +34,9 @@ def _table(table: Table) -> str:
 
     layout = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for name in table.header:
-        layout.add_column(Text(printable(name)), no_wrap=True)
+        layout.add_column(Text(for_console(printable(name))), no_wrap=True)
     for row in table.rows:
-        layout.add_row(*(Text(printable(cell)) for cell in row))
+        layout.add_row(*(Text(for_console(printable(cell))) for cell in row))
     stream = io.StringIO()
     Console(file=stream, width=10**6, color_system=None, force_jupyter=False).print(layout)
     return "\n" + "\n".join(line.rstrip() for line in stream.getvalue().splitlines()) + "\n"
@@ -60,4 +60,4 @@ def _block(block: Block) -> str:
 
 @long_integers()
 def to_text(document: Document) -> str:
-    return re.sub(r"\n{3,}", "\n\n", "\n".join(map(_block, document))).strip("\n")
+    return for_console(re.sub(r"\n{3,}", "\n\n", "\n".join(map(_block, document))).strip("\n"))

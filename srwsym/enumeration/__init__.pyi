@@ -1,6 +1,7 @@
 from ._algebraic import bezout_bound
+from ._batch import fixed_points_batch
 from ._continuum import Continuum
-from ._fixed_points import DEFAULT_TIME_LIMIT, fixed_points, fixed_points_batch
+from ._fixed_points import DEFAULT_TIME_LIMIT, fixed_points
 from ._point import FixedPoint
 from ._regions import Region
 from ._results import FixedPoints

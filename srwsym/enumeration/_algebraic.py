@@ -7,13 +7,11 @@ import numpy as np
 
 from srwsym._base import Deadline, OutOfReach
 from srwsym.algebra import (
-    Algebraic,
     Ideal,
     Orbit,
     Piece,
     Stratification,
-    enclose,
-    identify,
+    compare,
     is_isolated,
     is_stochastic,
     polynomial_map,
@@ -58,7 +56,7 @@ def solve_exactly(P: TransitionTensor, deadline: Deadline) -> ExactSolution:
     strata.split(ideal)
     isolated: list[np.ndarray] = []
     for x in strata.points:
-        if not any(_same_point(x, other) for other in isolated) and is_isolated(x, strata):
+        if not any(_same_point(x, other, deadline) for other in isolated) and is_isolated(x, strata):
             isolated.append(x)
     return ExactSolution([ExactRoot(x, None) for x in isolated], _maximal(strata.pieces))
 
@@ -76,15 +74,5 @@ def _maximal(pieces: list[Piece]) -> list[Piece]:
     return kept
 
 
-def _same_point(x: np.ndarray, y: np.ndarray) -> bool:
-    return all(map(_same_number, x, y))
-
-
-def _same_number(a: object, b: object) -> bool:
-    """Exact equality of scalars that may belong to different number fields."""
-    if not (isinstance(a, Algebraic) and isinstance(b, Algebraic)):
-        return bool(a == b)
-    (mid_a, radius_a), (mid_b, radius_b) = enclose(a, 64), enclose(b, 64)
-    if abs(mid_a - mid_b) > radius_a + radius_b:
-        return False
-    return identify(a) == identify(b)
+def _same_point(x: np.ndarray, y: np.ndarray, deadline: Deadline) -> bool:
+    return not any(compare(a, b, deadline) for a, b in zip(x, y))

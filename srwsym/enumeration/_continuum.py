@@ -1,7 +1,7 @@
 """A continuum of fixed points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,36 @@ from srwsym.algebra import (
     polynomial_to_sympy,
     scalar_to_sympy,
     state_symbols,
+    sympy_float,
     sympy_sign,
 )
-from srwsym.enumeration._roots import Root
-from srwsym.stability import Classifier, Stability
+from srwsym.stability import Stability, classify_continuum
 from srwsym.tensor import TransitionTensor, exact_value
+
+_LAST_SECONDS = 1.0
+
+
+def _point_to_dict(x: tuple[Any, ...]) -> dict[str, Any]:
+    return {"x": list(map(sympy_float, x)), "exact": list(map(str, x))}
+
+
+@dataclass(frozen=True, eq=False)
+class Arc:
+    """A part of a curve with one proved class and one number of unstable directions."""
+
+    ends: tuple[tuple[Any, ...], ...]
+    """Two exact points that do not belong to it, or none for a closed loop."""
+    x: tuple[float, ...]
+    """A point on it."""
+    stability: Stability
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ends": list(map(_point_to_dict, self.ends)),
+            "x": list(self.x),
+            "class": self.stability.verdict,
+            "unstable_directions": self.stability.unstable_directions,
+        }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,8 +61,11 @@ class Continuum:
     parametrisation: tuple[Any, ...] | None
     """x in the parameters, valid where it is defined and non-negative; None if none was found."""
     flow: Stability
-    """The class across the continuum, proved at the samples."""
+    """The class across the continuum, proved everywhere off its boundary."""
     power: Stability
+    flow_arcs: tuple[Arc, ...]
+    """For a curve, cut exactly where the class changes. Empty where that is undefined or out of reach."""
+    power_arcs: tuple[Arc, ...]
     _isolated: tuple[tuple[Any, ...], ...]
 
     def contains(self, x: Sequence[Any]) -> bool:
@@ -58,11 +86,13 @@ class Continuum:
         return {
             "dimension": self.dimension,
             "equations": [str(equation) for equation in self.equations],
-            "samples": [{"x": [float(v) for v in x], "exact": [str(v) for v in x]} for x in self.samples],
+            "samples": list(map(_point_to_dict, self.samples)),
             "parameters": {str(name): str(form) for name, form in self.parameters.items()},
             "parametrisation": self.parametrisation and [str(value) for value in self.parametrisation],
             **self.flow.to_dict("flow"),
             **self.power.to_dict("power"),
+            "flow_arcs": [arc.to_dict() for arc in self.flow_arcs],
+            "power_arcs": [arc.to_dict() for arc in self.power_arcs],
         }
 
     def __repr__(self) -> str:
@@ -73,7 +103,12 @@ def describe_continua(
     P: TransitionTensor, pieces: list[Piece], isolated: list[np.ndarray], deadline: Deadline
 ) -> list[Continuum]:
     conserved = conserved_forms(P)
-    return [_describe(P, piece, conserved, isolated, deadline) for piece in pieces]
+    pieces = sorted(pieces, key=lambda piece: (-piece.dimension, piece.support))
+    # A hard one may take most of the time that is left, but not all.
+    return [
+        _describe(P, piece, conserved, isolated, deadline.at_most(deadline.remaining * (0.7 if later else 1)))
+        for later, piece in zip(reversed(range(len(pieces))), pieces)
+    ]
 
 
 def _describe(
@@ -81,32 +116,33 @@ def _describe(
 ) -> Continuum:
     symbols = state_symbols(P.n_states)
     equations = tuple(polynomial_to_sympy(p, symbols) for p in piece.ideal.basis)
-    found = parametrise(conserved, piece, symbols, deadline.at_most(1.0))
-    parameters, parametrisation = found or ({}, None)
-    classifiers = [Classifier(P, x.astype(float), 1e-15, piece.support, Root(x), deadline) for x in piece.samples]
+
+    def in_sympy(x: np.ndarray) -> tuple[Any, ...]:
+        return tuple(scalar_to_sympy(value, deadline.extended(_LAST_SECONDS)) for value in x)
+
+    def classified(dynamics: str, within: Deadline) -> tuple[Stability, tuple[Arc, ...]]:
+        stability, arcs = classify_continuum(P, replace(piece, ideal=piece.ideal.within(within)), dynamics, within)
+        try:
+            return stability, tuple(
+                Arc(tuple(map(in_sympy, a.ends)), tuple(map(float, a.sample)), a.stability) for a in arcs
+            )
+        except OutOfReach:
+            return stability, ()
+
+    samples = tuple(map(in_sympy, piece.samples))
+    power, power_arcs = classified("power", deadline.at_most(deadline.remaining / 2))
+    flow, flow_arcs = classified("flow", deadline)
+    parameters, parametrisation = parametrise(conserved, piece, symbols, deadline.at_most(1.0)) or ({}, None)
     return Continuum(
         piece.dimension,
         symbols,
         equations,
-        tuple(tuple(map(scalar_to_sympy, x)) for x in piece.samples),
+        samples,
         parameters,
         parametrisation,
-        _across(classifiers, "flow", piece.dimension),
-        _across(classifiers, "power", piece.dimension),
-        tuple(tuple(map(scalar_to_sympy, x)) for x in isolated if piece.holds(x)),
-    )
-
-
-def _across(classifiers: list[Classifier], dynamics: str, dimension: int) -> Stability:
-    try:
-        first, *others = (classifier.transverse(dynamics, dimension) for classifier in classifiers)
-    except OutOfReach as obstacle:
-        return Stability("undecided", str(obstacle))
-    if any(other.verdict != first.verdict for other in others):
-        classes = ", ".join(result.verdict for result in (first, *others))
-        return Stability("undecided", f"it changes along the continuum; at the samples it is {classes}")
-    if not first.defined:
-        return first
-    return Stability(
-        first.verdict, f"at each sample point: {first.reason}", first.eigenvalues, first.unstable_directions
+        flow,
+        power,
+        flow_arcs,
+        power_arcs,
+        tuple(in_sympy(x) for x in isolated if piece.holds(x)),
     )

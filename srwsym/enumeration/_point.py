@@ -1,15 +1,20 @@
 """An isolated fixed point."""
 
+import contextlib
+import functools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, OutOfReach, spell_vector, whole_number
-from srwsym.enumeration._roots import Root
+from srwsym.enumeration._roots import Root, compare_roots
 from srwsym.stability import Classifier, Stability
 from srwsym.tensor import TransitionTensor
+
+_LOCATING_SECONDS = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,8 +48,7 @@ class FixedPoint:
         deadline, forms = Deadline.after(time_limit), []
         try:
             for value in self._root.exact(deadline):
-                deadline.check()
-                forms.append(scalar_to_sympy(value))
+                forms.append(scalar_to_sympy(value, deadline))
         except OutOfReach:
             return None
         return tuple(forms)
@@ -65,15 +69,29 @@ class FixedPoint:
 
 def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline) -> FixedPoint | None:
     """The root with its classes, or None if it lies outside the simplex."""
-    located = root.floats()
+    # A root that was found in time is not lost for want of a moment more.
+    located = root.locate(deadline.extended(_LOCATING_SECONDS))
     if located is None:
         return None
-    x, radius, support = located
+    x, errors, support = located
     enclosure = np.zeros((len(x), 2))
     on = list(support)
-    enclosure[on, 0] = np.maximum(np.nextafter(x[on] - radius, -1), 0.0)
-    enclosure[on, 1] = np.minimum(np.nextafter(x[on] + radius, 2), 1.0)
-    classifier = Classifier(P, x, radius, support, root, deadline)
+    enclosure[on, 0] = np.maximum(np.nextafter(x[on] - errors[on], -1), 0.0)
+    enclosure[on, 1] = np.minimum(np.nextafter(x[on] + errors[on], 2), 1.0)
+    classifier = Classifier(P, x, 1.001 * float(errors.sum()), support, root, deadline)
     return FixedPoint(
         x, enclosure, support, multiplicity, classifier.classify("flow"), classifier.classify("power"), root
     )
+
+
+def in_order(points: Iterable[FixedPoint | None], deadline: Deadline) -> list[FixedPoint]:
+    """Lexicographic in the true coordinates, which floats may round together."""
+
+    def order(a: FixedPoint, b: FixedPoint) -> int:
+        first = min(*a.support, *b.support)
+        if a.enclosure[first, 0] <= b.enclosure[first, 1] and b.enclosure[first, 0] <= a.enclosure[first, 1]:
+            with contextlib.suppress(OutOfReach):
+                return compare_roots(a._root, b._root, deadline)
+        return (a.x.tolist() > b.x.tolist()) - (a.x.tolist() < b.x.tolist())
+
+    return sorted(filter(None, points), key=functools.cmp_to_key(order))

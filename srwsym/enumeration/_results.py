@@ -1,5 +1,6 @@
 """What `fixed_points` returns."""
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +83,7 @@ class FixedPoints(Displayable):
         if self.discarded is not None:
             result["discarded"] = [
                 {
-                    "x": [[z.real, z.imag] for z in other.x],
+                    "x": [[part if math.isfinite(part) else None for part in (z.real, z.imag)] for z in other.x],
                     "real": other.real,
                     "multiplicity": other.multiplicity,
                 }

@@ -1,74 +1,146 @@
-"""One interface to a root, whether it is known by a certificate or exactly."""
+"""One interface to a root, whether it is known by a certificate, exactly, or as a chain's stationary vector."""
 
+import contextlib
+import functools
+from abc import ABC, abstractmethod
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
+from flint import arb_mat, fmpq, fmpq_mat
 
-from srwsym._base import Deadline, OutOfReach
-from srwsym.algebra import enclose
+from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
+from srwsym.algebra import ball_bounds, compare, enclose, rational_flattening, working_precision
 from srwsym.enumeration._algebraic import solve_exactly
 from srwsym.subdivision import Certificate, rational_root_near
-from srwsym.tensor import entries_of, restricted
+from srwsym.tensor import Face, TransitionTensor, entries_of, restricted
 
 _ALWAYS_REFINE_ENTRIES = 100_000
 _ALWAYS_REFINE_FLOATS = 256
 _NEVER_REFINE_ENTRIES = 2_000_000
-_WELL_CONDITIONED_GAIN = 100
+_ORDERING_BITS = 256
+_GOOD_ENOUGH = 1e-11  # a proved relative error; the true one is about a thousandth of it
+_MAX_EXACT_CHAIN_WORK = 1e10  # states³ × bits², at about a second
 
 
-class Root:
-    def __init__(self, source: Certificate | np.ndarray) -> None:
-        self._source = source
-        self._exact = None if isinstance(source, Certificate) else source
+class Located(NamedTuple):
+    x: np.ndarray
+    errors: np.ndarray
+    """A proved bound for each coordinate."""
+    support: Face
 
-    def enclose(self, bits: int) -> tuple[list[Fraction], Fraction]:
+
+class Root(ABC):
+    @abstractmethod
+    def enclose(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
         """A centre and a 1-norm radius. Zeros are exact, and other coordinates have `bits` correct bits."""
-        if isinstance(self._source, Certificate):
-            return self._source.refined(bits)
-        balls = [enclose(value, bits) for value in self._source]
-        return [mid for mid, _ in balls], sum((radius for _, radius in balls), Fraction(0))
 
-    def floats(self) -> tuple[np.ndarray, float, tuple[int, ...]] | None:
-        """The point, a 1-norm bound on its error, and its support. None if it is outside the simplex."""
-        source = self._source
-        if isinstance(source, Certificate):
-            least = source.centre[list(source.face)].min()
-            if least < -source.error:
-                return None
-            if least > source.error and not _worth_refining(source):
-                return source.centre, source.error, source.face
-        centre, radius = self.enclose(64)
-        if any(value.numerator < 0 for value in centre):
-            return None
-        support = tuple(state for state, value in enumerate(centre) if value)
-        return np.array([float(value) for value in centre]), float(radius) + 1.2e-16, support
-
+    @abstractmethod
     def exact(self, deadline: Deadline) -> np.ndarray:
         """The coordinates in one number field. Raises OutOfReach if algebra cannot get there."""
+
+    def locate(self, deadline: Deadline) -> Located | None:
+        """In floats, or None if it is outside the simplex."""
+        centre, _ = self.enclose(64, deadline)
+        if any(value.numerator < 0 for value in centre):
+            return None
+        x = np.array([float(value) for value in centre])
+        return Located(x, x * 1.2e-16, tuple(state for state, value in enumerate(centre) if value))
+
+
+class AlgebraicRoot(Root):
+    def __init__(self, x: np.ndarray) -> None:
+        self.x = x
+
+    def enclose(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
+        balls = [enclose(value, bits) for value in self.x]
+        return [mid for mid, _ in balls], sum((radius for _, radius in balls), Fraction(0))
+
+    def exact(self, deadline: Deadline) -> np.ndarray:
+        return self.x
+
+
+class CertifiedRoot(Root):
+    def __init__(self, certificate: Certificate) -> None:
+        self.certificate = certificate
+        self._exact: np.ndarray | None = None
+
+    def enclose(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
+        return self.certificate.refined(bits, deadline)
+
+    def locate(self, deadline: Deadline) -> Located | None:
+        found, entries = self.certificate, entries_of(self.certificate.tensor)
+        x, errors = found.centre[list(found.face)], found.errors[list(found.face)]
+        if (x < -errors).any():
+            return None
+        if not (x > errors).all():
+            return super().locate(deadline)
+        # Floats already give a well-conditioned root to about the last digit, and fractions may be costly.
+        cheap = entries.size <= (_ALWAYS_REFINE_FLOATS if entries.from_floats else _ALWAYS_REFINE_ENTRIES)
+        if cheap or ((errors > _GOOD_ENOUGH * x).any() and entries.size <= _NEVER_REFINE_ENTRIES):
+            with contextlib.suppress(OutOfReach):
+                return super().locate(deadline)
+        return Located(found.centre, found.errors, found.face)
+
+    def exact(self, deadline: Deadline) -> np.ndarray:
         if self._exact is None:
-            assert isinstance(self._source, Certificate)
-            self._exact = _find_exactly(self._source, deadline)
+            self._exact = self._find_exactly(deadline)
         return self._exact
 
+    def _find_exactly(self, deadline: Deadline) -> np.ndarray:
+        certificate, P, face = self.certificate, self.certificate.tensor, self.certificate.face
+        deadline.check()
+        if entries_of(P).size <= _NEVER_REFINE_ENTRIES:
+            x = rational_root_near(P, certificate.refined(160, deadline)[0], (10**20,))
+            if x is not None and certificate.holds(x):
+                return x
+        for root in solve_exactly(restricted(P, face), deadline).roots:
+            x = np.full(P.n_states, root.x[0] * 0)
+            x[list(face)] = root.x
+            if certificate.holds(x):
+                return x
+        raise OutOfReach("exact algebra did not find this point")
 
-def _worth_refining(certificate: Certificate) -> bool:
-    """Floats already give a well-conditioned root to about the last digit; fractions may be costly."""
-    entries = entries_of(certificate.tensor)
-    if entries.size <= (_ALWAYS_REFINE_FLOATS if entries.from_floats else _ALWAYS_REFINE_ENTRIES):
-        return True
-    return certificate.gain > _WELL_CONDITIONED_GAIN and entries.size <= _NEVER_REFINE_ENTRIES
+
+class StationaryRoot(Root):
+    """Of a first-order chain with this one recurrent class, however weakly it is coupled."""
+
+    def __init__(self, P: TransitionTensor, members: Face) -> None:
+        self.tensor, self.members = P, members
+
+    def _system(self) -> tuple[fmpq_mat, fmpq_mat]:
+        size = len(self.members)
+        matrix = rational_flattening(restricted(self.tensor, self.members)) - np.eye(size, dtype=object)
+        matrix[0] = 1
+        return fmpq_mat(matrix.tolist()), fmpq_mat(size, 1, [1] + [0] * (size - 1))
+
+    def enclose(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
+        (left, right), precision = self._system(), bits + 128
+        while True:
+            deadline.check()
+            with working_precision(precision):
+                balls = arb_mat(left).solve(arb_mat(right), nonstop=True).entries()
+            if all(ball.rel_accuracy_bits() > bits + 2 for ball in balls):
+                bounds = dict(zip(self.members, map(ball_bounds, balls)))
+                centre = [bounds[s][0] if s in bounds else Fraction(0) for s in range(self.tensor.n_states)]
+                return centre, sum((radius for _, radius in bounds.values()), Fraction(0))
+            precision *= 2
+
+    def exact(self, deadline: Deadline) -> np.ndarray:
+        left, right = self._system()
+        if (
+            len(self.members) ** 3 * entries_of(self.tensor).weights()[1].max().bit_length() ** 2
+            > _MAX_EXACT_CHAIN_WORK
+        ):
+            raise OutOfReach("its exact coordinates are too large to compute with")
+        x = np.full(self.tensor.n_states, fmpq(0))
+        x[list(self.members)] = left.solve(right).entries()
+        return x
 
 
-def _find_exactly(certificate: Certificate, deadline: Deadline) -> np.ndarray:
-    P, face = certificate.tensor, certificate.face
-    deadline.check()
-    if entries_of(P).size <= _NEVER_REFINE_ENTRIES:
-        x = rational_root_near(P, certificate.refined(160)[0], (10**20,))
-        if x is not None and certificate.holds(x):
-            return x
-    for root in solve_exactly(restricted(P, face), deadline).roots:
-        x = np.full(P.n_states, root.x[0] * 0)
-        x[list(face)] = root.x
-        if certificate.holds(x):
-            return x
-    raise OutOfReach("exact algebra did not find this point")
+def compare_roots(a: Root, b: Root, deadline: Deadline) -> int:
+    """Lexicographically, for roots that floats cannot tell apart. Coordinates that agree to 256 bits tie."""
+    if isinstance(a, AlgebraicRoot) and isinstance(b, AlgebraicRoot):
+        return next(filter(None, map(functools.partial(compare, deadline=deadline), a.x, b.x)), 0)
+    (x, radius_x), (y, radius_y) = a.enclose(_ORDERING_BITS, deadline), b.enclose(_ORDERING_BITS, deadline)
+    return next((1 if p > q else -1 for p, q in zip(x, y) if abs(p - q) > radius_x + radius_y), 0)

@@ -1,7 +1,8 @@
 """The sections of the report on a set of fixed points."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from srwsym._base import long_integers, spell_vector
 from srwsym.display import Document, Formula, Heading, Table, joined
 from srwsym.enumeration._point import FixedPoint
 from srwsym.enumeration._regions import Discarded, Region
@@ -19,18 +20,12 @@ def coordinates(point: FixedPoint, digits: int) -> list[str]:
     """Significant digits, all correct. An exact 0 or 1 is written as such."""
     if len(point.support) == 1:
         return [str(int(value)) for value in point.x]
-    width = float((point.enclosure[:, 1] - point.enclosure[:, 0]).max())
-    if width < 10.0 ** (-digits - 2) * point.x[list(point.support)].min():
-        return [f"{value:#.{digits}g}" if value else "0" for value in point.x]
+    low, high = ([f"{value:#.{digits}g}" if value else "0" for value in ends] for ends in point.enclosure.T)
+    if low == high:
+        return low
     import mpmath
 
     return [mpmath.nstr(value, digits, strip_zeros=False) if value else "0" for value in point.digits(digits)]
-
-
-def _class(stability: Stability) -> str:
-    if not stability.defined:
-        return "undefined"
-    return stability.verdict + (f" ({stability.unstable_directions})" if stability.unstable_directions else "")
 
 
 def _measure(stability: Stability, flow: bool) -> str:
@@ -47,9 +42,9 @@ def _points_table(P: TransitionTensor, found: list[FixedPoint], digits: int) -> 
         [
             str(number),
             *coordinates(p, digits),
-            _class(p.flow),
+            p.flow.label,
             _measure(p.flow, True),
-            _class(p.power),
+            p.power.label,
             _measure(p.power, False),
         ]
         for number, p in enumerate(found, 1)
@@ -72,9 +67,19 @@ def _notes(number: int, point: FixedPoint) -> Document:
     return notes
 
 
+def _readable(value: Any) -> Any:
+    """A number without a short exact form as a decimal. The JSON form keeps it exact."""
+    if not value.is_number or (len(text := str(value)) < 60 and "Root" not in text):
+        return value
+    from srwsym.algebra import sympy_float
+
+    return f"≈{sympy_float(value):.10g}"
+
+
+@long_integers()
 def _continuum(number: int, continuum: "Continuum") -> Document:
-    def listed(values: tuple[object, ...], suffix: str = "") -> list[object]:
-        return joined((value, suffix) for value in values)
+    def listed(values: tuple[Any, ...], suffix: str = "") -> list[object]:
+        return joined((_readable(value), suffix) for value in values)
 
     document: Document = [
         Heading(f"Continuum {number}, of dimension {continuum.dimension}"),
@@ -84,8 +89,18 @@ def _continuum(number: int, continuum: "Continuum") -> Document:
         meanings = joined((name, " = ", form) for name, form in continuum.parameters.items())
         document.append(Formula(["x = (", *listed(continuum.parametrisation), "), with ", *meanings]))
     document.append(Formula(["A sample: (", *listed(continuum.samples[0]), ")"]))
-    for name, stability in (("flow", continuum.flow), ("power method", continuum.power)):
+    for name, stability, arcs in (
+        ("flow", continuum.flow, continuum.flow_arcs),
+        ("power method", continuum.power, continuum.power_arcs),
+    ):
         document.append(f"Across it the {name} is {stability.verdict}; {stability.reason}.")
+        for arc in arcs if len(arcs) > 1 else ():
+            ends = joined((["(", *listed(end), ")"] for end in arc.ends), " to ")
+            where = ["From ", *ends] if ends else ["Around a loop"]
+            through = [
+                "" if ends and len({arc.ends for arc in arcs}) == len(arcs) else f" through {spell_vector(arc.x)}"
+            ]
+            document.append(Formula(["  ", *where, *through, f": {arc.stability.label}"]))
     return document
 
 

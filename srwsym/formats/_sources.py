@@ -2,7 +2,6 @@
 
 import io
 import os
-import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -38,9 +37,7 @@ def frame_rows(frame: Any) -> list[Row]:
 def reading(kind: str) -> Iterator[None]:
     """Other libraries' parsers raise all sorts on damaged files."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            yield
+        yield
     except InputError:
         raise
     except Exception as error:

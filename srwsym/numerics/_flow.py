@@ -1,6 +1,7 @@
 """The flow dx/dt = π(M(x)) − x, which the occupation of the walk follows in logarithmic time."""
 
 import math
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from srwsym.numerics._map import FloatMap, onto_simplex
 from srwsym.tensor import TransitionTensor, closure, spell_faces, stationary_vector
 
 _FLOOR = 1e-30
+_LSODA_LOCK = threading.Lock()  # before SciPy 1.17 it solves one problem at a time in a process
 
 
 class Field:
@@ -46,7 +48,8 @@ class Field:
         from scipy.integrate import solve_ivp
 
         # LSODA, because the field is stiff where M(x) is nearly reducible.
-        return solve_ivp(self, (0, duration), start, "LSODA", rtol=tolerance, atol=tolerance * 1e-3, **options)
+        with _LSODA_LOCK:
+            return solve_ivp(self, (0, duration), start, "LSODA", rtol=tolerance, atol=tolerance * 1e-3, **options)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

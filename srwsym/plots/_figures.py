@@ -1,7 +1,6 @@
 """Whole figures for files and reports. They bypass pyplot, so no window or global state is involved."""
 
 import io
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -49,7 +48,5 @@ def overview(found: FixedPoints) -> Figure:
 
 def rendered(figure: Figure, format: str) -> bytes:
     stream = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # labels in any script
-        figure.savefig(stream, format=format, dpi=110, bbox_inches="tight", pad_inches=0.15)
+    figure.savefig(stream, format=format, dpi=110, bbox_inches="tight", pad_inches=0.15)
     return stream.getvalue()

@@ -10,6 +10,7 @@ from matplotlib.patches import Polygon
 from matplotlib.tri import Triangulation
 
 from srwsym._base import InputError
+from srwsym.algebra import sympy_float
 from srwsym.closed_form import TwoState
 from srwsym.numerics import Field, FloatMap
 from srwsym.plots._style import GREY, as_found, axes_or_new, class_name, finish, label, line, marker, state_labels
@@ -33,16 +34,16 @@ def phase_line(subject: Any, ax: Axes | None = None) -> Axes:
         if equilibrium.multiplicity is None:
             ax.plot([0, 1], [0, 0], **line("neutral", 5), label="neutral")
             continue
-        ax.plot(float(equilibrium.x), 0, **marker(equilibrium.verdict), label=equilibrium.verdict)
+        ax.plot(sympy_float(equilibrium.x), 0, **marker(equilibrium.verdict), label=equilibrium.verdict)
         if equilibrium.basin.measure:
-            ends = float(equilibrium.basin.start), float(equilibrium.basin.end)
+            ends = sympy_float(equilibrium.basin.start), sympy_float(equilibrium.basin.end)
             style = {
                 "facecolor": "white",
                 "edgecolor": line(equilibrium.verdict)["color"],
                 "hatch": next(hatches),
             }
-            ax.axvspan(*ends, 0, 0.06, **style, label=f"basin of {float(equilibrium.x):.3g}")
-    fences = [0.0, *(float(e.x) for e in equilibria if e.multiplicity), 1.0]
+            ax.axvspan(*ends, 0, 0.06, **style, label=f"basin of {sympy_float(equilibrium.x):.3g}")
+    fences = [0.0, *(sympy_float(e.x) for e in equilibria if e.multiplicity), 1.0]
     for low, high in itertools.pairwise(fences):
         if high - low > 0.08 and (speed := np.interp((low + high) / 2, x, f)):
             ax.plot((low + high) / 2, 0, marker=">" if speed > 0 else "<", color=GREY, markersize=7)
@@ -95,6 +96,11 @@ def _draw_continuum(ax: Axes, continuum: Any) -> None:
     name = f"continuum, {continuum.flow.verdict}"
     if continuum.dimension == 2:
         ax.add_patch(Polygon(_CORNERS, facecolor="white", edgecolor=style["color"], hatch="++", label=name))
+        return
+    if continuum.flow_arcs and all(e.as_poly(*continuum.symbols).is_linear for e in continuum.equations):
+        for arc in continuum.flow_arcs:
+            ends, verdict = np.array(arc.ends, dtype=float), arc.stability.verdict
+            ax.plot(*(ends @ _CORNERS).T, zorder=4, **line(verdict, 4), label=f"continuum, {verdict}")
         return
     ax.plot([], [], **style, label=name)
     if edge := [i for i in range(3) if all(sample[i] == 0 for sample in continuum.samples)]:

@@ -59,6 +59,7 @@ class Analysis(Displayable):
     def warning(self) -> str | None:
         """Set where the list is complete and nothing in it is proved to hold the flow."""
         verdicts = {point.flow.verdict for point in self.points} | {c.flow.verdict for c in self.continua}
+        verdicts |= {arc.stability.verdict for continuum in self.continua for arc in continuum.flow_arcs}
         if not self.complete or not self.fixed_points.tensor.has_property_b or verdicts & {"stable", "neutral"}:
             return None
         return f"No fixed point is {'proved ' * ('undecided' in verdicts)}flow-stable, so the walk may never settle"

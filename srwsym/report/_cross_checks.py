@@ -166,7 +166,7 @@ class Witness:
                 if self.F.residual(x) < 1e-8:
                     return match(self.found, self.F, x)
                 if self.deadline.passed:
-                    break
+                    return Outcome(NO_CONVERGENCE, "had not settled when time ran out")
         except InputError:
             return Outcome(INCONCLUSIVE, "a chain that is reducible in floating point")
         return Outcome(NO_CONVERGENCE, "had not settled by t = 400")

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from srwsym.algebra import sympy_float
 from srwsym.closed_form import TwoState
 from srwsym.enumeration import FixedPoints
 from srwsym.numerics import Field, FloatMap
@@ -20,17 +21,17 @@ def check_two_state(model: TwoState, found: FixedPoints) -> CrossCheck:
     if not equilibria:
         return CrossCheck(_METHOD, SKIPPED, "the field vanishes, so there is no travel time")
     for equilibrium in equilibria if found.complete else ():
-        x = np.array([float(equilibrium.x), 1 - float(equilibrium.x)])
+        x = np.array([sympy_float(equilibrium.x), 1 - sympy_float(equilibrium.x)])
         classes = {point.flow.verdict for point in found.points if np.abs(point.x - x).sum() < 1e-11}
         if nearest_point(found, x)[1] > 1e-11 or not classes & {equilibrium.verdict, "undecided"}:
             return CrossCheck(
                 _METHOD, CONTRADICTION, f"the field has a {equilibrium.verdict} equilibrium at {x[0]:.12g}"
             )
-    fences = [0.0, *(float(equilibrium.x) for equilibrium in equilibria), 1.0]
+    fences = [0.0, *(sympy_float(equilibrium.x) for equilibrium in equilibria), 1.0]
     widest = int(np.diff(fences).argmax())
     x0 = round(Fraction((fences[widest] + fences[widest + 1]) / 2), 2)
-    x1 = round(Fraction((x0 + float(model.limit(x0))) / 2), 3)
-    time = float(model.travel_time(x0, x1))
+    x1 = round(Fraction((x0 + sympy_float(model.limit(x0))) / 2), 3)
+    time = sympy_float(model.travel_time(x0, x1))
     if time > 1e4:
         return CrossCheck(_METHOD, INCONCLUSIVE, "the field is too weak to integrate in floating point")
     start = np.array([float(x0), float(1 - x0)])

@@ -12,6 +12,7 @@ from scipy.linalg import lapack
 
 from srwsym._base import Deadline, OutOfReach, counted
 from srwsym.stability._balls import unstable_count
+from srwsym.stability._chain import chain_class
 from srwsym.stability._exact import ExactLinearisation, hyperbolic
 from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._lyapunov import right_half_plane_count
@@ -27,7 +28,7 @@ _SHIFTS = (0.0137, 1.37e-5)  # any small numbers that no tensor is likely to hav
 class Locatable(Protocol):
     """A fixed point that can be had more precisely. Both methods may raise OutOfReach."""
 
-    def enclose(self, bits: int) -> tuple[list[Fraction], Fraction]: ...
+    def enclose(self, bits: int, deadline: Deadline) -> tuple[list[Fraction], Fraction]: ...
 
     def exact(self, deadline: Deadline) -> np.ndarray: ...
 
@@ -59,31 +60,9 @@ class Classifier:
         return ExactLinearisation(self.P, self.root.exact(self.deadline), self.deadline)
 
     def classify(self, dynamics: str) -> Stability:
-        if undefined := self._undefined(dynamics):
+        if dynamics == "flow" and (undefined := undefined_flow(self.P, self.support)):
             return undefined
-        return replace(self._decide(dynamics), eigenvalues=self._eigenvalues(dynamics))
-
-    def transverse(self, dynamics: str, dimension: int) -> Stability:
-        """The class across a continuum of this dimension, of which x is a smooth point."""
-        if undefined := self._undefined(dynamics):
-            return undefined
-        count = self._exactly.count(dynamics)
-        if count.outside:
-            verdict, reason = "unstable", counted(count.outside, "unstable direction")
-        elif dimension == self.P.n_states - 1:
-            verdict, reason = "neutral", "every point nearby is fixed too"
-        elif count.boundary == dimension:
-            verdict, reason = "stable", "every direction across it attracts"
-        else:
-            verdict, reason = "undecided", "a direction across it is marginal"
-        return Stability(verdict, reason, self._eigenvalues(dynamics), count.outside)
-
-    def _undefined(self, dynamics: str) -> Stability | None:
-        if dynamics != "flow" or len(classes := self.P.recurrent_classes(self.support)) == 1:
-            return None
-        named = spell_faces(self.P.names, classes)
-        reason = f"the flow is undefined here: M(x) has {len(classes)} recurrent classes, {named}"
-        return Stability("undecided", reason, defined=False)
+        return replace(self._decide(dynamics), eigenvalues=float_eigenvalues(self.M, self.J, dynamics))
 
     def _count_beyond(self, dynamics: str, shift: float) -> int | None:
         """Eigenvalues with real part above `shift`, or with modulus above 1 + `shift`."""
@@ -94,6 +73,8 @@ class Classifier:
         return right_half_plane_count(self.J - self.unit - shift * mixing, mixing, self.error)
 
     def _decide(self, dynamics: str) -> Stability:
+        if self.P.order == 2:
+            return chain_class(self.P, dynamics)
         if (count := self._count_beyond(dynamics, 0.0)) is not None:
             return hyperbolic(dynamics, count, _VERIFIED)
         at_least = 0
@@ -105,7 +86,7 @@ class Classifier:
         try:
             for bits in _BALL_BITS if self.P.n_states**self.P.order <= _MAX_BALL_ENTRIES else ():
                 self.deadline.check()
-                count = unstable_count(self.P, *self.root.enclose(bits), bits, dynamics, self.deadline)
+                count = unstable_count(self.P, *self.root.enclose(bits, self.deadline), bits, dynamics, self.deadline)
                 if count is not None:
                     return hyperbolic(dynamics, count, "characteristic polynomial in ball arithmetic")
             return self._exactly.classify(dynamics)
@@ -114,12 +95,21 @@ class Classifier:
                 return Stability("unstable", f"at least {counted(at_least, 'unstable eigenvalue')} ({_VERIFIED})")
             return Stability("undecided", f"too close to marginal for floats, and {obstacle}")
 
-    def _eigenvalues(self, dynamics: str) -> tuple[complex, ...]:
-        matrix = self.J
-        if dynamics == "flow":
-            _, _, matrix, singular = lapack.dgesv(self.unit - self.M, self.J - self.unit)
-            if singular or not np.isfinite(matrix).all():
-                return ()
-        real, imaginary, *_ = lapack.dgeev(matrix, compute_vl=0, compute_vr=0)
-        values = map(complex, real.tolist(), imaginary.tolist())
-        return tuple(sorted(values, key=lambda z: (-(z.real if dynamics == "flow" else abs(z)), -z.imag)))
+
+def undefined_flow(P: TransitionTensor, support: Sequence[int]) -> Stability | None:
+    if len(classes := P.recurrent_classes(support)) == 1:
+        return None
+    reason = f"the flow is undefined here: M(x) has {len(classes)} recurrent classes, {spell_faces(P.names, classes)}"
+    return Stability("undecided", reason, defined=False)
+
+
+def float_eigenvalues(M: np.ndarray, J: np.ndarray, dynamics: str) -> tuple[complex, ...]:
+    """From the matrices on the tangent space, dominant first."""
+    matrix, unit = J, np.eye(len(J))
+    if dynamics == "flow":
+        _, _, matrix, singular = lapack.dgesv(unit - M, J - unit)
+        if singular or not np.isfinite(matrix).all():
+            return ()
+    real, imaginary, *_ = lapack.dgeev(matrix, compute_vl=0, compute_vr=0)
+    values = map(complex, real.tolist(), imaginary.tolist())
+    return tuple(sorted(values, key=lambda z: (-(z.real if dynamics == "flow" else abs(z)), -z.imag)))

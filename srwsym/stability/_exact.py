@@ -16,6 +16,7 @@ from srwsym.algebra import (
     rational_flattening,
     sign,
     solve_linear,
+    spell_scalar,
 )
 from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._reduction import reduce_to_kernel
@@ -75,7 +76,7 @@ class ExactLinearisation:
         motion = "t′ =" if dynamics == "flow" else f"{'two steps add' if flips else 'a step adds'}"
         reason = (
             f"one eigenvalue is {eigenvalue} and the rest are stable; on the centre manifold "
-            f"{motion} {float(a):.4g}·t^{found.order} + …" + (", and the simplex has t ≥ 0" if inward else "")
+            f"{motion} {spell_scalar(a, 4)}·t^{found.order} + …" + (", and the simplex has t ≥ 0" if inward else "")
         )
         if found.order % 2 == 0 and not inward:
             return Stability("semistable", reason, (), 0)

@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq
 
 from srwsym._base import Deadline
-from srwsym.algebra import apply_to_series, identity_matrix, null_space, solve_linear
+from srwsym.algebra import apply_to_series, identity_matrix, null_space, solve_linear, to_float
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def reduce_to_kernel(
     if len(kernel) != 1:
         return None
     [v], [w] = kernel, null_space(derivative.T, deadline)
-    variable, equation = (int(np.abs(vector.astype(float)).argmax()) for vector in (v, w))
+    variable, equation = (int(np.argmax([abs(to_float(entry)) for entry in vector])) for vector in (v, w))
     bordered = np.full((n + 1, n + 1), fmpq(0))
     bordered[:n, :n], bordered[equation, n], bordered[n, variable] = derivative, fmpq(-1), fmpq(1)
     inverse = solve_linear(bordered, identity_matrix(n + 1), deadline)

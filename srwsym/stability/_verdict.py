@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from srwsym._base import for_console
+
 
 @dataclass(frozen=True)
 class Stability:
@@ -15,6 +17,13 @@ class Stability:
     """The proved number of eigenvalues beyond the boundary of stability, if it is known."""
     defined: bool = True
     """False for the flow where M(x) has several recurrent classes."""
+
+    @property
+    def label(self) -> str:
+        """As tables show it, with the number of unstable directions in brackets."""
+        if not self.defined:
+            return "undefined"
+        return self.verdict + (f" ({self.unstable_directions})" if self.unstable_directions else "")
 
     def to_dict(self, name: str) -> dict[str, Any]:
         return {
@@ -29,4 +38,4 @@ class Stability:
         return self.verdict
 
     def __repr__(self) -> str:
-        return f"<Stability: {self.verdict}; {self.reason}>"
+        return for_console(f"<Stability: {self.verdict}; {self.reason}>")

@@ -12,7 +12,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.linalg import lapack
 
-from srwsym._base import OutOfReach
+from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
 from srwsym.algebra import kronecker_powers
 from srwsym.subdivision._system import FloatSystem
 from srwsym.tensor import UNIT_ROUNDOFF, Face, TransitionTensor, closure, entries_of
@@ -27,6 +27,8 @@ class Certificate:
     centre: np.ndarray
     error: float
     """The root is within this of the centre, in the 1-norm."""
+    errors: np.ndarray
+    """The same for each coordinate. These follow the coordinates' sizes, so that tiny ones keep their digits."""
     reach: float
     """No other root is within this of the centre."""
     face: Face
@@ -39,17 +41,17 @@ class Certificate:
         """Whether an exact root is this one. It is either within `error` or beyond `reach`."""
         return bool(np.abs(self.centre - root.astype(float)).sum() < 0.75 * self.reach)
 
-    def refined(self, bits: int) -> tuple[list[Fraction], Fraction]:
+    def refined(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
         """A centre, and a radius under 2^−bits times every coordinate on the face."""
         needed = bits + 1 - math.frexp(max(np.abs(self.centre[list(self.face)]).min(), self.error))[1]
         while needed < _MAX_BITS + bits:
-            x, error, scale = self._newton_in_integers(needed)
+            x, error, scale = self._newton_in_integers(needed, deadline)
             if min(abs(x[state]) for state in self.face) > error << bits:
                 return [Fraction(value, 1 << scale) for value in x], Fraction(error, 1 << scale)
             needed *= 2
         raise OutOfReach("a coordinate is too close to zero to tell its sign")
 
-    def _newton_in_integers(self, bits: int) -> tuple[list[int], int, int]:
+    def _newton_in_integers(self, bits: int, deadline: Deadline) -> tuple[list[int], int, int]:
         """The root and a proved error under 2^−bits, both as multiples of 2^−scale; and that scale."""
         (weights, totals), degree, n = entries_of(self.tensor).weights(), self.tensor.order - 1, len(self.centre)
         gain = math.ceil(self.gain)
@@ -57,9 +59,10 @@ class Certificate:
         guard = totals.sum().bit_length()
         start = x = np.array([_scaled(value, scale) for value in self.centre.tolist()], dtype=object)
         for _ in range(8 * bits):
+            deadline.check()
             shares = (kronecker_powers(x, degree)[-1] << guard) // totals
             residual = ((weights @ shares) >> (guard + scale * (degree - 1))) - x
-            residual[self.face[0]] += x.sum() - (1 << scale)
+            residual[self.centre.argmax()] += x.sum() - (1 << scale)
             size = np.abs(residual).sum()
             error = gain * (size + n + 1)  # the two floors lose at most 1 and n units
             if error.bit_length() <= scale - bits:
@@ -81,8 +84,9 @@ def _one_norm(matrix: np.ndarray) -> float:
     return float(np.abs(matrix).sum(axis=0).max())
 
 
-def _linearised(system: FloatSystem, x: np.ndarray, pivot: int) -> tuple[np.ndarray, np.ndarray]:
-    derivative = system.jacobian(x)
+def _linearised(system: FloatSystem, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """H and H′. The largest state takes the term Σx − 1, whose rounding would swamp a small one."""
+    derivative, pivot = system.jacobian(x), x.argmax()
     residual = derivative @ x / system.degree - x
     residual[pivot] += math.fsum([*x.tolist(), -1.0])
     derivative.flat[:: len(x) + 1] -= 1.0
@@ -94,27 +98,27 @@ def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
     """A certificate for a root near `guess`, which may lie outside the simplex, or None."""
     P, x = system.tensor, guess
     for _ in range(8):
-        residual, derivative = _linearised(system, x, 0)
+        residual, derivative = _linearised(system, x)
         _, _, step, singular = lapack.dgesv(derivative, residual)
         length = float(np.abs(step).sum())
         if singular or not length < 0.01:
             return None
         x = x - step
-        if length < 1e-11:
+        if length < 1e-11 * max(float(np.abs(x).min()), 1e-3):
             break
     found = _certify_on(system, x, tuple(range(P.n_states)))
-    if found is None or x.min() > 2 * found.error or x.min() < -2 * found.error:
+    if found is None or (x > 2 * found.errors).all() or (x < -2 * found.errors).any():
         return found
     # A stochastic root's support is an invariant face, and it holds every state proved positive.
-    face = closure(P, np.flatnonzero(x > 2 * found.error).tolist())
+    face = closure(P, np.flatnonzero(x > 2 * found.errors).tolist())
     snapped = np.zeros_like(x)
     snapped[list(face)] = x[list(face)]
-    return _certify_on(system, snapped, face)
+    return _certify_on(system, snapped, face) if face else None
 
 
 def _certify_on(system: FloatSystem, x: np.ndarray, face: Face) -> Certificate | None:
     n, d = system.states, system.degree
-    residual, derivative = _linearised(system, x, face[0])
+    residual, derivative = _linearised(system, x)
     factors, pivots, singular = lapack.dgetrf(derivative)
     if singular or not np.abs(x).sum() < 1 + 0.01 / d:
         return None
@@ -136,4 +140,8 @@ def _certify_on(system: FloatSystem, x: np.ndarray, face: Face) -> Certificate |
     error = 2 * step / (1 - defect)
     if not error < reach / 2:
         return None
-    return Certificate(system.tensor, x, error, reach, face, Y, _MARGIN * 10 * size / (1 - defect))
+    # The root is x − Y·H(x) to within (defect + curvature·error)·error, and H(x) is rounded relative to its terms.
+    terms = system.jacobian(np.abs(x)) @ np.abs(x) / d + np.abs(x) + np.abs(residual)
+    doubt = np.abs(residual) + evaluation_error * terms + 1e-290
+    errors = np.minimum(_MARGIN * (np.abs(Y) @ doubt + (defect + curvature * error) * error), error)
+    return Certificate(system.tensor, x, error, errors, reach, face, Y, _MARGIN * 10 * size / (1 - defect))

@@ -5,17 +5,18 @@ their parent is removed. So neither Ctrl-C nor a lost worker can drop a box.
 """
 
 import itertools
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from srwsym._base import Deadline, Progress
+from srwsym._base import Deadline, Progress, Tasks
 from srwsym.subdivision._boxes import Boxes, Workspace, search
 from srwsym.subdivision._system import SearchForm
 
 _SLICE_SECONDS = 0.02
 _REMOTE_SLICE_SECONDS = 0.1
+_PATIENCE_SECONDS = 40.0  # a new worker first compiles the kernels
 _SPARE_STACK = 256
 
 
@@ -93,23 +94,13 @@ class Search:
         return result.stalled
 
     def _share_out(self, executor: Executor, rounds: int, deadline: Deadline, until_round: float) -> None:
-        running: dict[Future[Slice], int] = {}
-        try:
+        with Tasks(executor, run_slice, min(_PATIENCE_SECONDS, deadline.remaining / 2)) as tasks:
             while self.open and not deadline.passed and self.rounds < until_round:
-                idle = [key for key in reversed(self.open) if key not in running.values()]
-                for key in idle[: 2 * self.workers - len(running)]:
-                    try:
-                        running[executor.submit(run_slice, self.form, self.open[key], self.balls, rounds)] = key
-                    except Exception:  # a broken executor: the rest is done here
-                        self.executor = None
-                        return
-                done, _ = wait(running, min(deadline.remaining, 0.5), FIRST_COMPLETED)
-                for future in done:
-                    key = running.pop(future)
-                    lost = future.cancelled() or future.exception() is not None
-                    result = run_slice(self.form, self.open[key], self.balls, rounds) if lost else future.result()
-                    if self._merge(key, result):
-                        return
-        finally:
-            for future in running:
-                future.cancel()
+                idle = [key for key in reversed(self.open) if key not in tasks.pending]
+                for key in idle[: 2 * self.workers - len(tasks.pending)]:
+                    tasks.submit(key, self.form, self.open[key], self.balls, rounds)
+                stalled = [self._merge(key, result) for key, result in tasks.finished(deadline)]
+                if not tasks.trusted:
+                    self.executor = None
+                if any(stalled) or not tasks.trusted:
+                    return

@@ -6,7 +6,7 @@ from ._states import distribution, spell_faces, state_index
 from ._stationary import stationary_vector
 from ._structure import Face
 from ._tensor import TransitionTensor, closure, entries_of, exact_flattening, last_alpha, require_tensor, restricted
-from ._values import exact_value, probability
+from ._values import exact_value, float_value, probability
 
 __all__ = [
     "HISTORY_ORDERS",
@@ -23,6 +23,7 @@ __all__ = [
     "entries_of",
     "exact_flattening",
     "exact_value",
+    "float_value",
     "history_of",
     "last_alpha",
     "order_of",

@@ -63,9 +63,13 @@ def simplest_fraction(value: float) -> Fraction:
     if value.is_integer():
         return Fraction(int(value))
     exact = Fraction(value)
-    a, b = ((exact + Fraction(math.nextafter(value, 0))) / 2).as_integer_ratio()
-    c, d = ((exact + Fraction(math.nextafter(value, math.inf))) / 2).as_integer_ratio()
-    # Expand the open interval (a/b, c/d) as a continued fraction until it holds a whole number.
+    below, above = (Fraction(math.nextafter(value, end)) for end in (0, math.inf))
+    return simplest_between((exact + below) / 2, (exact + above) / 2)
+
+
+def simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """Expands the positive open interval as a continued fraction until it holds a whole number."""
+    (a, b), (c, d) = low.as_integer_ratio(), high.as_integer_ratio()
     p, q, p_before, q_before = 1, 0, 0, 1
     while True:
         whole = a // b

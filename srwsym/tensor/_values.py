@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from srwsym._base import InputError, shorten
-from srwsym.tensor._numbers import parse_number, simplest_fraction
+from srwsym.tensor._numbers import parse_number, simplest_between, simplest_fraction
 
 
 def exact_value(value: Any) -> Any:
@@ -33,12 +33,26 @@ def exact_value(value: Any) -> Any:
     raise InputError(f"{shorten(value)} is not a real number")
 
 
+def float_value(number: Any) -> Fraction:
+    """What a SymPy Float stands for at its own precision: a simple fraction that rounds to it, or its decimal."""
+    negative, mantissa, exponent, length = number._mpf_
+    exact = int(mantissa) * Fraction(2) ** int(exponent)
+    if not exact or (number._prec == 53 and 1e-300 < exact < 1e300):
+        return simplest_fraction(float(number))
+    half_step = Fraction(2) ** int(exponent + length - number._prec - 1)
+    simplest = exact if exact.denominator == 1 else simplest_between(exact - half_step, exact + half_step)
+    printed = abs(Fraction(Decimal(str(number))))
+    # Some fraction with a denominator near 1/√step always fits, so only a far smaller one was meant.
+    typed = abs(printed - exact) <= half_step and simplest.denominator**2 * half_step > 1e-6
+    return (printed if typed else simplest) * (-1) ** negative
+
+
 def _exact_sympy(value: Any) -> Any:
     import sympy
 
     if not isinstance(value, sympy.Expr) or value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.I):
         raise InputError(f"{shorten(value)} is not a finite real number")
-    value = value.xreplace({f: sympy.Rational(simplest_fraction(float(f))) for f in value.atoms(sympy.Float)})
+    value = value.xreplace({f: sympy.Rational(float_value(f)) for f in value.atoms(sympy.Float)})
     return Fraction(int(value.p), int(value.q)) if value.is_Rational else value
 
 

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 import srwsym
 from srwsym._base._runtime import Deadline
+from srwsym.algebra._constants import sympy_sign
 from srwsym.algebra._ideals import Ideal, polynomial_ring
 from srwsym.algebra._root_counts import disc_count, half_plane_count
-from srwsym.algebra._sympy_forms import polynomial_to_sympy, sympy_sign
+from srwsym.algebra._sympy_forms import polynomial_to_sympy
 
 NEVER = Deadline.after(None)
 PARTS = st.sampled_from([-2, -1, fmpq(-3, 5), 0, fmpq(3, 5), fmpq(4, 5), 1, 3])

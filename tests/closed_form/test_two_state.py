@@ -1,4 +1,7 @@
+import itertools
+
 import mpmath
+import numpy as np
 import pytest
 import sympy
 from helpers import urn_with_field
@@ -157,3 +160,56 @@ def test_a_symbolic_tensor_of_higher_order():
 def test_an_entry_named_x_is_not_the_variable():
     model = TwoState(srwsym.TransitionTensor([[x, x], [1 - x, 1 - x]]))
     assert model.x.name != "x" and model.field == x - model.x
+
+
+def test_a_symbolic_time_can_be_given_values_at_which_its_polynomial_factors():
+    p = sympy.Symbol("p")
+    time = TwoState(srwsym.example("three-equilibria").teleport(p)).travel_time(0, "1/10")
+    values = [float(time.subs(p, HALF)), float(time.subs(p, 0.5)), sympy.lambdify(p, time)(0.5)]
+    assert values == pytest.approx([0.401069450312843] * 3, rel=1e-14)
+
+
+@pytest.mark.parametrize("modules", [None, "mpmath"])
+@pytest.mark.parametrize(("order", "x0", "x1"), [(3, 0, "1/40"), (3, 1, "39/40"), (4, 0, "1/40")])
+def test_symbolic_times_hold_where_poles_cancel_or_degrees_drop(order, x0, x1, modules):
+    P = srwsym.symbolic_tensor(2, order)
+    symbols, time = sorted(P.free_symbols, key=str), TwoState(P).travel_time(x0, x1)
+    function, compared = sympy.lambdify(symbols, time, modules), 0
+    choices = list(itertools.product((0, 0.5, 1), repeat=len(symbols)))
+    for entries in choices[:: 1 + len(choices) // 100]:
+        try:
+            expected = float(TwoState(P.subs(dict(zip(symbols, entries)))).travel_time(x0, x1))
+        except InputError:  # x1 is not reached
+            continue
+        compared += 1
+        assert function(*map(mpmath.mpf if modules else float, entries)) == pytest.approx(expected, rel=1e-9)
+        assert (
+            modules
+            or order > 3
+            or float(time.subs(dict(zip(symbols, map(Rational, entries))))) == pytest.approx(expected)
+        )
+    assert compared > 25
+
+
+def test_an_end_on_a_cancelled_pole():
+    time = TwoState(srwsym.symbolic_tensor()).travel_time(0, "1/4")
+    assert time.subs(dict(zip(sympy.symbols("a b c d"), (HALF, HALF, 1, 0)))) == sympy.log(2)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_formulas_lambdify(name):
+    model = TwoState(CASES[name])
+    x0, x1 = journey(model)
+    for formula in (model.field, model.potential, model.travel_time(x0, model.x)):
+        values = sympy.lambdify(model.x, formula)(np.array([float(x1)] * 2))
+        assert values == pytest.approx(float(formula.subs(model.x, x1)), rel=1e-7)
+
+
+@pytest.mark.parametrize("start", ["1e-26", "1e-300"])
+@pytest.mark.parametrize("t", ["1e-40", "1", "100"])
+def test_positions_beside_an_equilibrium(start, t):
+    """The field is x(1 − x)/2, which gives the logistic curve."""
+    with mpmath.workdps(40):
+        grown = mpmath.mpf(start) * mpmath.exp(mpmath.mpf(t) / 2)
+        found = TwoState(srwsym.urn([0, "3/4", 1])).position(start, t, 20)
+        assert abs(found / (grown / (1 - mpmath.mpf(start) + grown)) - 1) < 1e-20

@@ -1,13 +1,12 @@
 """From a reading to a tensor, and the choice among several readings of one file."""
 
 import re
-import warnings
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 import numpy as np
 
-from srwsym._base import InputError, Notice, notify
+from srwsym._base import InputError, collected_notices, notify
 from srwsym.formats.tensors._options import Options, Reading, history_note
 from srwsym.tensor import TransitionTensor, as_flattening, order_of
 
@@ -24,10 +23,8 @@ def _is_printed_float(cell: object) -> bool:
 
 
 def _construct(array: np.ndarray, reading: Reading, options: Options) -> tuple[TransitionTensor, list[str]]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", Notice)
-        tensor = TransitionTensor(array, reading.labels, normalize=options.normalize)
-    return tensor, [str(warning.message) for warning in caught if warning.category is Notice]
+    with collected_notices() as rescaled:
+        return TransitionTensor(array, reading.labels, normalize=options.normalize), rescaled
 
 
 def _build(reading: Reading, options: Options) -> tuple[TransitionTensor, list[str]]:

@@ -1,7 +1,6 @@
 """`save`: a tensor to any format that can hold it. What is written is read back before it is kept."""
 
 import io
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
@@ -10,7 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import MAX_DIGITS, InputError, PathLike, long_integers, notify, one_of, write_atomically
+from srwsym._base import (
+    MAX_DIGITS,
+    InputError,
+    PathLike,
+    collected_notices,
+    long_integers,
+    notify,
+    one_of,
+    write_atomically,
+)
 from srwsym.formats.tensors._json import to_json
 from srwsym.formats.tensors._load import parse_tensor
 from srwsym.formats.tensors._options import Options
@@ -198,8 +206,7 @@ def _has_long_entries(P: TransitionTensor) -> bool:
 
 
 def _compare(P: TransitionTensor, data: bytes, format: str) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with collected_notices():
         back = parse_tensor(data, Options())
     exact = np.array_equal(back.exact(), P.exact())
     if P.is_rational:

@@ -1,0 +1,49 @@
+"""Many tensors, one task each."""
+
+import contextlib
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from functools import partial
+
+from srwsym._base import NO_DEADLINE, Deadline, Tasks
+from srwsym.enumeration._fixed_points import DEFAULT_TIME_LIMIT, fixed_points, interrupted
+from srwsym.enumeration._results import FixedPoints
+from srwsym.tensor import TransitionTensor, entries_of, require_tensor
+
+_GRACE_SECONDS = 3.0
+
+
+def fixed_points_batch(
+    tensors: Iterable[TransitionTensor],
+    *,
+    executor: Executor | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+) -> list[FixedPoints]:
+    """`fixed_points` of each tensor, in order, each with its own time limit.
+
+    A task that is lost or overdue is redone here. After Ctrl-C the unfinished ones come back unresolved.
+    """
+    tensors, patience = list(tensors), Deadline.after(time_limit).at_most(DEFAULT_TIME_LIMIT).remaining
+    for P in tensors:
+        require_tensor(P)
+        entries_of(P)
+    results: dict[int, FixedPoints] = {}
+
+    def keep(place: int, found: FixedPoints) -> None:
+        results[place] = found
+        if found.interrupted:
+            raise KeyboardInterrupt
+
+    with contextlib.suppress(KeyboardInterrupt):
+        if executor is None:
+            for place, P in enumerate(tensors):
+                keep(place, fixed_points(P, time_limit=time_limit))
+        else:
+            task = partial(fixed_points, time_limit=time_limit, workers=1)
+            with Tasks(executor, task, patience + _GRACE_SECONDS) as tasks:
+                for place, P in enumerate(tensors):
+                    tasks.submit(place, P)
+                while tasks.pending:
+                    for place, found in tasks.finished(NO_DEADLINE):
+                        keep(place, found)
+    return [results.get(place) or interrupted(P) for place, P in enumerate(tensors)]

@@ -1,0 +1,32 @@
+"""Classes for a first-order chain, which its zero pattern decides however weakly it is coupled."""
+
+import math
+
+import numpy as np
+
+from srwsym.stability._verdict import Stability
+from srwsym.tensor import Face, TransitionTensor, entries_of
+
+
+def chain_class(P: TransitionTensor, dynamics: str) -> Stability:
+    """At a stationary vector, or across the set of them. The flow must be defined."""
+    if dynamics == "flow":
+        return Stability("stable", "every eigenvalue is −1, since M(x) does not depend on x", (), 0)
+    period = math.lcm(*(_period(entries_of(P).pattern(), members) for members in P.recurrent_classes()))
+    if period == 1:
+        return Stability("stable", "the chain is aperiodic, so its powers converge", (), 0)
+    return Stability(
+        "neutral", f"the chain has period {period}, and a stochastic matrix never moves points apart", (), 0
+    )
+
+
+def _period(pattern: np.ndarray, members: Face) -> int:
+    """The greatest common divisor of the lengths of a recurrent class's cycles."""
+    moves = pattern[np.ix_(members, members)]
+    if moves.diagonal().any():
+        return 1
+    from scipy.sparse.csgraph import shortest_path
+
+    steps = shortest_path(moves.T, unweighted=True, indices=0).astype(int)
+    to, source = np.nonzero(moves)
+    return int(np.gcd.reduce(steps[source] + 1 - steps[to]))

@@ -1,0 +1,149 @@
+"""The eigenvalues along a whole continuum, as polynomials whose coefficients are functions on it.
+
+An eigenvalue can become marginal only where it is 0 (for the power method ±1), or where it and its conjugate have the
+sum 0 (the product 1). Take the polynomial whose roots are all those sums, less the roots that always vanish. Where its
+constant term is not zero, no further sum vanishes, and the counts of stable, marginal and unstable eigenvalues stay.
+"""
+
+import functools
+import math
+import operator
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpq_mpoly_ctx
+
+from srwsym._base import Deadline
+from srwsym.algebra import Piece, RootCount, disc_count, evaluate, factors, half_plane_count, rational_flattening
+from srwsym.stability._jacobians import linearise
+from srwsym.tensor import TransitionTensor
+
+
+class SpectralFactor(NamedTuple):
+    coefficients: list[Any]
+    """Integer polynomials in x, from the constant term up. For the flow the roots are scaled by a positive function."""
+    breaks: list[Any]
+    """Irreducible polynomials in x. The counts are constant along any path on which none vanishes."""
+
+    def roots_at(self, x: np.ndarray, dynamics: str, deadline: Deadline) -> RootCount:
+        values = [fmpq(1) * evaluate(c, x) for c in self.coefficients]
+        return (half_plane_count if dynamics == "flow" else disc_count)(values, deadline)
+
+
+def spectral_factors(P: TransitionTensor, piece: Piece, dynamics: str, deadline: Deadline) -> list[SpectralFactor]:
+    """Factors of the characteristic polynomial on the tangent space. The flow must be defined on the piece."""
+    on = _Functions(piece, deadline)
+    x = on.each_reduced(np.fromiter(on.ring.gens()[: P.n_states], dtype=object))
+    M, J = (on.each_reduced(matrix) for matrix in linearise(rational_flattening(P), P.order - 1, x))
+    *face, last = piece.support
+    found = []
+    for block in [face, *_blocks_off(piece.support, J != 0)]:
+        A, mixing = (matrix[np.ix_(block, block)] - matrix[block, last][:, None] for matrix in (J, M))
+        positive = []
+        if dynamics == "flow":  # det(I − M) is positive on each block, so the adjugate serves for the inverse
+            unit = np.eye(len(block), dtype=object)
+            (determinant, *_), adjugate = on.characteristic(unit - mixing)
+            A, positive = on.product(adjugate, A - unit), on.irreducible(determinant)
+        for factor in on.split(on.characteristic(A)[0]):
+            breaks = [p for test in _tests(factor, dynamics, on) for p in on.irreducible(test) if p not in positive]
+            found.append(SpectralFactor(on.integral(factor), breaks))
+    return found
+
+
+def _blocks_off(support: list[int], pattern: np.ndarray) -> list[list[int]]:
+    """F′ is block triangular, over the support and the communicating classes of the other states."""
+    from scipy.sparse.csgraph import connected_components
+
+    others = np.setdiff1d(np.arange(len(pattern)), support)
+    count, component = connected_components(pattern[np.ix_(others, others)], connection="strong")
+    return [others[component == c].tolist() for c in range(count)]
+
+
+class _Functions:
+    """Rational polynomials, reduced by the piece's equations. A polynomial in λ is a list of them, and monic."""
+
+    def __init__(self, piece: Piece, deadline: Deadline) -> None:
+        self.ideal, self.deadline = piece.ideal, deadline
+        self.ring = fmpq_mpoly_ctx.get(self.ideal.ring.names(), "degrevlex")
+        self.basis = [self.ring.from_dict(p.to_dict()) for p in self.ideal.basis]
+        self.each_reduced = np.frompyfunc(self.reduced, 1, 1)
+
+    def reduced(self, value: Any) -> Any:
+        before, value = None, self.ring.constant(1) * value
+        while before is None or value != before:
+            self.deadline.check()
+            before, value = value, functools.reduce(operator.mod, self.basis, value)
+        return value
+
+    def product(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
+        return np.stack([self.each_reduced(row @ right) for row in left])
+
+    def characteristic(self, A: np.ndarray) -> tuple[list[Any], np.ndarray]:
+        """det(λ − A) and the adjugate of A, by Faddeev and LeVerrier's recurrence."""
+        coefficients = [self.ring.constant(1)]
+        power = adjugate = np.zeros_like(A)
+        for k in range(1, len(A) + 1):
+            adjugate = power.copy()
+            for i in range(len(A)):
+                adjugate[i, i] += coefficients[-1]
+            power = self.product(A, adjugate)
+            coefficients.append(-power.trace() / k)
+        return coefficients[::-1], adjugate * (-1) ** (len(A) - 1)
+
+    def integral(self, polynomials: list[Any]) -> list[Any]:
+        scale = math.lcm(*(int(c.q) for p in polynomials for c in p.coeffs()))
+        return [self.ideal.ring.from_dict({m: (c * scale).p for m, c in p.terms()}) for p in polynomials]
+
+    def irreducible(self, polynomial: Any) -> list[Any]:
+        self.deadline.check()
+        return [factor for factor, _ in factors(*self.integral([polynomial]))]
+
+    def split(self, polynomial: list[Any]) -> list[list[Any]]:
+        """Its distinct factors. Only on a linear piece are these the same however the states are numbered."""
+        if not self.ideal.is_linear:
+            return [polynomial]
+        root = self.ring.gens()[-1]
+        whole: Any = sum(c * root**power for power, c in enumerate(polynomial))
+        parts = []
+        for factor, _ in whole.factor()[1]:
+            part = [self.ring.constant(0)] * (factor.degrees()[-1] + 1)
+            for (*monomial, power), c in factor.terms():
+                part[power] += self.ring.term(c, (*monomial, 0))
+            parts.append([c / part[-1] for c in part])
+        return parts
+
+
+def _deflated(polynomial: list[Any], root: int) -> tuple[list[Any], Any]:
+    """Without the roots that always equal `root`, and its value there."""
+    while True:
+        horner = list(polynomial[-1:])
+        for c in polynomial[-2::-1]:
+            horner.append(horner[-1] * root + c)
+        if horner[-1] != 0:
+            return polynomial, horner[-1]
+        polynomial = horner[-2::-1]
+
+
+def _tests(polynomial: list[Any], dynamics: str, on: _Functions) -> Iterator[Any]:
+    flow = dynamics == "flow"
+    for root in (0,) if flow else (1, -1):
+        polynomial, value = _deflated(polynomial, root)
+        yield value
+    degree = len(polynomial) - 1
+    if degree < 2 or all(c.is_constant() for c in polynomial):
+        return
+    pairs = math.comb(degree, 2)
+    sums = [degree]  # of the roots' powers, by Newton's identities
+    for k in range(1, (pairs if flow else 2 * pairs) + 1):
+        lower = sum(polynomial[degree - j] * sums[k - j] for j in range(1, min(k - 1, degree) + 1))
+        sums.append(on.reduced(-lower - (k * polynomial[degree - k] if k <= degree else 0)))
+    pair_sums, of_pairs = [pairs], [on.ring.constant(1)]
+    for k in range(1, pairs + 1):
+        if flow:
+            twice = sum(math.comb(k, j) * sums[j] * sums[k - j] for j in range(k + 1)) - 2**k * sums[k]
+        else:
+            twice = sums[k] ** 2 - sums[2 * k]
+        pair_sums.append(on.reduced(twice) / 2)
+        of_pairs.append(on.reduced(-sum(of_pairs[k - j] * pair_sums[j] for j in range(1, k + 1))) / k)
+    yield _deflated(of_pairs[::-1], 0 if flow else 1)[1]
