@@ -5,6 +5,7 @@ import json
 import traceback
 import warnings
 from collections import Counter
+from functools import partial
 from typing import Any
 
 import click
@@ -27,7 +28,7 @@ def main(first: int, count: int, limit: float, job: str) -> None:
     for seed in range(first, first + count):
         faulthandler.dump_traceback_later(limit + 2)  # shows the step that cannot be interrupted
         try:
-            elapsed, result = timed(lambda P=awkward_tensor(seed): _reported(P, job, limit))  # type: ignore[misc]
+            elapsed, result = timed(partial(_reported, awkward_tensor(seed), job, limit))
         except Exception:
             click.echo(f"seed {seed}: {traceback.format_exc(-4)}")
             outcomes["raised"] += 1

@@ -75,12 +75,6 @@ def antiderivative(stated: Stated = as_claimed) -> Findings:
     )
 
 
-def solved(condition: Any) -> list[dict[Any, Any]]:
-    """Substitutions that may cover a case's equations. The caller proves that they do."""
-    equations = [part.lhs - part.rhs for part in sympy.And.make_args(condition) if isinstance(part, Eq)]
-    return sympy.solve(equations, [a, b, c, d], dict=True) if equations else [{}]
-
-
 def corrected_integral(stated: Stated = as_claimed) -> Findings:
     x0 = sympy.Symbol("x0")
     *cases, last = [tuple(case) for case in MODEL.travel_time(x0, x).args]
@@ -93,14 +87,13 @@ def corrected_integral(stated: Stated = as_claimed) -> Findings:
         here, left = left & condition, left & ~condition
         if prove(~here, TENSORS):
             continue
-        rules = [rule for rule in solved(condition) if not prove(~sympy.And(*map(Eq, rule, rule.values())), here)]
-        results.append(prove(sympy.Or(*(sympy.And(*map(Eq, rule, rule.values())) for rule in rules)), here))
         poles = [power.base for power in time.atoms(sympy.Pow) if power.exp < 0 and not power.base.has(x, x0)]
         roots = [power.base for power in time.atoms(sympy.Pow) if not power.exp.is_integer]
         results.append(prove(sympy.And(*(Ne(pole, 0) for pole in poles), *(root >= 0 for root in roots)), here))
+        if not results[-1]:
+            break
         results.append(identity(time.subs(x, x0)))
-        for rate in (sympy.radsimp(sympy.together(time.diff(x) * f).subs(rule)) for rule in rules):
-            results.append(computed(False) if rate.has(sympy.zoo, sympy.nan) else identity(rate, 1))
+        results.append(identity(sympy.radsimp(sympy.together(time.diff(x) * f)), 1, here))
     results.append(prove(last[1] & Eq(QUADRATIC, 0), left) if last[0] == sympy.oo else computed(False))
     yield decided(
         "the integral, corrected: srwsym's t(x) has t(x0) = 0 and dt/dx · f = 1 in each case, and ∞ only where f ≡ 0",

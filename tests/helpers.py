@@ -3,6 +3,7 @@
 import itertools
 import math
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import sympy
@@ -63,6 +64,11 @@ def awkward_tensor(seed):
             R[other, column] = small.get(kind, Fraction(1, 10**14))
         R[main, column] += 1 - R[:, column].sum()
     return srwsym.TransitionTensor(R.astype(float) if r.random() < 0.25 else R)
+
+
+def case(name):
+    [path] = Path(__file__).parent.glob(f"data/cases/{name}.*")
+    return srwsym.load(path)
 
 
 def renumbered(P, order):

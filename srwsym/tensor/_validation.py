@@ -77,7 +77,7 @@ class Validator:
         totals = weights.sum(axis=0)
         if (totals != denominators).any():
             # Entries that came as floats among exact ones miss 1 by rounding noise alone.
-            has_floats = self.raw.dtype == object and any(isinstance(v, float) for v in self.raw.flat)
+            has_floats = any(isinstance(value, float) for value in self.raw.flat)
             noise = 8 * len(weights) * UNIT_ROUNDOFF if has_floats else 0
             self._check_sums(np.frompyfunc(Fraction, 2, 1)(totals, denominators), Fraction(1), noise)
         return DenseEntries.of_weights(weights)

@@ -1,5 +1,6 @@
 import flint
 import numpy as np
+import pytest
 import sympy
 from flint import fmpq, fmpq_poly
 from helpers import tensors
@@ -9,8 +10,9 @@ from hypothesis import strategies as st
 import srwsym
 from srwsym._base._runtime import Deadline
 from srwsym.algebra._constants import sympy_sign
-from srwsym.algebra._ideals import Ideal, polynomial_ring
+from srwsym.algebra._ideals import Ideal, factors, polynomial_ring
 from srwsym.algebra._root_counts import disc_count, half_plane_count
+from srwsym.algebra._roots import RootSet
 from srwsym.algebra._sympy_forms import polynomial_to_sympy
 
 NEVER = Deadline.after(None)
@@ -61,3 +63,33 @@ def test_no_global_state_changes():
     analysis.points[0].digits(200)
     analysis.two_state.position("0.6", 1, 40)
     assert (flint.ctx.prec, mpmath.mp.prec, np.random.get_state()[1].tolist()) == before  # noqa: NPY002
+
+
+@given(
+    st.lists(st.integers(-(10**6), 10**6), min_size=2, max_size=9).filter(lambda c: c[-1]), st.sampled_from([1, 10**40])
+)
+def test_roots_match_flints(coefficients, scale):
+    for factor, _ in fmpq_poly(coefficients)(fmpq_poly([0, scale])).factor()[1]:
+        roots, theirs = RootSet(factor), [root for root, _ in factor.complex_roots()]
+        ours = [roots.real_root(k, 300) for k in range(roots.real_count)]
+        assert all(
+            z.imag.is_zero() and z.real.overlaps(r) and r.rel_accuracy_bits() > 290 for z, r in zip(theirs, ours)
+        )
+        assert all(sum(z.overlaps(r) for z in theirs) == 1 for r in roots.complex_roots(300))
+        assert len(ours) + len(roots.complex_roots(300)) == len(theirs)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_roots_in_a_tight_cluster(sign):
+    roots = RootSet(fmpq_poly([-1, 3]) ** 2 + sign * fmpq(2, 10**600))
+    assert (roots.real_count, len(roots.complex_roots(64))) == (1 - sign, 1 + sign)
+
+
+def test_factors_with_long_coefficients():
+    x = polynomial_ring(2).gens()[0]
+    assert {str(f) for f, _ in factors((10**30 * x - 1) * (3 * x - 1))} == {str(10**30 * x - 1), str(3 * x - 1)}
+
+
+def test_a_transcendental_zero_gets_no_sign():
+    with pytest.raises(srwsym.OutOfReach):
+        sympy_sign(sympy.tanh(sympy.log(6) - sympy.log(2) - sympy.log(3)) + sympy.sin(1) ** 2 + sympy.cos(1) ** 2 - 1)

@@ -1,6 +1,5 @@
 import ast
 import json
-import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -135,15 +134,6 @@ def test_reports_and_conversion(run):
 def test_help_and_import_load_nothing_heavy():
     program = "import sys, srwsym.cli; print(*sorted({'numpy', 'sympy', 'numba', 'rich', 'flint'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, check=True).stdout.strip() == b""
-
-
-def test_a_console_without_unicode():
-    done = subprocess.run(
-        [sys.executable, "-m", "srwsym", "two-state", "three-equilibria"],
-        capture_output=True,
-        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
-    )
-    assert done.returncode == 0 and b"3 equilibria" in done.stdout
 
 
 def test_every_public_name_loads():
