@@ -35,7 +35,10 @@ def _stamped(function: Callable[..., Any], *arguments: Any) -> tuple[str, Any]:
 class Tasks:
     """If no task reports for `patience` seconds, this process joins in. Leaving the block cancels the rest."""
 
-    def __init__(self, executor: Executor, function: Callable[..., Any], patience: float) -> None:
+    def __init__(
+        self, executor: Executor, function: Callable[..., Any], patience: float, here: Callable[..., Any] | None = None
+    ) -> None:
+        self.here = here or function
         self.executor, self.function, self.patience = executor, function, patience
         self.pending: dict[int, tuple[Future[Any] | None, tuple[Any, ...]]] = {}
         self.trusted = True
@@ -78,7 +81,7 @@ class Tasks:
             self._tell("silent", "no worker has answered in time")
             mine = list(self.pending)[-1:]  # the one that the workers would reach last
         for key in mine[:1]:
-            yield key, self.function(*self._drop(key))
+            yield key, self.here(*self._drop(key))
 
     def _accepted(self, future: Future[Any]) -> list[Any]:
         if future.cancelled() or future.exception() is not None:

@@ -19,8 +19,9 @@ def cluster(address: str | None, workers: int | None) -> Iterator[tuple[Executor
         yield None, workers
         return
     distributed = import_extra("distributed", "cluster")
-    for name in ("distributed", "asyncio", "tornado"):  # they log a traceback for each lost connection
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith(("distributed", "asyncio", "tornado")):  # they log a traceback for each lost connection
+            logging.getLogger(name).disabled = True
     unreachable = InputError(f"no Dask scheduler answers at {shorten(address)}; start one with 'dask scheduler'")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)

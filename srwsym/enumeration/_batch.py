@@ -10,7 +10,8 @@ from srwsym.enumeration._fixed_points import DEFAULT_TIME_LIMIT, fixed_points, i
 from srwsym.enumeration._results import FixedPoints
 from srwsym.tensor import TransitionTensor, entries_of, require_tensor
 
-_GRACE_SECONDS = 3.0
+_GRACE_SECONDS = 2.0
+_LAST_SECONDS = 0.5
 
 
 def fixed_points_batch(
@@ -29,6 +30,13 @@ def fixed_points_batch(
         entries_of(P)
     results: dict[int, FixedPoints] = {}
 
+    whole = Deadline.after(None if time_limit is None else time_limit * max(1, len(tensors)))
+
+    def redone(P: TransitionTensor) -> FixedPoints:
+        """Waiting in vain must not make the batch longer than its tensors in turn would be."""
+        seconds = max(whole.remaining, _LAST_SECONDS)
+        return fixed_points(P, time_limit=None if time_limit is None else min(time_limit, seconds))
+
     def keep(place: int, found: FixedPoints) -> None:
         results[place] = found
         if found.interrupted:
@@ -40,7 +48,7 @@ def fixed_points_batch(
                 keep(place, fixed_points(P, time_limit=time_limit))
         else:
             task = partial(fixed_points, time_limit=time_limit, workers=1)
-            with Tasks(executor, task, patience + _GRACE_SECONDS) as tasks:
+            with Tasks(executor, task, patience + _GRACE_SECONDS, redone) as tasks:
                 for place, P in enumerate(tensors):
                     tasks.submit(place, P)
                 while tasks.pending:

@@ -8,18 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import InputError
+from srwsym._base import NO_DEADLINE, Deadline, InputError, OutOfReach
 from srwsym.numerics._map import FloatMap, onto_simplex
 from srwsym.tensor import TransitionTensor, closure, spell_faces, stationary_vector
 
 _FLOOR = 1e-30
+_MAX_STEPS = 2_000_000
 _LSODA_LOCK = threading.Lock()  # before SciPy 1.17 it solves one problem at a time in a process
 
 
 class Field:
     """The field on the smallest invariant face through `start`, which no trajectory from there leaves."""
 
-    def __init__(self, F: FloatMap, start: np.ndarray) -> None:
+    def __init__(self, F: FloatMap, start: np.ndarray, deadline: Deadline = NO_DEADLINE) -> None:
+        self.deadline = deadline
         P, support = F.tensor, np.flatnonzero(start).tolist()
         if len(classes := P.recurrent_classes(support)) > 1:
             raise InputError(
@@ -45,11 +47,20 @@ class Field:
         return self.stationary(x) - x
 
     def solve(self, start: np.ndarray, duration: float, tolerance: float = 1e-10, **options: Any) -> Any:
-        from scipy.integrate import solve_ivp
+        from scipy.integrate import LSODA, solve_ivp
 
-        # LSODA, because the field is stiff where M(x) is nearly reducible.
+        steps, deadline = iter(range(_MAX_STEPS)), self.deadline
+
+        class Bounded(LSODA):  # LSODA, because the field is stiff where M(x) is nearly reducible
+            def step(self) -> Any:
+                if deadline.passed:
+                    raise OutOfReach("time ran out while integrating the flow")
+                if next(steps, None) is None:
+                    raise OutOfReach(f"the flow needs over {_MAX_STEPS:,} steps; shorten it, or teleport a little")
+                return super().step()
+
         with _LSODA_LOCK:
-            return solve_ivp(self, (0, duration), start, "LSODA", rtol=tolerance, atol=tolerance * 1e-3, **options)
+            return solve_ivp(self, (0, duration), start, Bounded, rtol=tolerance, atol=tolerance * 1e-3, **options)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -32,7 +32,7 @@ class PeriodicOrbit:
 
 
 def find_periodic_orbit(F: FloatMap, start: np.ndarray, deadline: Deadline) -> PeriodicOrbit | None:
-    field, x = Field(F, start), start
+    field, x = Field(F, start, deadline), start
     for _ in range(_LEGS):
         x = field.solve(x, _LEG, 1e-7).y[:, -1]
         if deadline.passed or np.abs(field(0, x)).sum() < 1e-6:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError, PathLike, Progress, no_progress
+from srwsym._base import Deadline, InputError, OutOfReach, PathLike, Progress, no_progress
 from srwsym.closed_form import TwoState
 from srwsym.enumeration import DEFAULT_TIME_LIMIT, fixed_points, uniqueness_tests
 from srwsym.numerics import find_periodic_orbit
@@ -67,13 +67,13 @@ def _gather_evidence(analysis: Analysis, witness: Witness, progress: Progress) -
         analysis.cross_checks.append(CrossCheck("closed form", SKIPPED, "its coefficients would be enormous"))
     elif P.n_states == 2 and not witness.deadline.passed:
         analysis.two_state = TwoState(P)
-        analysis.cross_checks.append(check_two_state(analysis.two_state, analysis.fixed_points))
+        analysis.cross_checks.append(check_two_state(analysis.two_state, analysis.fixed_points, witness.deadline))
     for index, point in enumerate(analysis.points):
         if not point.flow.defined:
             analysis.nearby[index] = witness.nearby_trajectories(point.x)
     if analysis.warning and P.n_states > 2:
         start = witness.generator.dirichlet(np.ones(P.n_states))
-        with contextlib.suppress(InputError):  # the trajectory reached a chain that floats cannot resolve
+        with contextlib.suppress(InputError, OutOfReach):  # a chain that floats cannot resolve, or no time
             analysis.periodic_orbit = find_periodic_orbit(witness.F, start, witness.deadline.at_most(20.0))
 
 

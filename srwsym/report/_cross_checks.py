@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError
+from srwsym._base import Deadline, InputError, OutOfReach
 from srwsym.enumeration import FixedPoints, bezout_bound, fixed_points
 from srwsym.numerics import Field, FloatMap, iterate, onto_simplex, simulate
 from srwsym.report._matching import (
@@ -27,6 +27,7 @@ _LARGE_TENSOR = 200_000  # entries
 _MANY_STATES = 60
 _WALKERS, _STEPS = 4, 10**6
 _TOLERANCE = 1e-12
+_FLOW_SECONDS = 10.0  # for one trajectory; a field that floats make jump would take all the time
 
 
 @dataclass(frozen=True)
@@ -160,13 +161,13 @@ class Witness:
 
     def _follow_flow(self, x: np.ndarray) -> Outcome:
         try:
-            field = Field(self.F, x)
+            field = Field(self.F, x, self.deadline.at_most(_FLOW_SECONDS))
             for duration in (40.0, 160.0, 200.0):
                 x = onto_simplex(field.solve(x, duration, 1e-9).y[:, -1])
                 if self.F.residual(x) < 1e-8:
                     return match(self.found, self.F, x)
-                if self.deadline.passed:
-                    return Outcome(NO_CONVERGENCE, "had not settled when time ran out")
+        except OutOfReach:
+            return Outcome(NO_CONVERGENCE, "had not settled when time ran out")
         except InputError:
             return Outcome(INCONCLUSIVE, "a chain that is reducible in floating point")
         return Outcome(NO_CONVERGENCE, "had not settled by t = 400")
@@ -216,8 +217,8 @@ class Witness:
         for direction in self._in_time(self._starts(6)):
             start = 0.999 * x + 0.001 * direction
             try:
-                path = Field(self.F, start).solve(start, 40.0, 1e-6).y.T
-            except InputError:
+                path = Field(self.F, start, self.deadline.at_most(_FLOW_SECONDS)).solve(start, 40.0, 1e-6).y.T
+            except (InputError, OutOfReach):
                 fates["could not be followed"] += 1
                 continue
             distances = np.abs(path - x).sum(axis=1)

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from srwsym._base import Deadline, InputError, OutOfReach
 from srwsym.algebra import sympy_float
 from srwsym.closed_form import TwoState
 from srwsym.enumeration import FixedPoints
@@ -14,7 +15,14 @@ from srwsym.report._matching import AGREES, CONTRADICTION, INCONCLUSIVE, nearest
 _METHOD = "closed form"
 
 
-def check_two_state(model: TwoState, found: FixedPoints) -> CrossCheck:
+def check_two_state(model: TwoState, found: FixedPoints, deadline: Deadline) -> CrossCheck:
+    try:
+        return _compare(model, found, deadline.at_most(10.0))
+    except (InputError, OutOfReach):
+        return CrossCheck(_METHOD, INCONCLUSIVE, "the flow could not be followed in floating point")
+
+
+def _compare(model: TwoState, found: FixedPoints, deadline: Deadline) -> CrossCheck:
     from scipy.integrate import quad
 
     equilibria = [equilibrium for equilibrium in model.equilibria if equilibrium.multiplicity]
@@ -35,7 +43,7 @@ def check_two_state(model: TwoState, found: FixedPoints) -> CrossCheck:
     if time > 1e4:
         return CrossCheck(_METHOD, INCONCLUSIVE, "the field is too weak to integrate in floating point")
     start = np.array([float(x0), float(1 - x0)])
-    field = Field(FloatMap(found.tensor), start)
+    field = Field(FloatMap(found.tensor), start, deadline)
     by_quadrature, quadrature_error, *_ = quad(
         lambda x: 1 / field(0, np.array([x, 1 - x]))[0], float(x0), float(x1), full_output=1
     )
