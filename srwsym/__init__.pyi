@@ -5,7 +5,7 @@ from .closed_form import TwoState
 from .enumeration import FixedPoint, FixedPoints, fixed_points, fixed_points_batch
 from .families import Bifurcations, bifurcations
 from .formats import Trajectories, load, load_trajectories, save
-from .learning import Fit, fit
+from .learning import Fit, bootstrap, fit
 from .models import example, examples, mendelian, random_tensor, symbolic_tensor, urn
 from .numerics import Simulation, Solution, flow, next_state_law, occupation_law, simulate, solve
 from .ranking import multilinear_pagerank
@@ -30,6 +30,7 @@ __all__ = [
     "TwoState",
     "analyze",
     "bifurcations",
+    "bootstrap",
     "chain_distributions",
     "claims",
     "example",

@@ -10,7 +10,7 @@ from ._errors import (
     shorten,
     whole_number,
 )
-from ._files import PathLike, read_bytes, write_atomically
+from ._files import PathLike, read_bytes, read_limited, write_atomically
 from ._jit import kernel
 from ._limits import (
     MAX_DECIMAL_EXPONENT,
@@ -24,6 +24,7 @@ from ._limits import (
     MAX_TERMS,
 )
 from ._runtime import NO_DEADLINE, Deadline, Progress, no_progress, worker_count
+from ._settings import ONE_BLAS_THREAD
 from ._tasks import Tasks, source_fingerprint
 from ._text import counted, for_console, in_ascii, long_integers, printable, spell_vector
 
@@ -38,6 +39,7 @@ __all__ = [
     "MAX_OUTPUT_DIGITS",
     "MAX_TERMS",
     "NO_DEADLINE",
+    "ONE_BLAS_THREAD",
     "Deadline",
     "InputError",
     "Notice",
@@ -58,6 +60,7 @@ __all__ = [
     "os_reason",
     "printable",
     "read_bytes",
+    "read_limited",
     "shorten",
     "source_fingerprint",
     "spell_vector",

@@ -6,28 +6,33 @@ import shutil
 import sys
 from contextlib import nullcontext
 from pathlib import Path
+from typing import IO
 
 from srwsym._base._errors import InputError, os_reason
 from srwsym._base._limits import MAX_FILE_BYTES
 
 PathLike = str | os.PathLike[str]
+_TOO_LARGE = f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB"
 
 
 def read_bytes(path: PathLike) -> bytes:
     """The contents of a file, or of standard input for `-`."""
-    too_large = InputError(f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB")
-    data = bytearray()
     try:
         if path != "-" and os.path.getsize(path) > MAX_FILE_BYTES:
-            raise too_large
+            raise InputError(_TOO_LARGE)
         with open(path, "rb") if path != "-" else nullcontext(sys.stdin.buffer) as stream:
-            while piece := stream.read(1 << 20):
-                data += piece
-                if len(data) > MAX_FILE_BYTES:
-                    raise too_large
+            return read_limited(stream)
     except OSError as error:
         raise InputError(f"cannot be read ({os_reason(error)}); check the path") from None
-    if not data.strip():
+
+
+def read_limited(stream: IO[bytes]) -> bytes:
+    data = bytearray()
+    while piece := stream.read(1 << 20):
+        data += piece
+        if len(data) > MAX_FILE_BYTES:
+            raise InputError(_TOO_LARGE)
+    if not data or data.isspace():
         raise InputError("the file is empty")
     return bytes(data)
 

@@ -2,34 +2,23 @@
 
 import re
 import sys
-import threading
 import unicodedata
-from contextlib import ContextDecorator
+from collections.abc import Callable
 from typing import Any
 
-
-class _LongIntegers(ContextDecorator):
-    """Python's limit belongs to the process, so the last thread to leave puts it back."""
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._limit = threading.Lock(), 0, 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            self._limit = self._limit if self._users else sys.get_int_max_str_digits()
-            self._users += 1
-            sys.set_int_max_str_digits(0)
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            sys.set_int_max_str_digits(0 if self._users else self._limit)
+from srwsym._base._settings import ProcessSetting
 
 
-_LONG_INTEGERS = _LongIntegers()
+def _lift_digit_limit() -> Callable[[], object]:
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    return lambda: sys.set_int_max_str_digits(limit)
 
 
-def long_integers() -> _LongIntegers:
+_LONG_INTEGERS = ProcessSetting(_lift_digit_limit)
+
+
+def long_integers() -> ProcessSetting:
     """Exact results can pass the 4,300 digits that Python prints by default. A context, or a decorator."""
     return _LONG_INTEGERS
 

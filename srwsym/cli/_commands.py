@@ -3,7 +3,7 @@
 import click
 
 from srwsym import __version__
-from srwsym.cli import _data, _dynamics, _search
+from srwsym.cli import _data, _dynamics, _learning, _search
 from srwsym.cli._program import Program
 
 
@@ -17,7 +17,7 @@ from srwsym.cli._program import Program
         _dynamics.bifurcations,
         _dynamics.solve,
         _dynamics.simulate,
-        _data.fit,
+        _learning.fit,
         _data.convert,
         _data.examples,
     ],

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
-def _together(*decorators: Decorator) -> Decorator:
+def together(*decorators: Decorator) -> Decorator:
     def apply(command: Callable[..., Any]) -> Callable[..., Any]:
         for decorator in reversed(decorators):
             command = decorator(command)
@@ -65,25 +65,28 @@ time_limit = click.option(
     metavar="SECONDS",
     help="Then stop with what was found; inf for none.",
 )
-text_file = _together(
+text_file = together(
     click.option("--variable", metavar="NAME", help="The array or sheet to read."),
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1251."),
 )
-tensor_file = _together(
-    click.option("--normalize", is_flag=True, help="Rescale each column, as for counts."),
-    click.option(
-        "--layout",
-        type=click.Choice(["columns", "rows", "coordinates"]),
-        help="One column or row per history, or one line per entry.",
-    ),
-    click.option(
-        "--history", type=click.Choice(["oldest-first", "last-first"]), help="How a row's history is written."
-    ),
-    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
-    text_file,
-)
-surfer = _together(alpha, teleport)
-search = _together(
+
+
+def _tensor_file(*more_layouts: str) -> Decorator:
+    layouts = click.Choice(["columns", "rows", "coordinates", *more_layouts])
+    histories = click.Choice(["oldest-first", "last-first"])
+    return together(
+        click.option("--normalize", is_flag=True, help="Rescale each column, as for counts."),
+        click.option("--layout", type=layouts, help="One column or row per history, or one line per entry."),
+        click.option("--history", type=histories, help="How a row's history is written."),
+        click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+        text_file,
+    )
+
+
+tensor_file = _tensor_file()
+tensor_or_sequence_file = _tensor_file("lines", "long", "wide")
+surfer = together(alpha, teleport)
+search = together(
     click.option("--digits", type=click.IntRange(1, MAX_OUTPUT_DIGITS), help="Significant digits.  [default: 6]"),
     click.option("--engine", type=click.Choice(["auto", "subdivision", "exact"]), default="auto", show_default=True),
     time_limit,

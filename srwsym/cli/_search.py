@@ -6,9 +6,10 @@ from typing import Any
 import click
 
 import srwsym
-from srwsym._base import InputError, printable, write_atomically
+from srwsym._base import Deadline, InputError, printable, write_atomically
 from srwsym.cli import _options as option
 from srwsym.cli._executors import cluster, processes
+from srwsym.cli._learning import FITTING, READING, fitted, resampled, sequence_options
 from srwsym.cli._terminal import CONTRADICTED, DONE, INCOMPLETE, deliver, draw, progress_bar, say, show, show_json
 
 _SEARCH_OPTIONS = ("engine", "time_limit", "workers", "scheduler", "resume")
@@ -50,7 +51,8 @@ def _draw(found: Any, path: str | None) -> None:
 
 
 @click.command()
-@option.source
+@click.argument("source", required=False)
+@click.option("--data", metavar="FILE", help="In place of SOURCE: fit these sequences, and compare with them.")
 @option.surfer
 @option.as_json
 @option.output("--html", help="Write a report that opens offline.")
@@ -58,9 +60,11 @@ def _draw(found: Any, path: str | None) -> None:
 @option.plot
 @option.seed
 @option.search
-@option.tensor_file
+@option.tensor_or_sequence_file
+@sequence_options
 def analyze(
-    source: str,
+    source: str | None,
+    data: str | None,
     as_json: bool,
     html: str | None,
     latex: str | None,
@@ -71,12 +75,14 @@ def analyze(
     **rest: Any,
 ) -> int:
     """Find, classify and cross-check every fixed point."""
-    option.refuse_overwriting([source], html, latex, plot, save)
+    if (source is None) == (data is None):
+        raise InputError("give a tensor as SOURCE, or sequences as --data FILE, and not both")
+    option.refuse_overwriting([source, data, rest["test"]], html, latex, plot, save)
     if as_json and latex == "-":
         raise InputError("--json and --latex would both print; give --latex a file")
     search = {name: rest.pop(name) for name in _SEARCH_OPTIONS}
-    analysis = _run(srwsym.analyze, option.read_tensor(source, **rest), rng=seed, **search)
-    title, shown = f"Fixed points of {click.format_filename(source, shorten=True)}", digits or 6
+    analysis = _analyze_data(data, seed, search, rest) if data else _analyze_tensor(str(source), seed, search, rest)
+    title, shown = f"Fixed points of {click.format_filename(str(source or data), shorten=True)}", digits or 6
     deliver(
         lambda: _save(analysis.fixed_points, save),
         lambda: _draw(analysis.fixed_points, plot),
@@ -86,7 +92,35 @@ def analyze(
     )
     if analysis.contradicted:
         return CONTRADICTED
-    return DONE if analysis.complete and not analysis.interrupted else INCOMPLETE
+    fitted_fully = not analysis.observed or analysis.observed.fit.converged
+    resampled_fully = not analysis.bootstrap or analysis.bootstrap.samples == analysis.bootstrap.requested
+    return DONE if analysis.complete and fitted_fully and resampled_fully and not analysis.interrupted else INCOMPLETE
+
+
+def _refuse(options: dict[str, Any], names: tuple[str, ...], why: str) -> None:
+    for name in names:
+        if (value := options.pop(name)) is not None and (value is not False or name == "header"):
+            raise InputError(f"--{name} is {why}")
+
+
+def _analyze_tensor(source: str, seed: int, search: dict[str, Any], options: dict[str, Any]) -> Any:
+    _refuse(options, READING + FITTING, "for sequences; give the file as --data FILE")
+    return _run(srwsym.analyze, option.read_tensor(source, **options), rng=seed, **search)
+
+
+def _analyze_data(path: str, seed: int, search: dict[str, Any], options: dict[str, Any]) -> Any:
+    _refuse(options, ("normalize", "history", "decimal"), "for a tensor's file, not for --data")
+    alpha, teleport, test, smoothing, samples = map(options.pop, ("alpha", "teleport", *FITTING))
+    deadline = Deadline.after(search["time_limit"])
+    result = fitted(
+        path, test, smoothing, options, time_limit=deadline.remaining / 2, rng=seed, workers=search["workers"]
+    )
+    search["time_limit"] = deadline.remaining / (2 if samples else 1)
+    analysis = _run(srwsym.analyze, option.teleported(result.tensor, alpha, teleport), fit=result, rng=seed, **search)
+    if not analysis.interrupted:
+        surfer = {"alpha": alpha, "v": option.vector(teleport)}
+        analysis.bootstrap = resampled(result, samples, rng=seed, time_limit=deadline.remaining, **surfer)
+    return analysis
 
 
 @click.command("fixed-points")

@@ -4,11 +4,10 @@ import csv
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from srwsym._base import InputError
-from srwsym.formats._decoding import content_lines
 from srwsym.tensor import parse_number
 
 _SAMPLE_LINES = 40
@@ -34,9 +33,9 @@ def clean_cell(cell: str) -> str:
     return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
 
 
-def split_rows(text: str, *, numbers: bool) -> Iterator[Row]:
+def split_rows(numbered_lines: Iterable[tuple[int, str]], *, numbers: bool) -> Iterator[Row]:
     """With `numbers`, a comma may be a decimal mark and `|` a bar between panels."""
-    lines = ((number, line) for number, line in content_lines(text) if not (len(line) > 2 and _RULE.fullmatch(line)))
+    lines = ((number, line) for number, line in numbered_lines if not (len(line) > 2 and _RULE.fullmatch(line)))
     head = list(itertools.islice(lines, _SAMPLE_LINES))
     declared = re.fullmatch(r'"?sep=(.)"?\W*', head[0][1]) if head else None
     if declared:
@@ -71,6 +70,8 @@ def _delimiter(sample: list[str], numbers: bool) -> str:
         return ";"
     if usual("|") and splits_cleanly("|") and not (usual(",") and all(line.count("|") == 1 for line in body)):
         return "|"
+    if not (numbers or usual(",")) and any(map(usual, (" > ", " -> ", " → "))):
+        return "\t"  # each line is one path
     return "," if usual(",") and not (numbers and all(map(_has_decimal_commas, body))) else " "
 
 

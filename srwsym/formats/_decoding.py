@@ -41,7 +41,9 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise InputError(f"it is not {encoding} text; name its encoding with encoding= (--encoding)") from None
         _refuse_damaged_utf8(data)
         guessed, text = True, data.decode("cp1252", errors="replace")
-    text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", _LINE_END.sub("\n", text))).rstrip("\0")
+    if not text.isascii() or any(mark in text for mark in "\r\x0b\x0c\x1a"):
+        text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", _LINE_END.sub("\n", text)))
+    text = text.rstrip("\0")
     if _BINARY.search(text):
         raise InputError("it is neither text nor a format that srwsym reads; save it as CSV, xlsx, .npy or .mat")
     if guessed:
@@ -60,13 +62,19 @@ def _refuse_damaged_utf8(data: bytes) -> None:
         )
 
 
-def content_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line that holds more than a comment, with its number."""
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     number = start = 0
     while start < len(text):
         end = text.find("\n", start)
         end = len(text) if end < 0 else end
         line, number, start = text[start:end], number + 1, end + 1
+        if line and not line.isspace():
+            yield number, line
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that holds more than a comment, with its number."""
+    for number, line in numbered_lines(text):
         if "#" in line or "%" in line or "//" in line or line.startswith("```"):
             line = _without_comment(re.sub(" {2,}", " ", line))
         if line and not line.isspace():

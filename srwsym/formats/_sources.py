@@ -1,13 +1,17 @@
 """What kind of thing a source is, and errors that name it."""
 
+import bz2
+import gzip
 import io
+import lzma
 import os
+import struct
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from srwsym._base import MAX_FILE_BYTES, InputError, printable, shorten
+from srwsym._base import MAX_FILE_BYTES, InputError, printable, read_limited, shorten
 from srwsym.formats._cells import Row
 
 
@@ -44,6 +48,25 @@ def reading(kind: str) -> Iterator[None]:
         raise InputError(f"it looks like {kind} but is damaged ({shorten(error, 80)[1:-1]}); save it again") from None
 
 
+def unpacked(data: bytes) -> bytes:
+    """The contents of a gzip, bzip2 or xz file, or any other data as they are."""
+    openers: dict[bytes, Any] = {b"\x1f\x8b\x08": gzip.open, b"BZh91AY&SY": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+    for mark, opener in openers.items():
+        if data.startswith(mark):
+            with reading("a compressed file"), opener(io.BytesIO(data)) as stream:
+                return read_limited(stream)
+    return data
+
+
+def _is_matlab_4(data: bytes) -> bool:
+    """It has no mark, only five integers: a type, the size, whether it is complex, and the length of the name."""
+    for order in "<>" if len(data) > 22 else ():
+        kind, rows, columns, imaginary, length = struct.unpack(f"{order}5i", data[:20])
+        if 0 <= kind < 1100 and min(rows, columns) > 0 and imaginary in (0, 1) and 1 < length < 256:
+            return data[19 + length : 20 + length] == b"\0"
+    return False
+
+
 def binary_kind(data: bytes) -> str | None:
     if data.startswith(b"\x93NUMPY"):
         return "npy"
@@ -51,7 +74,7 @@ def binary_kind(data: bytes) -> str | None:
         raise InputError("it is an HDF5 or MATLAB 7.3 file; in MATLAB write it with save(file, 'P', '-v7')")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or encrypted Excel file; save it as .xlsx or CSV")
-    if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI"):
+    if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or _is_matlab_4(data):
         return "mat"
     if not data.startswith(b"PK\x03\x04"):
         return None

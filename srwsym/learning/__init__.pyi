@@ -1,3 +1,4 @@
-from ._fit import Fit, fit
+from ._bootstrap import Bootstrap, bootstrap
+from ._fit import Fit, fit, unseen_errors
 
-__all__ = ["Fit", "fit"]
+__all__ = ["Bootstrap", "Fit", "bootstrap", "fit", "unseen_errors"]

@@ -1,24 +1,20 @@
-"""The paper's maximum-likelihood problem: maximise Σ log Σ_k w_k·P[next, last, k] over tensors P."""
+"""`fit`, and what it returns."""
 
 import math
 from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import partial
-from threading import Event
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from srwsym._base import InputError, Progress, counted, no_progress, worker_count
-from srwsym.display import Displayable, Document, Table, Verdict
-from srwsym.formats import Packed, Trajectories, packed
-from srwsym.learning._panel import PanelFit, fit_panel
-from srwsym.learning._passes import count_pass, likelihood_pass, squared_error
+from srwsym._base import Deadline, InputError, Progress, counted, no_progress, notify, shorten, worker_count
+from srwsym.display import Displayable, Document, Heading, Table, Verdict
+from srwsym.formats import Packed, Trajectories, load_trajectories, packed
+from srwsym.learning._estimate import Estimator, held_out, prediction_errors
 from srwsym.tensor import TransitionTensor, check_size
 
 Data = Trajectories | Iterable[Sequence[Any]]
-_THREADED_TRANSITIONS = 200_000
+_LOOSE_TOLERANCE = 1e-2  # for fits that are only compared
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,7 +22,7 @@ class Fit(Displayable):
     tensor: TransitionTensor
     log_likelihood: float
     gap: float
-    """A proved bound on how far `log_likelihood` is below the optimum."""
+    """A proved bound on how far the log-likelihood, plus any smoothing term, is below the optimum."""
     converged: bool
     transitions: int
     unvisited: list[tuple[str, str]]
@@ -36,28 +32,36 @@ class Fit(Displayable):
     rmse: dict[str, float] | None
     """Errors on the test data if given, else on the training data; None without a third state to predict."""
     rmse_on: str
+    data: Trajectories | None = None
+    smoothing: float = 0.0
+    left_out: int = 0
+    """Test transitions that were not scored, because they involve a state that training never saw."""
 
     def score(self, data: Data) -> dict[str, float]:
         """Each model's root mean square of 1 − p(the state that came), from each third state on."""
-        errors = _errors(self.tensor, self.baselines, packed(_as_trajectories(data), self.tensor.names))
+        errors = prediction_errors(self.tensor.to_numpy(), self.baselines, _for_scoring(data, self.tensor.names)[0])
         if errors is None:
-            raise InputError("no test sequence has three states, so there is nothing to score")
+            raise InputError("no test sequence has three known states in a row, so there is nothing to score")
         return errors
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "log_likelihood": self.log_likelihood,
-            "gap": self.gap,
+            "gap": self.gap if math.isfinite(self.gap) else None,
             "converged": self.converged,
+            "smoothing": self.smoothing,
             "rmse": self.rmse,
             "rmse_on": self.rmse_on,
+            "left_out": self.left_out,
             "states": list(self.tensor.names),
             "transitions": self.transitions,
             "unvisited": [list(history) for history in self.unvisited],
+            "data": None if self.data is None else self.data.to_dict(),
         }
 
     def _summary(self) -> str:
-        return f"log-likelihood {self.log_likelihood:.4f}, proved within {self.gap * 1.05:.1e} of the optimum"
+        optimum = f"the optimum with smoothing {self.smoothing:g}" if self.smoothing else "the optimum"
+        return f"log-likelihood {self.log_likelihood:.4f}, proved within {self.gap * 1.05:.1e} of {optimum}"
 
     def _document(self) -> Document:
         document: Document = [
@@ -67,12 +71,19 @@ class Fit(Displayable):
         if self.rmse:
             rows = [[model.replace("_", " "), f"{error:.6f}"] for model, error in self.rmse.items()]
             document.append(Table(["model", f"RMSE on the {self.rmse_on} data"], rows))
+        if self.left_out:
+            document.append(
+                f"Not scored: {counted(self.left_out, 'test transition')} with a state that training never saw."
+            )
         if self.unvisited:
             listed = ", ".join(f"({last}, {drawn})" for last, drawn in self.unvisited[:8])
             document.append(
                 f"The data never visit {counted(len(self.unvisited), 'history', 'histories')}, so say little or "
                 f"nothing about those columns. As (last, history): {listed}{', …' if len(self.unvisited) > 8 else ''}"
             )
+        if self.data is not None:
+            summary, *account = self.data._document()
+            document += [Heading(f"What was read: {summary.text}"), *account]  # type: ignore[union-attr]
         return document
 
     def __repr__(self) -> str:
@@ -84,69 +95,89 @@ def fit(
     test: Data | None = None,
     *,
     tolerance: float = 1e-4,
+    smoothing: float | str = 0.0,
+    time_limit: float | None = None,
+    rng: Any = None,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Fit:
-    """The third-order tensor of greatest likelihood, to within `tolerance` in log-likelihood."""
+    """The third-order tensor of greatest likelihood, to within `tolerance` in log-likelihood.
+
+    `smoothing` adds that many imagined moves of the first-order chain to each column. `"auto"` chooses it on
+    held-out sequences, drawn by `rng`. After `time_limit` seconds the result has the gap reached so far.
+    """
     if not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tolerance}")
-    data = _as_trajectories(data)
+    if smoothing != "auto" and (isinstance(smoothing, str) or not 0 <= smoothing <= 1e9):
+        raise InputError(f"the smoothing must be a number from 0 to 1e9, or 'auto', not {shorten(smoothing)}")
+    deadline, data = Deadline.after(time_limit), _as_trajectories(data)
     n, labels, train = len(data.labels), data.labels, packed(data, data.labels)
     check_size(n, 3)
-    scored = train if test is None else packed(_as_trajectories(test), labels)
-    pairs, triples, met = count_pass(train.states, train.bounds, n)
-    if n < 2 or not pairs.any():
+    if n < 2 or np.diff(train.bounds).max() < 2:
         raise InputError("fitting needs at least two different states, and a sequence of at least two states")
-    stop = Event()
-    panels: list[PanelFit] = []
-    threads = worker_count(workers) if pairs.sum() > _THREADED_TRANSITIONS else 1
-    with ThreadPoolExecutor(threads) as pool:
-        passes = (partial(likelihood_pass, train.states, train.bounds, last) for last in range(n))
-        futures = [
-            pool.submit(fit_panel, each, pairs[:, last], tolerance / n, stop) for last, each in enumerate(passes)
-        ]
-        try:
-            for future in futures:
-                progress("fitting", len(panels) / n)
-                panels.append(future.result())
-        finally:  # on Ctrl-C the threads must not finish the whole job first
-            stop.set()
-            pool.shutdown(cancel_futures=True)
-    tensor = TransitionTensor(np.stack([panel.weights for panel in panels], axis=1), labels, normalize=True)
-    visits = np.bincount(train.states, minlength=n)
-    baselines = {
-        "zeroth_order": _shares(visits),
-        "first_order": _shares(pairs),
-        "second_order": _shares(triples),
-    }
-    gap = math.fsum(panel.gap for panel in panels)
+    scored, left_out = (train, 0) if test is None else _for_scoring(test, labels)
+    estimator = Estimator(n, tolerance, worker_count(workers), deadline)
+    if isinstance(smoothing, str):
+        trials = replace(estimator, tolerance=_LOOSE_TOLERANCE, deadline=deadline.at_most(0.7 * deadline.remaining))
+        smoothing = trials.best_smoothing(train, np.random.default_rng(rng), progress)
+    found = estimator.estimate(train, smoothing, progress)
+    tensor = TransitionTensor(found.weights, labels, normalize=True)
     return Fit(
         tensor,
-        math.fsum(panel.log_likelihood for panel in panels),
-        gap,
-        gap < tolerance,
-        int(pairs.sum()),
-        [(labels[last], labels[drawn]) for last, drawn in np.argwhere(~met)],
-        baselines,
-        _errors(tensor, baselines, scored),
+        found.log_likelihood,
+        found.gap,
+        found.gap < tolerance,
+        int((np.diff(train.bounds) - 1) @ train.copies),
+        [(labels[last], labels[drawn]) for last, drawn in np.argwhere(~found.visited).tolist()],
+        found.baselines,
+        prediction_errors(tensor.to_numpy(), found.baselines, scored),
         "training" if test is None else "test",
+        data,
+        float(smoothing),
+        left_out,
+    )
+
+
+def refitting(result: Fit, deadline: Deadline) -> tuple[Estimator, Packed]:
+    """For fitting parts or resamples of the same data."""
+    if result.data is None:
+        raise InputError("this fit does not hold its data; make it with srwsym.fit")
+    labels = result.data.labels
+    return Estimator(len(labels), _LOOSE_TOLERANCE, worker_count(None), deadline), packed(result.data, labels)
+
+
+def unseen_errors(result: Fit, generator: np.random.Generator, deadline: Deadline) -> dict[str, float] | None:
+    """Errors on data that the models were not fitted to: the test data, or else a part held out of a second fit."""
+    if result.rmse_on == "test":
+        return result.rmse
+    estimator, data = refitting(result, deadline)
+    train, test, first = held_out(data, generator)
+    found = estimator.estimate(train, result.smoothing)
+    return (
+        None
+        if deadline.passed
+        else prediction_errors(found.weights / found.weights.sum(axis=0), found.baselines, test, first)
     )
 
 
 def _as_trajectories(data: Data) -> Trajectories:
+    if hasattr(data, "columns"):
+        return load_trajectories(data)
     return data if isinstance(data, Trajectories) else Trajectories(data)
 
 
-def _shares(counts: np.ndarray) -> np.ndarray:
-    """An unseen history predicts uniformly."""
-    counts = counts + (counts.sum(axis=0) == 0)
-    return counts / counts.sum(axis=0)
-
-
-def _errors(P: TransitionTensor, baselines: dict[str, np.ndarray], data: Packed) -> dict[str, float] | None:
-    _, triples, _ = count_pass(data.states, data.bounds, P.n_states)
-    if not triples.any():
-        return None
-    totals = {name: float((triples.T * (1 - model.T) ** 2).sum()) for name, model in baselines.items()}
-    totals["spacey"] = squared_error(data.states, data.bounds, np.ascontiguousarray(P.to_numpy()))
-    return {name: math.sqrt(total / triples.sum()) for name, total in totals.items()}
+def _for_scoring(data: Data, labels: tuple[str, ...]) -> tuple[Packed, int]:
+    """The data, and how many of their transitions cannot be scored."""
+    data = _as_trajectories(data)
+    test, unseen = packed(data, labels), sorted(set(data.labels) - set(labels))
+    if not unseen:
+        return test, 0
+    lengths, known = np.diff(test.bounds), test.states >= 0
+    scorable = (np.arange(len(known)) - np.repeat(test.bounds[:-1], lengths) >= 2)[2:]
+    lost = scorable & ~(known[2:] & known[1:-1] & known[:-2])
+    left_out = int(np.repeat(test.copies, lengths)[2:][lost].sum())
+    notify(
+        f"the test data have {counted(len(unseen), 'state')} that training never saw, such as {shorten(unseen[0])}; "
+        f"left out {counted(left_out, 'transition')}"
+    )
+    return test, left_out

@@ -16,6 +16,8 @@ from srwsym.tensor import ChainDistribution, last_alpha, spell_faces
 
 if TYPE_CHECKING:
     from srwsym.enumeration import Continuum
+    from srwsym.learning import Bootstrap
+    from srwsym.report._observed import Observed
 
 _MAX_LISTED = 8
 
@@ -34,6 +36,9 @@ class Analysis(Displayable):
     two_state: TwoState | None = None
     periodic_orbit: PeriodicOrbit | None = None
     interrupted: bool = False
+    observed: "Observed | None" = None
+    """For a fitted tensor: its data, and the warnings that they give."""
+    bootstrap: "Bootstrap | None" = None
 
     @property
     def complete(self) -> bool:
@@ -82,6 +87,8 @@ class Analysis(Displayable):
             "warning": self.warning,
             "periodic_orbit": self.periodic_orbit and self.periodic_orbit.to_dict(),
             "two_state": self.two_state and self.two_state.to_dict(),
+            "observed": self.observed and self.observed.to_dict(),
+            "bootstrap": self.bootstrap and self.bootstrap.to_dict(),
         }
 
     @long_integers()
@@ -92,6 +99,7 @@ class Analysis(Displayable):
         ] * self.contradicted
         if self.warning:
             alerts.append(Verdict(self.warning, False))
+        alerts += [Verdict(warning, False) for warning in (self.observed.warnings if self.observed else ())]
         if orbit := self.periodic_orbit:
             multipliers = ", ".join(
                 f"{z if abs(z.imag) > 1e-6 else z.real:.4f}" for z in orbit.multipliers[:_MAX_LISTED]
@@ -150,6 +158,10 @@ class Analysis(Displayable):
 
     def _document(self, digits: int = 6, pictures: tuple[Picture, ...] = ()) -> Document:
         document = [*self._findings(digits), *pictures]
+        if self.observed:
+            document += self.observed.document()
+        if self.bootstrap:
+            document += [Heading("Bootstrap"), *self.bootstrap._document()]
         if self.cross_checks:
             rows = [[check.method, check.status, check.detail] for check in self.cross_checks]
             document.append(Table(["cross-check", "result", "detail"], rows))

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from concurrent.futures import Executor
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,8 +14,12 @@ from srwsym.numerics import find_periodic_orbit
 from srwsym.report._analysis import Analysis
 from srwsym.report._cross_checks import SKIPPED, CrossCheck, Witness
 from srwsym.report._two_state_check import check_two_state
-from srwsym.tensor import TransitionTensor, chain_distributions, entries_of
+from srwsym.tensor import TransitionTensor, chain_distributions, entries_of, require_tensor
 
+if TYPE_CHECKING:
+    from srwsym.learning import Fit
+
+_HOLD_OUT_SECONDS = 1.0
 _MAX_CHAIN_HISTORIES = 1600
 _CLOSED_FORM_BITS = 6000
 _MAX_FACES = 500
@@ -26,6 +30,7 @@ _EXACT_FORM_SOLUTIONS = 16
 def analyze(
     P: TransitionTensor,
     *,
+    fit: "Fit | None" = None,
     rng: Any = None,
     engine: str = "auto",
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -34,8 +39,14 @@ def analyze(
     resume: PathLike | None = None,
     progress: Progress = no_progress,
 ) -> Analysis:
-    """`fixed_points`, then structure and cross-checks in what is left of `time_limit`. `rng` seeds the checks."""
+    """`fixed_points`, then structure and cross-checks in what is left of `time_limit`. `rng` seeds the checks.
+
+    With `fit`, the result of fitting P or the tensor that P teleports, the report compares the answer with its data.
+    """
     deadline, generator = Deadline.after(time_limit), np.random.default_rng(rng)
+    require_tensor(P)
+    if fit is not None and (fit.data is None or fit.tensor.names != P.names):
+        raise InputError("the fit is about other states than this tensor; analyse fit.tensor")
     found = fixed_points(
         P,
         engine=engine,
@@ -49,6 +60,13 @@ def analyze(
     if not found.interrupted:
         try:
             progress("cross-checking", 0.0)
+            if fit is not None and fit.data is not None:
+                from srwsym.learning import unseen_errors
+                from srwsym.report._observed import Observed
+
+                # It is brief, and its warning matters most when the search has used up the time.
+                errors = unseen_errors(fit, generator, Deadline.after(max(deadline.remaining / 2, _HOLD_OUT_SECONDS)))
+                analysis.observed = Observed(fit, found, fit.data.shares, errors)
             _gather_evidence(analysis, Witness(found, generator, deadline), progress)
             _describe_structure(analysis, deadline)
         except KeyboardInterrupt:

@@ -1,11 +1,20 @@
-from ._arrays import HISTORY_ORDERS, as_flattening, check_entries, check_size, history_of, order_of, unflatten
+from ._arrays import HISTORY_ORDERS, as_flattening, check_entries, check_size, flatten, history_of, order_of, unflatten
 from ._chain import ChainDistribution, chain_distributions
 from ._entries import UNIT_ROUNDOFF
 from ._numbers import parse_number
 from ._states import distribution, spell_faces, state_index
 from ._stationary import stationary_vector
 from ._structure import Face
-from ._tensor import TransitionTensor, closure, entries_of, exact_flattening, last_alpha, require_tensor, restricted
+from ._tensor import (
+    TransitionTensor,
+    closure,
+    entries_of,
+    exact_flattening,
+    last_alpha,
+    require_tensor,
+    restricted,
+    with_exact_weights,
+)
 from ._values import exact_value, float_value, probability
 
 __all__ = [
@@ -23,6 +32,7 @@ __all__ = [
     "entries_of",
     "exact_flattening",
     "exact_value",
+    "flatten",
     "float_value",
     "history_of",
     "last_alpha",
@@ -35,4 +45,5 @@ __all__ = [
     "state_index",
     "stationary_vector",
     "unflatten",
+    "with_exact_weights",
 ]

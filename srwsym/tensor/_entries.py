@@ -14,6 +14,7 @@ import numpy as np
 from srwsym.tensor._numbers import simplest_fraction
 
 UNIT_ROUNDOFF = 2.0**-53
+_EAGER_SIZE = 100_000  # entries; beyond this a teleported tensor makes its weights only on demand
 
 
 class Entries(ABC):
@@ -79,7 +80,7 @@ class DenseEntries(Entries):
     @classmethod
     def of_weights(cls, weights: np.ndarray) -> "Entries":
         floats = (weights / weights.sum(axis=0)).astype(float)  # int / int is correctly rounded
-        return cls(floats, UNIT_ROUNDOFF, weights > 0, partial(np.asarray, weights), False)
+        return cls(floats, UNIT_ROUNDOFF, weights > 0, partial(np.asarray, weights, object), False)
 
     @classmethod
     def of_floats(cls, values: np.ndarray) -> "Entries":
@@ -89,7 +90,7 @@ class DenseEntries(Entries):
         return cls(floats, 2 * noise, values > 0, partial(_float_weights, values), True)
 
     def teleported(self, alpha: Fraction, v: np.ndarray) -> "Entries":
-        if not self.from_floats:
+        if not self.from_floats and self.size <= _EAGER_SIZE:
             return DenseEntries.of_weights(_teleported_weights(self, alpha, v))
         jump = ((1 - alpha) * v)[:, None]
         return DenseEntries(
@@ -97,7 +98,7 @@ class DenseEntries(Entries):
             self.relative_error + 4 * UNIT_ROUNDOFF,
             (self._pattern & (alpha > 0)) | (jump > 0),
             partial(_teleported_weights, self, alpha, v),
-            from_floats=True,
+            self.from_floats,
         )
 
     def restricted(self, rows: np.ndarray, columns: np.ndarray) -> "Entries":

@@ -21,7 +21,7 @@ def columns_within(face: Iterable[int], states: int, depth: int) -> np.ndarray:
     return columns
 
 
-def closure(positive: np.ndarray, order: int, states: Iterable[int]) -> Face:
+def pattern_closure(positive: np.ndarray, order: int, states: Iterable[int]) -> Face:
     """The smallest invariant face that holds `states`."""
     face = set(states)
     while len(face) < len(positive):
@@ -39,7 +39,7 @@ def invariant_faces(positive: np.ndarray, order: int, limit: int) -> list[Face]:
     frontier: list[Face] = [()]
     while frontier:
         face = frontier.pop()
-        larger = {closure(positive, order, (*face, s)) for s in everything if s not in face} - faces
+        larger = {pattern_closure(positive, order, (*face, s)) for s in everything if s not in face} - faces
         faces |= larger
         frontier.extend(larger)
         if len(faces) > limit:

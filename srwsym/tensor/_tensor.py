@@ -1,6 +1,6 @@
 """The transition tensor P[i, j, k, …] = Pr(next = i | last = j, drawn from history = k, …)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from srwsym._base import InputError, shorten
 from srwsym.tensor import _structure
 from srwsym.tensor._arrays import as_flattening, order_of, unflatten
-from srwsym.tensor._entries import Entries
+from srwsym.tensor._entries import DenseEntries, Entries
 from srwsym.tensor._states import distribution, state_index
 from srwsym.tensor._structure import Face
 from srwsym.tensor._validation import Validator, checked_labels
@@ -197,7 +197,7 @@ def exact_flattening(P: TransitionTensor) -> np.ndarray:
 
 def closure(P: TransitionTensor, states: Iterable[int]) -> Face:
     """The smallest invariant face that holds `states`."""
-    return _structure.closure(P._positive, P.order, states)
+    return _structure.pattern_closure(P._positive, P.order, states)
 
 
 def restricted(P: TransitionTensor, face: Face) -> TransitionTensor:
@@ -205,6 +205,15 @@ def restricted(P: TransitionTensor, face: Face) -> TransitionTensor:
     columns = _structure.columns_within(face, P.n_states, P.order - 1)
     names = P.names
     return P._with(entries_of(P).restricted(np.array(face), columns), tuple(names[state] for state in face))
+
+
+def with_exact_weights(P: TransitionTensor, make_weights: Callable[[], np.ndarray]) -> TransitionTensor:
+    """P was made from the correctly rounded floats of exact entries, which `make_weights` gives when needed."""
+    entries = entries_of(P)
+    # Rounding each entry and its column's sum is the error that a tensor of floats already allows for.
+    return P._with(
+        DenseEntries(entries.floats(), entries.relative_error, entries.pattern(), make_weights, True), P.labels
+    )
 
 
 def last_alpha(P: TransitionTensor) -> Any:

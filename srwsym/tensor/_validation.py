@@ -38,7 +38,8 @@ class Validator:
         if raw.dtype.kind == "f":
             return self._floats(raw.astype(float) if raw.itemsize >= 8 else raw.astype(str).astype(float))
         if raw.dtype.kind in "iub":
-            weights = raw.astype(np.uint8 if raw.dtype.kind == "b" else raw.dtype).astype(object)
+            # Below 2^53, machine integers add up and divide as exactly as Python's.
+            weights = raw.astype(np.int64 if raw.sum(axis=0, dtype=float).max() < 2**52 else object)
             return self._weights(weights, np.ones(raw.shape[1], dtype=object))
         exact = np.empty(raw.shape, dtype=object)
         for place, value in np.ndenumerate(raw):
@@ -74,10 +75,10 @@ class Validator:
 
     def _weights(self, weights: np.ndarray, denominators: np.ndarray) -> Entries:
         self._refuse_entries(weights < 0, "a probability cannot be negative")
-        totals = weights.sum(axis=0)
+        totals = weights.sum(axis=0).astype(object)
         if (totals != denominators).any():
             # Entries that came as floats among exact ones miss 1 by rounding noise alone.
-            has_floats = any(isinstance(value, float) for value in self.raw.flat)
+            has_floats = self.raw.dtype.kind in "Of" and any(isinstance(value, float) for value in self.raw.flat)
             noise = 8 * len(weights) * UNIT_ROUNDOFF if has_floats else 0
             self._check_sums(np.frompyfunc(Fraction, 2, 1)(totals, denominators), Fraction(1), noise)
         return DenseEntries.of_weights(weights)

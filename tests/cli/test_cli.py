@@ -140,3 +140,23 @@ def test_every_public_name_loads():
     assert all(getattr(srwsym, name) is not None for name in srwsym.__all__)
     stub = Path(srwsym.__file__).with_suffix(".pyi").read_text(encoding="utf-8")
     assert set(srwsym.__all__) == set(ast.literal_eval(stub.split("__all__ = ")[1]))
+
+
+def test_from_a_table_to_a_report_in_one_command(run):
+    rows = [f"{k},{'fm'[k % 2]},{','.join(walk)},x" for k, walk in enumerate(["aabab", "babba", "abbaa", "bbaba"] * 3)]
+    Path("panel.csv").write_text("id,sex,w1,w2,w3,w4,w5,note\n" + "\n".join(rows))
+    result = run(
+        "analyze", "--data", "panel.csv", "--columns", "w1:w5", "--bootstrap", 5, "--smoothing", "auto", "--json"
+    )
+    report = json.loads(result.stdout)
+    assert result.exit_code == 0 and report["observed"]["shares"] == [0.5, 0.5] and report["bootstrap"]["samples"] == 5
+    assert report["observed"]["fit"]["data"]["columns"]["ignored"] == ["sex", "note"]
+    assert "Columns ignored: sex, note" in run("fit", "panel.csv", "--bootstrap", 3).stdout
+    assert run("fit", "panel.csv", "--time-limit", 0).exit_code == 3
+    for arguments in (
+        ["R1", "--data", "panel.csv"],
+        ["R1", "--state", "x"],
+        [],
+        ["--data", "panel.csv", "--normalize"],
+    ):
+        assert run("analyze", *arguments).exit_code == 2

@@ -14,6 +14,7 @@ from test_tensor_files import TEXTS, P
 import srwsym
 from srwsym import InputError
 from srwsym.formats.sequences._load import parse_trajectories
+from srwsym.formats.sequences._options import SequenceOptions
 from srwsym.formats.tensors._load import parse_tensor
 from srwsym.formats.tensors._options import Options
 from srwsym.formats.tensors._save import encode
@@ -62,7 +63,7 @@ def test_arbitrary_bytes_raise_only_our_own_error(data, normalize):
         Q = parse_tensor(data, Options(normalize=normalize))
         assert not Q.is_rational or (Q.exact().sum(axis=0) == 1).all()
     with contextlib.suppress(InputError):
-        assert len(parse_trajectories(data, None, None)) > 0
+        assert len(parse_trajectories(data, SequenceOptions())) > 0
 
 
 @pytest.mark.parametrize(

@@ -20,11 +20,11 @@ def log_likelihood(array, sequences):
     return sum(np.log(array[i, j] @ w) for _, i, j, w in transitions(sequences, len(array)))
 
 
-def expectation_maximisation(sequences, n, steps):
+def expectation_maximisation(sequences, n, steps, prior=0):
     _, i, j, w = map(np.array, zip(*transitions(sequences, n)))
     array = np.full((n, n, n), 1 / n)
     for _ in range(steps):
-        shares, totals = array[i, j] * w, np.full((n, n, n), 1e-300)
+        shares, totals = array[i, j] * w, np.full((n, n, n), 1e-300) + prior
         np.add.at(totals, (i, j), shares / shares.sum(axis=1, keepdims=True))
         array = totals / totals.sum(axis=0)
     return array
@@ -75,8 +75,6 @@ def test_baselines_and_unvisited_histories_by_hand():
 
 
 def test_unusable_data():
-    with pytest.raises(srwsym.InputError, match="'z', which training never saw"):
-        srwsym.fit(["abab"], ["abz"])
     for data in ([], ["aaa"], ["a", "b"], "abab", [1, 2, 1]):
         with pytest.raises(srwsym.InputError):
             srwsym.fit(data)
@@ -84,3 +82,77 @@ def test_unusable_data():
 
 def test_one_long_walk_with_rare_moves_meets_the_tolerance():
     assert srwsym.fit(walks(srwsym.random_tensor(5, 3, "sparse", rng=0).teleport("0.999"), 10**6, 1)).converged
+
+
+def test_unseen_test_states_are_left_out_and_counted():
+    with pytest.warns(srwsym.Notice, match="'z'; left out 3 transitions"):
+        result = srwsym.fit(["aababba"], ["abazbab", "ab"])
+    assert result.left_out == 3 and result.rmse["first_order"] == pytest.approx(np.sqrt((1 / 9 + 1 / 9) / 2))
+
+
+@given(st.lists(st.tuples(st.text("abc", min_size=2, max_size=9), st.integers(1, 4)), min_size=1, max_size=4))
+def test_a_weight_is_a_repetition(pairs):
+    sequences, weights = zip(*pairs)
+    assume(len(set("".join(sequences))) > 1)
+    weighted = srwsym.fit(srwsym.Trajectories(sequences, weights))
+    repeated = srwsym.fit([sequence for sequence, weight in pairs for _ in range(weight)])
+    assert weighted.log_likelihood == pytest.approx(repeated.log_likelihood, abs=2e-4)
+    assert (weighted.transitions, len(weighted.data)) == (repeated.transitions, sum(weights))
+
+
+def test_many_states_with_little_data_each():
+    data = srwsym.Trajectories(walks(srwsym.random_tensor(25, 3, "sparse", rng=1), 4, 500))
+    result, n = srwsym.fit(data), len(data.labels)
+    assert result.converged and log_likelihood(result.tensor.to_numpy(), data) == pytest.approx(result.log_likelihood)
+    assert log_likelihood(expectation_maximisation(data, n, 500), data) <= result.log_likelihood + result.gap
+
+
+@pytest.mark.parametrize("smoothing", [0.01, 3, 1e6])
+def test_the_gap_bounds_another_optimiser_with_smoothing(smoothing):
+    data = srwsym.Trajectories(walks(srwsym.random_tensor(6, 3, "sparse", rng=1), 4, 40))
+    result = srwsym.fit(data, smoothing=smoothing)
+    prior = smoothing * result.baselines["first_order"][:, :, None]
+
+    def objective(array):
+        return log_likelihood(array, data) + (prior * np.log(array + (prior == 0))).sum()
+
+    ours, rival = result.tensor.to_numpy(), expectation_maximisation(data, len(data.labels), 2000, prior)
+    assert result.converged and objective(rival) - 1e-6 <= objective(ours) + result.gap < objective(rival) + 0.01
+    assert smoothing < 1e6 or np.abs(ours - prior / smoothing).max() < 1e-4
+
+
+def test_automatic_smoothing_follows_what_the_data_can_support():
+    chain = srwsym.TransitionTensor(np.dstack([srwsym.random_tensor(5, 2, rng=0).exact()] * 5))
+    thin, rich = (srwsym.fit(walks(P, 20, 100), smoothing="auto", rng=0) for P in (chain, srwsym.example("R1")))
+    assert thin.smoothing >= 100 and rich.smoothing <= 1
+
+
+def test_a_time_limit_gives_a_true_gap():
+    data = walks(srwsym.example("R2"))
+    stopped = srwsym.fit(data, time_limit=0)
+    assert not stopped.converged and srwsym.fit(data).log_likelihood <= stopped.log_likelihood + stopped.gap
+
+
+def test_bootstrap_intervals_cover_the_truth_and_narrow_with_data():
+    P = srwsym.random_tensor(3, rng=2)
+    [truth], widths = srwsym.fixed_points(P).points, []
+    for count in (20, 500):
+        result = srwsym.bootstrap(srwsym.fit(walks(P, 60, count)[:, 1:]), 60, rng=0)
+        [spread] = result.stable
+        assert (spread.low - 0.003 < truth.x).all() and (truth.x < spread.high + 0.003).all()
+        assert (result.samples, result.changed) == (60, 0) and "Statistical evidence" in str(result)
+        widths.append((spread.high - spread.low).sum())
+    assert widths[1] < widths[0] / 3
+    with pytest.raises(srwsym.InputError, match="only one"):
+        srwsym.bootstrap(srwsym.fit(["abab"]))
+
+
+def test_analyze_warns_when_the_data_say_otherwise():
+    def warnings(sequences):
+        result = srwsym.fit(sequences)
+        return " ".join(srwsym.analyze(result.tensor, fit=result, rng=0).observed.warnings)
+
+    assert warnings(walks(srwsym.random_tensor(3, rng=2), 300, 50)) == ""
+    assert "DISAGREE" in warnings(["aaaaaaab", "aaaaaaaa", "aaaaaabb"] * 9)
+    assert "second-order Markov chain predicts unseen data BETTER" in warnings(["aabb" * 9] * 9)
+    assert "BETTER" in warnings(["aabb" * 40])

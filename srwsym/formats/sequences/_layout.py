@@ -1,95 +1,201 @@
-"""Telling titles, headers and id columns from states. Where that is unclear, the user is asked."""
-
-import re
+"""Working out the layout from the options, the headings and the contents. Where two remain, the user is asked."""
 
 import numpy as np
 
-from srwsym._base import InputError, notify
-from srwsym.formats._cells import is_number
+from srwsym._base import notify, shorten
+from srwsym.formats.sequences._header import heading_series
+from srwsym.formats.sequences._headings import is_row_label, role_of
+from srwsym.formats.sequences._long import LongTable, holds_dates
+from srwsym.formats.sequences._options import Headings, SequenceOptions, question
+from srwsym.formats.sequences._plan import Plan, identifies
 from srwsym.formats.sequences._sheet import Sheet
+from srwsym.formats.sequences._visits import path_joiner
 
-ID_HEADING = re.compile(
-    r"(?i)(.*[\W_])?(id|seq(uence)?|traj(ectory)?|subject|user|session|walker|person|case|run|name|taxi|driver)(id)?"
-)
-STATE_HEADING = re.compile(r"(?i)(.*[\W_])?(states?|status|location|place|event|symbol|label|value|page|zone|activity)")
-TIME_HEADING = re.compile(r"(?i)t|n|time(stamp)?|step|date(time)?|day|order|pos(ition)?|period|year|wave")
-_NUMBERED = re.compile(r"(?i)([^\W\d][\w .]*?)(\d{1,6})")
-_MAX_TITLE_LINES = 6
-_SETTLE = "settle it with layout= (--layout lines, long or wide) and header= (--header or --no-header)"
+_EDGE_COLUMNS = 12  # without a header, only so many at either end are suspected of not being states
+_NO_WEIGHT = "if it is not, pass weight='none' (--weight none)"
+_LINES = "--layout lines", "if every cell is a state"
+_WIDE = "--layout wide", "for an id and then states"
+_LONG = "--layout long", "for a line per visit"
 
 
-def numbered_columns(names: list[str]) -> list[int]:
-    """The columns headed t1, t2, … or the like, in that order; none unless there are at least three."""
-    series: dict[str, dict[int, int]] = {}
-    for place, match in enumerate(map(_NUMBERED.fullmatch, names)):
-        if match:
-            series.setdefault(match[1], {})[int(match[2])] = place
-    longest = max(series.values(), key=len, default={})
-    counts_up = len(longest) > 2 and max(longest) - min(longest) == len(longest) - 1
-    return [longest[number] for number in sorted(longest)] if counts_up else []
+def make_plan(sheet: Sheet, headings: Headings, options: SequenceOptions) -> Plan:
+    layout = _Layout(sheet, headings, options)
+    if options.columns is not None:
+        return layout.by_rows(headings.select(options.columns, "--columns"))
+    if options.says_long or options.layout == "long":
+        return layout.long()
+    if options.layout == "lines" or sheet.width == 1:
+        return layout.by_rows(layout.free)
+    return layout.from_header() if headings.names else layout.from_contents()
 
 
-def _names_columns(cells: list[str]) -> bool:
-    return bool(numbered_columns(cells)) or any(ID_HEADING.fullmatch(c) or STATE_HEADING.fullmatch(c) for c in cells)
+class _Layout:
+    def __init__(self, sheet: Sheet, headings: Headings, options: SequenceOptions) -> None:
+        self.sheet, self.headings, self.options = sheet, headings, options
+        self.ids = [] if options.id is None else headings.select(options.id, "--id")
+        self.weight = self._weight()
+        self.free = [place for place in range(sheet.width) if place not in (*self.ids, self.weight)]
 
-
-def take_header(sheet: Sheet, header: bool | None, layout: str | None) -> list[str]:
-    """Drop titles and the header, and return the header. Their mark is that their words occur nowhere else."""
-    names: list[str] = []
-    counts = np.bincount(sheet.codes)
-    for _ in range(0 if header is False else _MAX_TITLE_LINES):
-        if len(sheet.lengths) < 2:
-            break
-        cells, own = sheet.first_row(), sheet.codes[: sheet.lengths[0]]
-        unseen = counts[own] == np.bincount(own)[own]
-        words = [k for k, cell in enumerate(cells) if cell and not is_number(cell)]
-        distinct = len(set(cells)) == len(cells)
-        numbered = distinct and len(cells) > 2 and (not cells[0] or (words == [0] and ID_HEADING.fullmatch(cells[0])))
-        mostly_new = words and unseen[words].mean() > 0.5  # a title may mention a state
-        wordy = mostly_new and 2 * len(set(cells)) > len(cells) and not (words == [0] and len(cells) > 2)
-        if not (numbered or wordy or (header and not names)):
-            break
-        rest = np.flatnonzero(np.bincount(sheet.codes[len(own) :]))
-        named = unseen[words].all() and _names_columns(cells)
-        plain = header or numbered or named or all(is_number(sheet.words[code]) for code in rest)
-        if names and (header or not (named or (numbered and cells[0]))):
-            break  # only a row that plainly names columns can replace a header already found
-        if not plain:
-            is_sentence = len(cells) == 1 and " " in cells[0]
-            if layout is None and not is_sentence and len(sheet.codes) < 5 * len(rest):
-                raise InputError(f"line {sheet.lines[0]} may be a header or data; {_SETTLE}")
-            notify(
-                f"skipped line {sheet.lines[0]} as a title or header; if it is data, pass header=False (--no-header)"
+    def _weight(self) -> int | None:
+        sheet, headings, wanted = self.sheet, self.headings, self.options.weight
+        if wanted is not None:
+            return (
+                -1
+                if str(wanted) in ("last", "-1") and wanted not in headings.names
+                else headings.select_one(wanted, "--weight")
             )
-        sheet.drop_first_row()
-        names = cells if len(cells) >= sheet.lengths[:50].max() else []
-    return names
+        if headings.names or sheet.width == 1 or self.options.columns is not None or self.options.layout:
+            return None
+        last = sheet.column(-1)
+        if not sheet.numeric[last].all() or sheet.lengths.min() < 2:
+            return None
+        elsewhere = np.bincount(sheet.codes) - np.bincount(last, minlength=sheet.codes.max() + 1)
+        values = np.unique(last)
+        new = elsewhere[values] == 0
+        if new.all() and not sheet.numeric[np.flatnonzero(elsewhere)].all() and sheet.width > 2 and not self._has_key():
+            notify(f"took the number that ends each line as its frequency; {_NO_WEIGHT}")
+            return -1
+        if 2 * new.sum() > len(values) and (new.sum() > 2 or "." in sheet.words[values[0]]) and len(sheet) > 1:
+            choices = ("--weight last", "if it is"), ("--weight none", "if it is a state")
+            raise question("the number that ends each line may be its frequency", *choices)
+        if new.all() and len(values) > 1:
+            notify("numbers that only ever end a line count as states; if they are frequencies, pass --weight last")
+        return None
+
+    def _has_key(self) -> bool:
+        """Whether the first column is apart from the rest, as ids and dates are."""
+        return self.sheet.width < 5 and self._is_apart(0) and len(self.sheet) > 2
+
+    def long(self) -> Plan:
+        plan = LongTable(self.sheet, self.headings, self.options, self.weight).plan()
+        return self.by_rows(plan.states) if path_joiner(self.sheet, plan.states[0]) else plan
+
+    def by_rows(self, states: list[int]) -> Plan:
+        headings, used, weight = self.headings, set(states), self.weight
+        rest = [place for place in range(min(self.sheet.width, len(headings.names) or 1)) if place not in used]
+        ids = self.ids or [place for place in rest if role_of(headings[place]) == "id"][:1]
+        if not ids and self.options.id is None:
+            ids = [k for k in rest[:1] if k == 0 and (not headings.names or identifies(self.sheet, k))]
+        counts = [place for place in rest if role_of(headings[place]) == "count"]
+        if self.options.weight is None and len(counts) == 1 and self.sheet.numeric[self.sheet.column(counts[0])].all():
+            [weight] = counts
+            notify(f"took {shorten(headings[weight])} as each sequence's frequency; {_NO_WEIGHT}")
+        return Plan("lines" if len(states) == self.sheet.width else "wide", states, ids, weight=weight)
+
+    def from_header(self) -> Plan:
+        sheet, headings, wide = self.sheet, self.headings, self.options.layout == "wide"
+        roles = {place: role_of(headings[place]) for place in self.free}
+        names = [headings[place] if place in roles else "" for place in range(len(headings.names))]
+        keys = self.ids or [k for k, role in roles.items() if role == "id" or (k == 0 and is_row_label(headings[k]))]
+        ids_repeat = any(not identifies(sheet, place) for place in keys)
+        has_time = any(role == "time" and not _has_digit(headings[k]) for k, role in roles.items())
+        has_time |= any(holds_dates(sheet, place) for place in self.free[:_EDGE_COLUMNS])
+        has_state = any(role == "state" and not _has_digit(headings[k]) for k, role in roles.items())
+        series = heading_series(names) or [s for s in heading_series(names, 2) if self._blocks(s) == [sorted(s)]]
+        series = [places for places in series if self._holds_states(places)] or series
+        if series and not wide and has_state and ids_repeat:
+            choices = [(headings.option("--columns", *places), "for a line per sequence") for places in series]
+            raise question("it may have a line per visit or per sequence", _LONG, *choices)
+        if series:
+            return self.by_rows(self._only(series))
+        candidates = [k for k, role in roles.items() if k not in keys and role not in ("covariate", "count")]
+        first = candidates[:1] if candidates[:1] == [k for k in self.free if k not in keys][:1] else []
+        unnamed = self.options.id is None and not any(roles.get(k) == "id" for k in keys)
+        if (
+            unnamed
+            and first
+            and ((wide and not keys) or (identifies(sheet, first[0]) and self._has_own_values(first[0], candidates)))
+        ):
+            keys, candidates = keys + first, candidates[1:]
+        blocks = self._blocks([k for k in candidates if not holds_dates(sheet, k)])
+        if not wide and (ids_repeat or not blocks or (has_state and (has_time or not keys))):
+            return self.long()
+        if not blocks:
+            return self.by_rows(candidates)
+        # Numbers overlap by chance, so they must fill the table, and leave no column with values of its own.
+        wordy, block = not sheet.numeric[sheet.column(blocks[0][0])].any(), blocks[0]
+        tight = [place for place in block if not self._has_own_values(place, block)]
+        plain = (tight if not wordy else block) == candidates and not has_state
+        if wide or (len(blocks) == 1 and (plain or (wordy and keys and not has_state and not has_time))):
+            if not wordy:
+                notify(f"took {headings.spell(block)} as states, by their values; if not, pass columns= (--columns)")
+            return self.by_rows(self._only(blocks))
+        sets = dict.fromkeys(map(tuple, filter(None, [*blocks, tight])))
+        choices = [(headings.option("--columns", *places), "for a line per sequence") for places in sets]
+        raise question("it may have a line per visit or per sequence", _LONG, *choices)
+
+    def _has_own_values(self, place: int, among: list[int]) -> bool:
+        others = set().union(*(self.sheet.vocabulary(other) for other in among[:60] if other != place))
+        return not self.sheet.vocabulary(place) <= others
+
+    def _only(self, candidates: list[list[int]]) -> list[int]:
+        if len(candidates) > 1:
+            choices = ((self.headings.option("--columns", *places), "for those") for places in candidates)
+            raise question("several sets of columns may hold the states", *choices)
+        return candidates[0]
+
+    def _holds_states(self, places: list[int]) -> bool:
+        """Few values, and no measurements."""
+        sheet = self.sheet
+        values = set().union(*map(sheet.vocabulary, places[:50]))
+        fractional = any(value.replace(".", "", 1).lstrip("-").isdigit() and "." in value for value in values)
+        return not fractional and 2 * len(values) <= len(sheet) * len(places[:50]) + 2
+
+    def _blocks(self, places: list[int]) -> list[list[int]]:
+        """Sets of two or more columns that share a vocabulary."""
+        blocks: list[tuple[list[int], set[str]]] = []
+        for place in places:
+            members, words = [place], self.sheet.vocabulary(place)
+            for block in [b for b in blocks if 2 * len(b[1] & words) >= min(len(b[1]), len(words)) > 0]:
+                blocks.remove(block)
+                members, words = members + block[0], words | block[1]
+            blocks.append((members, words))
+        return sorted((sorted(members) for members, _ in blocks if len(members) > 1), key=len, reverse=True)
+
+    def _is_apart(self, place: int) -> bool:
+        """Whether its values occur in no other column."""
+        column = self.sheet.column(place)
+        used, counts = np.unique(column[~self.sheet.missing[column]], return_counts=True)
+        return len(used) > 0 and bool((np.bincount(self.sheet.codes)[used] == counts).all())
+
+    def from_contents(self) -> Plan:
+        sheet, free = self.sheet, self.free
+        regular = sheet.lengths.min() == sheet.width
+        wide = self.options.layout == "wide"
+        if regular and not wide and sheet.width <= _EDGE_COLUMNS and any(holds_dates(sheet, k) for k in free):
+            return self.long()
+        if wide and self.options.id is None:
+            free = free[1:]
+        apart = [k for k in free[: min(_EDGE_COLUMNS, sheet.lengths.min())] if len(sheet) > 3 and self._is_apart(k)]
+        apart += [k for k in free[_EDGE_COLUMNS:][-_EDGE_COLUMNS:] if regular and len(sheet) > 3 and self._is_apart(k)]
+        apart = [place for place in apart if len(sheet.vocabulary(place)) > 1]
+        states = [place for place in free if place not in apart]
+        choices = (
+            [(self.headings.option("--columns", *states), "to leave such columns out")] if states and apart else []
+        )
+        if not wide and self.options.id is None and self._first_may_be_ids():
+            choices += [("--header", "if the first line names the columns")] * (self.options.header is None)
+            raise question("the first column may hold ids or states", _LINES, _WIDE, _LONG, *choices)
+        if apart and apart != [sheet.width - 1]:  # walks may well end in states of their own
+            problem = f"{self.headings.label(apart[0])} shares no value with the others, so it may not hold states"
+            raise question(problem, *choices, (self.headings.option("--columns", *free), "to keep them"), _LONG)
+        if apart:
+            notify("the last column shares no value with the others; if it is not a state, pass columns= (--columns)")
+        return self.by_rows(free)
+
+    def _first_may_be_ids(self) -> bool:
+        sheet = self.sheet
+        first = sheet.column(0)
+        ids, others = np.unique(first), np.bincount(sheet.codes) - np.bincount(first, minlength=sheet.codes.max() + 1)
+        one_line_each, apart = len(ids) == len(first), not others[ids].any()
+        never_again = len(ids) > 2 and 2 * (others[ids] == 0).sum() > len(ids)
+        counts_up = len(ids) > 3 and sheet.spelled(first[:99]) in (
+            [str(k + base) for k in range(len(first[:99]))] for base in (0, 1)
+        )
+        narrow = sheet.width == sheet.lengths.min() <= 3 and len(first) > 3
+        in_runs = np.count_nonzero(np.diff(first)) == len(ids) - 1 and 2 * len(ids) <= len(first)
+        return bool((one_line_each and len(ids) > 1 and (apart or never_again or counts_up)) or (narrow and in_runs))
 
 
-def guess_layout(sheet: Sheet, names: list[str]) -> str:
-    if sheet.lengths.max() == 1:
-        return "lines"
-    if numbered_columns(names):
-        return "wide"
-    if sum(bool(STATE_HEADING.fullmatch(name)) for name in names) == 1 and len(names) <= 8:
-        return "long"
-    first = sheet.codes[sheet.starts]
-    ids, others = (
-        np.unique(first),
-        np.bincount(sheet.codes) - np.bincount(first, minlength=sheet.codes.max() + 1),
-    )
-    one_line_each, apart = len(ids) == len(first), not others[ids].any()
-    if any(TIME_HEADING.fullmatch(name) for name in names) and any(ID_HEADING.fullmatch(name) for name in names):
-        return "long"
-    if names and (not names[0] or ID_HEADING.fullmatch(names[0])):
-        if any(ID_HEADING.fullmatch(name) for name in names[1:]) or (len(names) > 2 and not one_line_each):
-            raise InputError(f"the header does not say whether this is a long or a wide table; {_SETTLE}")
-        return "wide" if one_line_each else "long"
-    never_again = len(ids) > 2 and 2 * (others[ids] == 0).sum() > len(ids)
-    if one_line_each and names and (apart or never_again):
-        return "wide"
-    narrow = sheet.lengths.max() == sheet.lengths.min() <= 3 and len(first) > 3
-    in_runs = np.count_nonzero(np.diff(first)) == len(ids) - 1 and 2 * len(ids) <= len(first)
-    if (one_line_each and len(ids) > 1 and (apart or never_again)) or (narrow and (in_runs or (names and apart))):
-        raise InputError(f"the first column may hold ids or states; {_SETTLE}")
-    return "lines"
+def _has_digit(name: str) -> bool:
+    return any(map(str.isdigit, name))

@@ -1,29 +1,27 @@
-"""`load_trajectories`: one sequence a line, a single column, a long table or a wide table."""
+"""`load_trajectories`: any supported source to sequences, with an account of how it was read."""
 
-import re
 from typing import Any
 
-import numpy as np
-
-from srwsym._base import InputError, notify, one_of, read_bytes, shorten
-from srwsym.formats._cells import is_number, split_rows
-from srwsym.formats._decoding import SHEET_ERROR, decode
-from srwsym.formats._sources import binary_kind, check_source, errors_naming, frame_rows
+from srwsym._base import InputError, counted, notify, read_bytes, shorten
+from srwsym.formats._cells import is_number
+from srwsym.formats._decoding import decode
+from srwsym.formats._sources import binary_kind, check_source, errors_naming, frame_rows, unpacked
 from srwsym.formats._xlsx import read_xlsx
-from srwsym.formats.sequences._layout import (
-    ID_HEADING,
-    STATE_HEADING,
-    TIME_HEADING,
-    guess_layout,
-    numbered_columns,
-    take_header,
-)
+from srwsym.formats.sequences._header import take_header
+from srwsym.formats.sequences._headings import is_row_label
+from srwsym.formats.sequences._layout import make_plan
+from srwsym.formats.sequences._options import Headings, SequenceOptions
+from srwsym.formats.sequences._plan import Plan
 from srwsym.formats.sequences._sheet import Sheet
-from srwsym.formats.sequences._trajectories import Trajectories
-from srwsym.tensor import parse_number
+from srwsym.formats.sequences._text import Source, read_text
+from srwsym.formats.sequences._trajectories import Provenance, Trajectories
+from srwsym.formats.sequences._visits import gather_visits
 
-LAYOUTS = ("lines", "long", "wide")
-_MISSING = re.compile(rf"|NA|[Nn]/[Aa]|NaN|nan|NULL|null|<NA>|{SHEET_ERROR}")
+_LAYOUT_NAMES = {
+    "lines": "a sequence on each line",
+    "wide": "wide, a sequence on each line",
+    "long": "long, a visit on each line",
+}
 
 
 def load_trajectories(
@@ -33,119 +31,96 @@ def load_trajectories(
     header: bool | None = None,
     variable: str | None = None,
     encoding: str | None = None,
+    columns: Any = None,
+    id: Any = None,
+    state: Any = None,
+    time: Any = None,
+    weight: Any = None,
+    missing: str = "split",
+    dates: str | None = None,
 ) -> Trajectories:
-    """Read sequences from a text or xlsx file, `-` for standard input, or a DataFrame.
+    """Read sequences from a file, `-` for standard input, or a DataFrame. `print` the result to see what was read.
 
-    `layout` is `lines` (states only), `wide` (an id, then the states) or `long` (a line per visit).
-    `header` says whether the first line names the columns. Both are worked out where the file allows.
+    What is not given is worked out, and where two readings remain the error lists the options for each.
+    Columns are given by heading, by number from 1, or as a range such as "3-8"; "none" says that there is none.
+
+    - `columns` hold the states of a table with a sequence on each line.
+    - `state`, `id` and `time` are those of a table with a visit on each line.
+    - `weight` says how often each sequence occurs; "last" is the number that ends its line.
+    - `missing` is `split` (the sequence at a gap), `state` or `error`.
+    - `dates` is `day-first`, `month-first` or `year-first`.
+    - `layout` is `lines`, `wide` or `long`, and `header` says whether the first line names the columns.
     """
+    source = source.to_frame() if hasattr(source, "to_frame") and not hasattr(source, "columns") else source
     check_source(source)
-    one_of(layout, "layout", (None, *LAYOUTS))
+    options = SequenceOptions(layout, header, variable, encoding, columns, id, state, time, weight, missing, dates)
     with errors_naming(source):
         if hasattr(source, "columns"):
-            return _interpret(Sheet(frame_rows(source)), layout, True)
-        return parse_trajectories(read_bytes(source), layout, header, variable, encoding)
+            return _interpret(Source(Sheet(frame_rows(source)), has_header=True), options)
+        return parse_trajectories(read_bytes(source), options)
 
 
-def parse_trajectories(
-    data: bytes, layout: str | None, header: bool | None, variable: str | None = None, encoding: str | None = None
-) -> Trajectories:
-    kind = binary_kind(data)
-    if kind not in (None, "xlsx"):
+def parse_trajectories(data: bytes, options: SequenceOptions) -> Trajectories:
+    data = unpacked(data)
+    if (kind := binary_kind(data)) not in (None, "xlsx"):
         raise InputError("sequences are read from text or xlsx; in Python, pass arrays straight to fit")
-    rows = read_xlsx(data, variable) if kind else split_rows(decode(data, encoding), numbers=False)
-    return _interpret(Sheet(rows), layout, header)
+    if kind:
+        return _interpret(Source(Sheet(read_xlsx(data, options.variable, numbers=False))), options)
+    return _interpret(read_text(decode(data, options.encoding)), options)
 
 
-def _interpret(sheet: Sheet, layout: str | None, header: bool | None) -> Trajectories:
-    names = take_header(sheet, header, layout)
-    layout = layout or guess_layout(sheet, names)
-    if layout == "long":
-        codes, lengths = _long_table(sheet, names)
+def _interpret(source: Source, options: SequenceOptions) -> Trajectories:
+    sheet = source.sheet
+    names = [] if source.form else take_header(source, options)
+    if len(sheet) == 1 and source.has_header and not names:
+        raise InputError("it has no rows")
+    headings = Headings(names, max(sheet.width, len(names)))
+    if source.form and options.columns is None:
+        plan = Plan("lines", list(range(sheet.width)))
     else:
-        if layout == "wide" and (steps := numbered_columns(names)):
-            sheet.select([0, *steps])  # other columns describe the sequence, and are not states
-        codes, lengths = _rows_as_sequences(sheet, skip_id=layout == "wide")
-    data = Trajectories._from_codes(codes, lengths, sheet.words)
-    if len(data.labels) == len(codes) > 1:
-        raise InputError("no state occurs twice; put spaces, commas or tabs between the states")
-    words = [label for label in data.labels if not is_number(label)]
-    if 0 < 2 * len(words) < len(data.labels):
-        notify(f"{shorten(words[0])} counts as a state, although most states are numbers")
-    folded: dict[str, str] = {}
-    for label in data.labels:
-        if len(label) > 1 and folded.setdefault(label.casefold(), label) != label:
-            notify(
-                f"{shorten(folded[label.casefold()])} and {shorten(label)} differ only in case, and count as two states"
-            )
+        plan = make_plan(sheet, headings, options)
+    single = len(plan.states) == 1 and plan.order is None and not source.form
+    visits = gather_visits(sheet, plan, options, single=single, has_header=bool(names))
+    ignored = (
+        [place for place in plan.ignored(sheet.width) if sheet.column(place).any()] if plan.layout != "lines" else []
+    )
+    unexplained = [place for place in ignored if not (names and is_row_label(headings[place]))]
+    if unexplained and options.columns is None and options.state is None:
+        notify(f"ignored {headings.spell(unexplained)}; to choose, pass columns= or state= (--columns, --state)")
+    roles: dict[str, list[Any]] = {
+        "states": plan.states,
+        "id": plan.id,
+        "time": plan.time,
+        "weight": [plan.weight],
+        "ignored": ignored,
+    }
+    provenance = Provenance(
+        source.form or ("a visit on each line" if single else _LAYOUT_NAMES[plan.layout]),
+        {
+            role: [headings.label(k) for k in places if k is not None]
+            for role, places in roles.items()
+            if plan.layout != "lines" or role != "states"
+        },
+        sorted(source.skipped),
+        visits.gaps,
+    )
+    data = Trajectories._from_codes(visits.codes, visits.lengths, visits.words, visits.weights, provenance)
+    _question_labels(data.labels, len(visits.codes))
     return data
 
 
-def _missing(sheet: Sheet) -> np.ndarray:
-    return np.array([bool(_MISSING.fullmatch(word)) for word in sheet.words])
-
-
-def _rows_as_sequences(sheet: Sheet, skip_id: bool) -> tuple[np.ndarray, np.ndarray]:
-    keep = ~_missing(sheet)[sheet.codes]
-    starts = sheet.starts
-    if sheet.lengths.max() == 1 and not skip_id:
-        starts = starts[:1]
-    opens = np.zeros(len(keep), dtype=bool)
-    opens[starts] = True
-    if skip_id:
-        keep[starts] = True
-    resumes = keep[1:] & ~keep[:-1] & ~opens[1:]
-    if resumes.any():
+def _question_labels(labels: tuple[str, ...], visits: int) -> None:
+    if len(labels) == visits > 1:
         raise InputError(
-            f"line {sheet.line_of(int(resumes.argmax()))} has an empty or missing cell inside a sequence; "
-            "fill it in, or split the sequence there (a state called NA needs another name)"
+            "no state occurs twice; put spaces, commas or tabs between the states, or choose with --columns or --state"
         )
-    if skip_id:
-        keep[starts] = False
-    return sheet.codes[keep], np.add.reduceat(keep, starts, dtype=np.int64)
-
-
-def _long_table(sheet: Sheet, names: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    def find(pattern: re.Pattern[str], taken: tuple[int | None, ...] = ()) -> int | None:
-        found = [k for k, name in enumerate(names) if pattern.fullmatch(name) and k not in taken]
-        return found[0] if found else None
-
-    width = int(sheet.lengths.max())
-    state = find(STATE_HEADING)
-    time = find(TIME_HEADING, (state,))
-    owner = find(ID_HEADING, (state, time))
-    spare = [k for k in range(width) if k not in (state, time, owner) and (k >= len(names) or names[k])]
-    if state is None and spare:
-        state = spare.pop()
-        if names and len(spare) > (owner is None):
-            notify(f"took column {state + 1} as the state; name the right one 'state' if that is wrong")
-    if owner is None and spare:
-        owner = spare.pop(0)
-        if spare and names:
-            notify(f"took the column {shorten(names[owner])} as the id; name the right one 'id' if that is wrong")
-    if state is None:
-        raise InputError("the long table has no column of states; name one 'state'")
-    codes = sheet.column(state)
-    if (missing := _missing(sheet)[codes]).any():
-        raise InputError(f"line {sheet.lines[missing.argmax()]} has a missing state; fill it in or delete the line")
-    owners = np.zeros_like(codes) if owner is None else sheet.column(owner)
-    _, first_seen, group = np.unique(owners, return_index=True, return_inverse=True)
-    group, ranks = first_seen[group], np.arange(len(codes)) if time is None else _time_ranks(sheet, time)
-    order = np.lexsort((ranks, group))
-    if (tied := (np.diff(group[order]) == 0) & (np.diff(ranks[order]) == 0)).any():
-        a, b = sheet.lines[order[tied.argmax() :][:2]]
-        notify(f"lines {a} and {b} have the same id and time; such lines were kept in the file's order")
-    return codes[order], np.bincount(group)
-
-
-def _time_ranks(sheet: Sheet, place: int) -> np.ndarray:
-    used, position = np.unique(sheet.column(place), return_inverse=True)
-    words = [sheet.words[code] for code in used]
-    keys: list[Any] = [parse_number(word.replace(",", ".")) for word in words]
-    if None in keys:
-        if not all(re.match(r"\d{4}-\d\d-\d\d([ T]\d\d:|$)", word) for word in words):
-            notify("the times are neither numbers nor ISO dates, so visits were kept in the file's order")
-            return np.arange(len(position))
-        keys = words
-    rank = {key: number for number, key in enumerate(sorted(set(keys)))}
-    return np.array([rank[key] for key in keys])[position]
+    words = [label for label in labels if not is_number(label)]
+    if 0 < 2 * len(words) < len(labels):
+        notify(f"{shorten(words[0])} counts as a state, although most states are numbers")
+    if marks := [label for label in labels if label in ("*", "%", "?", ".", "-", "-99", "-999", "None")]:
+        notify(f"{shorten(marks[0])} counts as a state; if it marks a missing one, write NA")
+    folded: dict[str, str] = {}
+    twins = [(folded[key], w) for w in labels if len(w) > 1 and folded.setdefault(key := w.casefold(), w) != w]
+    if twins:
+        more = f", as do {counted(len(twins) - 1, 'other pair')}" if twins[1:] else ""
+        notify(f"{shorten(twins[0][0])} and {shorten(twins[0][1])} differ only in case, and count as two states{more}")

@@ -1,8 +1,9 @@
 """A table with one line per entry: the states, then the value."""
 
 import itertools
+import operator
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -13,14 +14,21 @@ from srwsym.formats.tensors._histories import NEXT, age_of, is_running_index, na
 from srwsym.formats.tensors._options import Options, Reading, number_text
 from srwsym.tensor import check_size
 
-_VALUE_HEADING = re.compile(r"(?i)val(ue)?|p|pr|prob(ability)?|counts?|n|weight|freq(uency)?|share")
+_VALUE_HEADING = re.compile(r"(?i)val(ue)?|p|pr|prob(ability)?|proportion|counts?|n|weight|freq(uency)?|share")
 _MAX_TITLE_ROWS = 8
+_SPARSEST_COUNTS = 4  # histories for each entry
+
+
+def names_value(heading: str) -> bool:
+    return bool(_VALUE_HEADING.fullmatch(heading))
 
 
 def named_columns(rows: list[Row]) -> list[Row] | None:
     """If a header names the value and the axes: the table cut down to those columns, with the value last."""
     for start, (_, names) in enumerate(rows[:_MAX_TITLE_ROWS]):
-        values = [k for k, name in enumerate(names) if _VALUE_HEADING.fullmatch(name)]
+        values = [k for k, name in enumerate(names) if names_value(name)]
+        if not values and names[-1] in ("0", "size", "") and len(names) > 2:  # as pandas heads a count of groups
+            values = [len(names) - 1]
         axes = [k for k, name in enumerate(names) if age_of(name) is not None and k not in values]
         if len(values) == 1 and axes:
             others = [k for k, name in enumerate(names) if name and k not in axes + values]
@@ -32,19 +40,26 @@ def named_columns(rows: list[Row]) -> list[Row] | None:
             states = cells[axes[0]]
             axes = sorted(axes + [k for k in others if cells[k] & states and len(cells[k]) <= len(states) + 1])
             repeats = len({tuple(row.cells[k] for k in axes) for row in table[1:]}) > len(states)
-            if len(axes) > 1 and all(states) and repeats and names[values[0]] not in states:
+            if len(axes) > 1 and all(states) and repeats and not _heads_a_state(names, values[0], others, states):
                 return [Row(row.line, [row.cells[k] for k in axes + values]) for row in table]
     return None
 
 
+def _heads_a_state(names: list[str], value: int, others: list[int], states: set[str]) -> bool:
+    """A table with a row per history has every state as a heading."""
+    return names[value] in states and any(names[k] in states for k in others)
+
+
 class CoordinateTable:
-    def __init__(self, headers: list[Row], body: list[Row]) -> None:
+    @classmethod
+    def of_rows(cls, headers: list[Row], body: list[Row]) -> "CoordinateTable":
         width = len(body[0].cells)
-        self.lines = [row.line for row in body]
-        self.columns = [[row.cells[k] for row in body] for k in range(width if width <= MAX_ORDER + 2 else 0)]
-        self.values = self.columns.pop() if self.columns else []
-        names = headers[-1].cells if headers else []
-        self.names = names[:-1] if len(names) == width else []
+        columns = [[row.cells[k] for row in body] for k in range(width if width <= MAX_ORDER + 2 else 0)]
+        return cls(headers[-1].cells if headers else [], columns, [row.line for row in body])
+
+    def __init__(self, names: list[str], columns: list[list[str]], lines: Sequence[int]) -> None:
+        self.lines, self.names = lines, names[:-1] if len(names) == len(columns) else []
+        self.columns, self.values = columns[:-1], columns[-1] if columns else []
         if self.names and not self.names[0] and self.columns and is_running_index(self.columns[0]):
             self.columns, self.names = self.columns[1:], self.names[1:]  # pandas's index
         cells = set(itertools.chain(*self.columns))
@@ -93,33 +108,35 @@ class CoordinateTable:
             yield "rows" if place else "coordinates", partial(self.read, axes, options, notes)
 
     def read(self, axes: list[int], options: Options, notes: list[str], states: int | None = None) -> Reading:
-        """With `states` given, indices run from 1 to it."""
+        """With `states` given, indices run from 1 to it, or from 0 if one is 0."""
         index, labels = self._indices(states)
         n, order = states or max(index.values()) + 1, len(axes)
         check_size(n, order)
-        if n ** (order - 1) > len(self.values):
+        if n ** (order - 1) > len(self.values) * (_SPARSEST_COUNTS if options.normalize else 1):
             raise InputError(
                 f"{n:,} states need an entry for each of {n ** (order - 1):,} histories, "
                 f"but there are only {len(self.values):,} entries; add the missing ones, or check the states' spelling"
             )
-        places = np.ravel_multi_index([[index[cell] for cell in self.columns[axis]] for axis in axes], (n,) * order)
+        indices = [np.fromiter(map(index.__getitem__, self.columns[axis]), np.intp, len(self.values)) for axis in axes]
+        places = np.ravel_multi_index(indices, (n,) * order)
+        if np.bincount(places).max() > 1:
+            first: dict[int, int] = {}
+            row, place = next((r, p) for r, p in enumerate(places.tolist()) if first.setdefault(p, r) != r)
+            raise InputError(
+                f"lines {self.lines[first[place]]} and {self.lines[row]} give the same entry; keep one of them"
+            )
+        if "" in self.values:
+            raise InputError(f"line {self.lines[self.values.index('')]} has no value; fill it in or delete the line")
+        plain = not options.decimal and not re.search(r",|\.\d*\.", "\n".join(self.values))
         entries = np.full(n**order, "0", dtype=object)
-        first: dict[int, int] = {}
-        for row, (place, value) in enumerate(zip(places.tolist(), self.values)):
-            if first.setdefault(place, row) != row:
-                raise InputError(
-                    f"lines {self.lines[first[place]]} and {self.lines[row]} give the same entry; keep one of them"
-                )
-            if not value:
-                raise InputError(f"line {self.lines[row]} has no value; fill it in or delete the line")
-            entries[place] = number_text(value, options)
+        entries[places] = self.values if plain else [number_text(value, options) for value in self.values]
         return Reading(entries.reshape((n,) * order), labels, list(notes))
 
     def _indices(self, states: int | None) -> tuple[dict[str, int], list[str] | None]:
         numbers = {cell: number for cell, number in self.numbers.items() if number is not None}
         if len(numbers) == len(self.numbers):
             used = sorted(set(numbers.values()))
-            base = 0 if used[0] == 0 and states is None else 1
+            base = 0 if used[0] == 0 else 1
             if not self.names or used == list(range(base, base + len(used))):
                 for cell, number in numbers.items():
                     self._check_index(cell, number - base, states)
@@ -127,7 +144,7 @@ class CoordinateTable:
             rank = {number: place for place, number in enumerate(used)}
             return {cell: rank[number] for cell, number in numbers.items()}, list(map(str, used))
         # The column that changes least often lists the states in the order that the author had in mind.
-        by_changes = sorted(self.columns, key=lambda column: sum(a != b for a, b in itertools.pairwise(column)))
+        by_changes = sorted(self.columns, key=lambda column: sum(map(operator.ne, column, column[1:])))
         labels = natural_order(list(itertools.chain(*by_changes)))
         present = [set(column) for column in self.columns]
         for label in labels:  # every state is a history on every axis, so it may be absent from one column only

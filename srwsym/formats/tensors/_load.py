@@ -1,6 +1,7 @@
 """`load`: any supported source to a tensor. The format is told from the contents, not the file name."""
 
 import os
+import re
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ import numpy as np
 from srwsym._base import InputError, read_bytes
 from srwsym.formats._cells import split_rows
 from srwsym.formats._decoding import content_lines, decode
-from srwsym.formats._sources import binary_kind, check_source, errors_naming, frame_rows
+from srwsym.formats._sources import binary_kind, check_source, errors_naming, frame_rows, unpacked
 from srwsym.formats._xlsx import read_xlsx
 from srwsym.formats.tensors._arrays import read_mat, read_npy, read_npz
-from srwsym.formats.tensors._build import read_array
+from srwsym.formats.tensors._build import only_valid, read_array
+from srwsym.formats.tensors._bulk import large_coordinate_table
 from srwsym.formats.tensors._json import from_json
 from srwsym.formats.tensors._literals import pasted_matrix
 from srwsym.formats.tensors._options import Options
+from srwsym.formats.tensors._printouts import printed_array
 from srwsym.formats.tensors._tables import read_table
 from srwsym.models import example, examples
 from srwsym.tensor import TransitionTensor
@@ -50,8 +53,9 @@ def load(
 
 
 def parse_tensor(data: bytes, options: Options) -> TransitionTensor:
+    data = unpacked(data)
     kind = binary_kind(data)
-    if options.variable is not None and kind in (None, "npy"):
+    if options.variable is not None and kind in (None, "npy") and b"# name: " not in data[:2000]:
         raise InputError("it has no variables or sheets to choose from; drop variable= (--variable)")
     if kind == "npy":
         return read_array(read_npy(data), options)
@@ -61,14 +65,20 @@ def parse_tensor(data: bytes, options: Options) -> TransitionTensor:
     if kind == "mat":
         return read_array(read_mat(data, options), options)
     if kind == "xlsx":
-        return read_table(read_xlsx(data, options.variable), options)
+        return read_table(read_xlsx(data, options.variable, numbers=True), options)
     text = decode(data, options.encoding)
     first, line = next(content_lines(text), (0, ""))
-    if line.lstrip().startswith("{"):
+    if re.match(r"[^{}\\&]{0,200}\{\s*\{", text) and '":' not in text[:2000]:  # Mathematica's lists
+        text = re.sub(r"`[\d.]*", "", text).replace("*^", "e").translate(str.maketrans("{}", "[]"))
+        text = re.sub(r"\(\*.*?\*\)|// *\w+Form|\b(?:Out|In)\[\d+\]:?(?==)", "", text)
+    elif line.lstrip().startswith("{"):
         return from_json("\n" * (first - 1) + text.split("\n", first - 1)[-1].rstrip().removesuffix("```"), options)
-    pasted = pasted_matrix(text)
+    if table := large_coordinate_table(text, options):
+        return only_valid(table.readings(options), options)
+    pasted = printed_array(text, options)
+    pasted = pasted_matrix(text) if pasted is None else pasted
     if isinstance(pasted, np.ndarray):
         return read_array(pasted, options)
     if pasted is None and text.count(";") and len(text.strip().splitlines()) == 1:  # a b; c d
         text = text.replace(";", "\n")
-    return read_table(split_rows(text, numbers=True) if pasted is None else pasted, options)
+    return read_table(split_rows(content_lines(text), numbers=True) if pasted is None else pasted, options)

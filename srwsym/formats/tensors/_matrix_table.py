@@ -19,7 +19,7 @@ from srwsym.tensor import check_size, order_of, unflatten
 
 
 @dataclass(eq=False)
-class _Labelled:
+class Labelled:
     """The entries with one column per history, and the labels found along each side."""
 
     entries: np.ndarray
@@ -50,7 +50,7 @@ def matrix_readings(
         for layout in layouts:
             table = _label(grid, [cells for cells in above if cells], body[top:], left, layout == "rows")
             if _explains_numeric_labels(table, [row.cells[left:] for row in body[:top]], grid[:, :left].T.tolist()):
-                yield layout, partial(_read, table, options)
+                yield layout, partial(read_labelled, table, options)
 
 
 def _padded(cells: list[str], width: int, breadth: int) -> list[str] | None:
@@ -62,19 +62,19 @@ def _padded(cells: list[str], width: int, breadth: int) -> list[str] | None:
     return [""] * (width - len(cells)) + cells if breadth <= len(cells) < width and len(set(cells)) > 1 else None
 
 
-def _label(grid: np.ndarray, above: list[list[str]], rows: list[Row], left: int, by_rows: bool) -> _Labelled:
+def _label(grid: np.ndarray, above: list[list[str]], rows: list[Row], left: int, by_rows: bool) -> Labelled:
     beside = grid[:, :left].T.tolist()
     if by_rows:
         # pandas writes the names of the index on a line of their own.
         names = above[-1][:left] if above else [""] * left
         states = above[-1][left:] if above else None
-        return _Labelled(grid[:, left:].T, True, states, beside, names, [f"line {row.line}" for row in rows])
+        return Labelled(grid[:, left:].T, True, states, beside, names, [f"line {row.line}" for row in rows])
     keys, names = [cells[left:] for cells in above], [cells[left - 1] if left else "" for cells in above]
     places = [f"column {left + k + 1}" for k in range(grid.shape[1] - left)]
-    return _Labelled(grid[:, left:], False, beside[-1] if beside else None, keys, names, places)
+    return Labelled(grid[:, left:], False, beside[-1] if beside else None, keys, names, places)
 
 
-def _filled(key: list[str]) -> list[str]:
+def filled_down(key: list[str]) -> list[str]:
     """A merged cell is saved as its value followed by empty cells."""
     filled = key[:1]
     for cell in key[1:]:
@@ -82,10 +82,10 @@ def _filled(key: list[str]) -> list[str]:
     return filled
 
 
-def _explains_numeric_labels(table: _Labelled, top_lines: list[list[str]], side_lines: list[list[str]]) -> bool:
+def _explains_numeric_labels(table: Labelled, top_lines: list[list[str]], side_lines: list[list[str]]) -> bool:
     """Numbers may be peeled off as labels only if they count up, or spell out the states or histories."""
     n = len(table.entries)
-    keys = [_filled(key) for key in table.keys if len(key) == n or not is_running_index(key)]
+    keys = [filled_down(key) for key in table.keys if len(key) == n or not is_running_index(key)]
     vocabulary = set(keys[-1]) if keys else set()
     complete = len(set(zip(*keys))) == table.entries.shape[1] and all(set(key) == vocabulary for key in keys)
     spelled = len(vocabulary) == n and complete and (len(keys) > 1 or vocabulary == set(table.states or ()))
@@ -101,7 +101,7 @@ def _explains_numeric_labels(table: _Labelled, top_lines: list[list[str]], side_
     return all(map(explained, top_lines + side_lines)) and (table.by_rows or len(side_lines) < 3)
 
 
-def _read(table: _Labelled, options: Options) -> Reading:
+def read_labelled(table: Labelled, options: Options) -> Reading:
     n, count = table.entries.shape
     depth = (order_of(n, count) or 2) - 1
     check_size(n, depth + 1)
@@ -130,16 +130,14 @@ def _is_plain_numbering(states: list[str]) -> bool:
     return states == [str(k + 1) for k in range(len(states))] or states == [str(k) for k in range(len(states))]
 
 
-def _histories(
-    table: _Labelled, states: list[str] | None, depth: int
-) -> tuple[list[tuple[str, ...]] | None, list[str]]:
+def _histories(table: Labelled, states: list[str] | None, depth: int) -> tuple[list[tuple[str, ...]] | None, list[str]]:
     """Each history's states in the order written, and the headings of those parts."""
     n, count = table.entries.shape
     lines = [(key, name) for key, name in zip(table.keys, table.key_names) if any(key)]
     lines = [line for line in lines if not (count > n and is_running_index(line[0]))]
     if len(lines) >= depth:
         keys, names = zip(*lines[-depth:])
-        filled = list(map(_filled, keys))
+        filled = list(map(filled_down, keys))
         if depth > 1 or (set(filled[0]) & set(states) if states else len(set(filled[0])) == n):
             return list(zip(*filled)), list(names)
     if lines and depth > 1:

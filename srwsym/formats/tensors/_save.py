@@ -55,7 +55,7 @@ def _by_columns(P: TransitionTensor) -> Grid:
 
 def _by_rows(P: TransitionTensor) -> Grid:
     rows = [[*history[::-1], *row] for history, row in zip(_history_names(P), zip(*_entries(P)))]
-    return [[*_axis_names(P)[::-1], *P.names], *rows]
+    return [[*(_axis_names(P)[::-1] if P.order > 2 else ["from"]), *P.names], *rows]
 
 
 def _long(P: TransitionTensor) -> Grid:

@@ -1,33 +1,54 @@
 """From rows of cells to a tensor: find the table among titles and notes, then try each layout."""
 
 import contextlib
-import math
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
-from srwsym._base import MAX_ENTRIES, InputError, counted, shorten
+from srwsym._base import MAX_ENTRIES, InputError, counted, notify, shorten
 from srwsym.formats._cells import Row, is_number, whole_value
-from srwsym.formats.tensors._build import only_valid, read_array
+from srwsym.formats.tensors._build import only_valid
 from srwsym.formats.tensors._coordinate_table import CoordinateTable, named_columns
+from srwsym.formats.tensors._labelled_rows import labelled_rows
 from srwsym.formats.tensors._matrix_table import matrix_readings
-from srwsym.formats.tensors._options import Options, Reading, number_text
-from srwsym.tensor import TransitionTensor, check_size, order_of
+from srwsym.formats.tensors._options import Options, Reading
+from srwsym.formats.tensors._sized import read_pyttb, size_headed
+from srwsym.tensor import TransitionTensor, order_of, parse_number
 
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sums?):?|Σ")
 
 
 def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
-    rows = _collected(source)
+    rows = _without_margins(_collected(source))
     if not rows:
         raise InputError("it holds no table, only comments or empty cells")
     kinds = [k for k, row in enumerate(rows[:20]) if row.cells[0] in ("tensor", "sptensor") and not any(row.cells[1:])]
     if kinds:
-        return _read_pyttb(rows[kinds[0] :], options)
+        return read_pyttb(rows[kinds[0] :], options)
+    if sized := size_headed(rows):
+        return read_pyttb(sized, options)
+    if options.layout in (None, "rows") and (labelled := labelled_rows(rows, options)):
+        with contextlib.suppress(*[InputError] * (len(rows) == len(rows[-1].cells))):  # a square may be transposed
+            return only_valid([("rows", labelled)], options)
+    try:
+        return _read_by_shape(rows, options)
+    except InputError:
+        if not (noted := _without_notes(rows)):
+            raise
+        with contextlib.suppress(InputError):
+            tensor = _read_by_shape(noted[1], options)
+            notify(f"ignored {noted[0]}, which is not numbers")
+            return tensor
+        raise
+
+
+def _read_by_shape(rows: list[Row], options: Options) -> TransitionTensor:
     if options.layout != "columns" and (named := named_columns(rows)):
-        return only_valid(CoordinateTable(named[:1], named[1:]).readings(options), options)
+        return only_valid(CoordinateTable.of_rows(named[:1], named[1:]).readings(options), options)
     headers, body = _find_table(rows)
     readings, symbolic = [], _symbolic_reading(rows, options)
     if symbolic and not options.normalize:  # expressions that sum to 1 are entries, though they look like labels
@@ -35,7 +56,7 @@ def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
             return only_valid(symbolic, options)
     if body:
         readings = list(matrix_readings(headers, body, options))
-        coordinates = CoordinateTable(headers, body)
+        coordinates = CoordinateTable.of_rows(headers, body)
         if (
             coordinates.is_possible
             and (coordinates.is_likely or not readings)
@@ -64,6 +85,36 @@ def _collected(source: Iterable[Row]) -> list[Row]:
     used = {k for row in spread + lower for k, cell in enumerate(row.cells) if cell}
     kept = (Row(row.line, [cell for k, cell in enumerate(row.cells) if k in used]) for row in rows)
     return [row for row in kept if any(row.cells)]
+
+
+def _without_margins(rows: list[Row]) -> list[Row]:
+    """A last column that holds each row's sum, and with pandas a last row, both headed All."""
+    if len(rows) < 3:
+        return rows
+    header = next((row for row in rows[:8] if len(row.cells) == len(rows[-1].cells)), rows[0])
+    word = header.cells[-1]
+    if not (word == "All" or _TOTAL.fullmatch(word)):
+        return rows[:-1] if rows[-1].cells[0] == "All" and not any("All" in row.cells for row in rows[:-1]) else rows
+    for row in rows[rows.index(header) + 1 :]:
+        *parts, total = [parse_number(cell or "0") for cell in row.cells]
+        sums: Iterable[Any] = itertools.accumulate(itertools.takewhile(lambda part: part is not None, reversed(parts)))
+        if total is not None and any(row.cells[1:]) and not any(abs(s - total) <= 0.005 for s in sums):
+            return rows
+    kept = rows[:-1] if rows[-1].cells[0] == word else rows
+    return [Row(row.line, row.cells[: len(header.cells) - 1]) for row in kept]
+
+
+def _without_notes(rows: list[Row]) -> tuple[str, list[Row]] | None:
+    """The heading of a last column with no number in it, and the table without it."""
+    width = max(len(row.cells) for row in rows)
+    header, *body = [row for row in rows if len(row.cells) >= width - 1 and width > 2] or [rows[0]]
+    if (
+        not body
+        or len(header.cells) < width
+        or any(is_number(row.cells[-1]) for row in body if len(row.cells) == width)
+    ):
+        return None
+    return f"the last column, {shorten(header.cells[-1])}", [Row(row.line, row.cells[: width - 1]) for row in rows]
 
 
 def _is_prose(row: Row) -> bool:
@@ -123,34 +174,3 @@ def _diagnosis(rows: list[Row]) -> InputError:
         f"a table of {counted(len(rows), 'row')} and {counted(len(rows[0].cells), 'column')} is not a tensor: "
         "give N rows of N^(m−1) entries, one row per history, or one line 'i j k value' per entry"
     )
-
-
-def _read_pyttb(rows: list[Row], options: Options) -> TransitionTensor:
-    kind, rest = rows[0].cells[0], [Row(row.line, [cell for cell in row.cells if cell]) for row in rows[1:]]
-    sparse = kind == "sptensor"
-    sizes = [[whole_value(cell) or 0 for cell in row.cells] for row in rest[: 2 + sparse]]
-    if (
-        len(rest) < 3 + sparse
-        or sizes[0] != [len(sizes[1])]
-        or len(set(sizes[1])) != 1
-        or min(sizes[1][0], len(sizes[1])) < 2
-    ):
-        raise InputError(
-            f"after '{kind}' come the order, then that many equal sizes, then the entries; check lines 2 and 3"
-        )
-    shape, entries = sizes[1], rest[2 + sparse :]
-    check_size(shape[0], len(shape))
-    values = [number_text(cell, options) for row in entries for cell in row.cells]
-    expected = sizes[2][0] * (len(shape) + 1) if sparse else math.prod(shape)
-    if len(values) != expected or (sparse and any(len(row.cells) != len(shape) + 1 for row in entries)):
-        raise InputError(
-            f"the header promises {expected:,} numbers but {len(values):,} follow; the file may be cut short"
-        )
-    if sparse:
-        table = CoordinateTable([], entries)
-        if None in table.numbers.values():
-            raise InputError("an index of the sptensor is not a whole number; correct it")
-        array = table.read(list(range(len(shape))), options, [], shape[0]).array
-    else:
-        array = np.array(values, dtype=object).reshape(shape, order="F")
-    return read_array(array, options)

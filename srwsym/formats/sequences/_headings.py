@@ -1,0 +1,45 @@
+"""What a heading suggests about its column."""
+
+import re
+
+_ROLES = {
+    "state": "states?|status|location|place|events?|symbol|label|value|page|zone|activity|action|path",
+    "id": "id|uid|uuid|pid|seq|sequence|traj|trajectory|subject|user|session|walker|person|case|run|name|taxi|driver"
+    "|customer|client|patient|participant|individual|respondent|visitor|trip|journey|country",
+    "time": "t|n|ts|at|when|time|timestamp|datetime|step|date|day|order|pos|position|period|year|yr|wave|month|week"
+    "|quarter|hour|minute|second|round|visit|tick|epoch|frame|turn",
+    "count": "freq|frequency|count|counts|times",
+    "covariate": "sex|gender|age|group|season|weekday|region|weight|cohort|class|type|notes?|comments?|income|cost"
+    "|price",
+}
+_COUNTER = re.compile(r"no|nr|num|number|index|idx|key|code")
+_CALENDAR = ("year", "yr", "quarter", "month", "week", "date", "day", "hour", "time", "minute", "second")
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def role_of(name: str) -> str | None:
+    """By the last word, so that event_time is a time, and time_zone a state."""
+    *before, last = _words(name) or [""]
+    if before and _COUNTER.fullmatch(last):
+        return "time" if last != "code" and before[-1] in ("seq", "sequence", "event") else role_of(before[-1])
+    if last == "id" and before and (owner := role_of(before[-1])) in ("state", "time") and before[-1] != "event":
+        return owner
+    if last == "name" and before and role_of(before[-1]) == "state":
+        return "state"
+    for role, pattern in _ROLES.items():
+        if re.fullmatch(pattern, last) or (role == "id" and re.fullmatch(f"(?:{pattern})id", last)):
+            return role
+    return None
+
+
+def calendar_rank(name: str) -> int | None:
+    """From the year down, for a time that is spread over several columns."""
+    return _CALENDAR.index(name.lower()) if name.lower() in _CALENDAR else None
+
+
+def is_row_label(name: str) -> bool:
+    """The headings that R and pandas give to their row index."""
+    return bool(re.fullmatch(r"|index|level_0|Unnamed: 0(\.\d)?|rownames?|X|\.\.\.1", name))

@@ -1,0 +1,162 @@
+"""From the text of a file to rows of cells: a delimited table, FASTA, SPMF or JSON."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from srwsym._base import InputError, counted, notify
+from srwsym.formats._cells import Row, split_rows
+from srwsym.formats._decoding import SHEET_ERROR, numbered_lines
+from srwsym.formats.sequences._headings import role_of
+from srwsym.formats.sequences._sheet import Sheet
+
+_MARK = re.compile(rf"\s*(?!{SHEET_ERROR})(#+|%+|//|```)")
+_TRAILING = re.compile(r"\s(?:#|//|%)\s+[^\s%*#]|(?<=\d)\s#[^\W\d](?!/A|AME\?|[A-Z/0]{2,6}!)")
+_ESCAPED = re.compile(r"%[0-9A-F]{2}")
+
+
+@dataclass
+class Source:
+    sheet: Sheet
+    form: str | None = None
+    """Set for a format in which every row is a sequence and nothing else."""
+    has_header: bool | None = None
+    skipped: list[tuple[int, str]] = field(default_factory=list)
+    """Each line that is not data, and what it was taken for."""
+
+
+def read_text(text: str) -> Source:
+    first = next((line.strip() for _, line in numbered_lines(text) if not re.match(r"\s*[#%;@]|\s*//", line)), "")
+    if first.startswith(">") and (rows := _fasta(text)):
+        return Source(Sheet(rows), "FASTA")
+    if re.fullmatch(r"(?:(?:<\d+> +)?(?:\d+ +)+-1 +)+-2(?: +#.*)?", first):
+        return Source(Sheet(_spmf(text)), "SPMF")
+    if re.match(r'\[\s*(?:$|[\[{"\d-])|\{\s*(?:$|")', first) and (source := _json(text)):
+        return source
+    return _delimited(text)
+
+
+def _fasta(text: str) -> list[Row] | None:
+    records: list[tuple[int, list[str]]] = []
+    for number, line in numbered_lines(text):
+        if line.lstrip().startswith(">"):
+            records.append((number, []))
+        elif records and not line.startswith((";", "#")):
+            if not re.fullmatch(r"[\w\s*.-]+", line):
+                return None
+            records[-1][1].append("".join(line.split()))
+    letters = ["".join(parts).removesuffix("*") for _, parts in records]
+    if any(sequence != sequence.upper() for sequence in letters) and any(s != s.lower() for s in letters):
+        notify("lower-case letters, which FASTA uses for masking, were read as upper case")
+        letters = list(map(str.upper, letters))
+    return [Row(number, list(sequence)) for (number, _), sequence in zip(records, letters)] if any(letters) else None
+
+
+def _spmf(text: str) -> Iterator[Row]:
+    for number, line in numbered_lines(text):
+        if not re.match(r"\s*[#%@]", line):
+            *events, end = (event.split() for event in re.sub(r"<\d+>|#.*", "", line).split("-1"))
+            if end not in (["-2"], []) or any(len(event) != 1 for event in events):
+                raise InputError(
+                    f"line {number} is not single items, each followed by -1; a walk is in one state at a time"
+                )
+            yield Row(number, [item for [item] in events])
+
+
+def _json(text: str) -> Source | None:
+    """Lists of states, by themselves or by name, or records. Also one of those on each line."""
+    options: dict[str, Any] = {"parse_float": str, "parse_int": str, "parse_constant": str}
+    try:
+        try:
+            content = json.loads(text, **options)
+        except ValueError:
+            content = [json.loads(line, **options) for _, line in numbered_lines(text)]
+    except (ValueError, RecursionError):
+        if not re.match(r"\s*(\[\s*[\[{]|\{)", text):
+            return None
+        raise InputError("it starts like JSON but is not valid; correct it") from None
+    if isinstance(content, dict):
+        values = list(content.values())
+        if len(values) > 1 and any(role_of(key) in ("id", "time", "state") and key.isalpha() for key in content):
+            return _records([dict(zip(content, row)) for row in zip(*map(_listed, values))])
+        content = values[0] if len(values) == 1 else values
+    items = _listed(content)
+    if items and all(isinstance(item, dict) for item in items):
+        return _records(items)
+    sequences = items if any(isinstance(item, list) for item in items) else [items]
+    return Source(Sheet(Row(k, list(map(_cell, _listed(states)))) for k, states in enumerate(sequences, 1)), "JSON")
+
+
+def _listed(value: Any) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError("this JSON holds neither lists of states nor records; give a list of lists")
+    return value
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list | dict):
+        raise InputError("this JSON is nested deeper than lists of states; give a list of lists")
+    return "NA" if value is None else str(value)
+
+
+def _records(records: list[dict[str, Any]]) -> Source:
+    names = list(dict.fromkeys(key for record in records for key in record))
+    lists = [name for name in names if all(isinstance(record.get(name), list) for record in records)]
+    if len(lists) == 1:
+        if others := [name for name in names if name not in lists and role_of(name) != "id"]:
+            notify(f"ignored the keys {', '.join(others)}")
+        return Source(Sheet(Row(k, list(map(_cell, r[lists[0]]))) for k, r in enumerate(records, 1)), "JSON")
+    rows = [Row(k, [_cell(record.get(name)) for name in names]) for k, record in enumerate(records, 1)]
+    return Source(Sheet([Row(0, names), *rows]), has_header=True)
+
+
+def _delimited(text: str) -> Source:
+    """A comment mark may also begin a state, as in %C3%85land or #rust. Then the rest of the file decides."""
+    comments: dict[int, str] = {}
+    doubtful: dict[int, str] = {}
+
+    def lines() -> Iterator[tuple[int, str]]:
+        for number, line in numbered_lines(text):
+            if "#" in line or "%" in line or "//" in line or line.startswith("```"):
+                if mark := _MARK.match(line):
+                    rest = line[mark.end() :]
+                    if mark[1] not in ("#", "%") or not rest[:1].strip() or not rest.strip("-=_* "):
+                        comments[number] = rest
+                        continue
+                    doubtful[number] = rest
+                elif (cut := _TRAILING.search(line)) and line.count('"', 0, cut.start()) % 2 == 0:
+                    line, comments[number] = line[: cut.start()], line[cut.start() :].strip(" \t#%/")
+            yield number, line
+
+    sheet = Sheet(split_rows(lines(), numbers=False))
+    rows = np.flatnonzero(np.isin(sheet.lines, list(doubtful))).tolist()
+    if not (rows or comments):
+        return Source(sheet)
+    plain = np.repeat(~np.isin(sheet.lines, list(doubtful)), sheet.lengths)
+    known = set(sheet.spelled(np.unique(sheet.codes[plain])))
+    if 2 * len(rows) <= len(sheet):
+        dropped = [row for row in rows if not _is_data(sheet.spelled(sheet.row(row)), known)]
+        comments |= {int(sheet.lines[row]): doubtful[sheet.lines[row]] for row in dropped}
+        sheet.drop_rows(dropped)
+    if alike := sorted(
+        number for number, rest in comments.items() if _known_share(re.split(r"[\s,;|]+", rest.strip()), known) > 0.5
+    ):
+        notify(
+            f"skipped {counted(len(alike), 'comment')} that may hold data, from line {alike[0]}; if so, remove the mark"
+        )
+    return Source(sheet, skipped=[(number, "a comment") for number in sorted(comments)])
+
+
+def _known_share(cells: list[str], known: set[str]) -> float:
+    return sum(cell in known for cell in cells if cell) / max(len(cells), 1)
+
+
+def _is_data(cells: list[str], known: set[str]) -> bool:
+    first, *rest = cells
+    if first in known or _ESCAPED.match(first) or first in ("%", "#"):
+        return True
+    return first[1:] not in known and (_known_share(rest, known) >= 0.5 or any(word[:1] == first[0] for word in known))
