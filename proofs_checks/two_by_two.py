@@ -80,7 +80,7 @@ def corrected_integral(stated: Stated = as_claimed) -> Findings:
     *cases, last = [tuple(case) for case in MODEL.travel_time(x0, x).args]
     shifted = [(time + 1, condition) for time, condition in cases]
     swapped = [(time, condition) for (time, _), (_, condition) in zip(cases, cases[1:] + cases[:1])]
-    cases = stated(cases, shifted, swapped, cases[:-1])
+    cases = stated(cases, shifted, swapped, cases[:1] + cases[2:])
     left, results = TENSORS & MODEL.property_b, []
     for time, condition in cases:
         # A case serves only the tensors that no earlier one took.

@@ -41,7 +41,7 @@ def test_an_unstable_stretch_far_too_short_for_samples(depth):
     growth = z * (depth - (x - Rational(2, 7)) ** 2)
     edge = on_the_face(srwsym.fixed_points(with_drift([-x * growth, -y * growth], (x, y, z), 5)), 2)
     assert edge.power.verdict == ("stable" if depth < 0 else "undecided")
-    assert [label for *_, label in spans(edge.power_arcs)].count("unstable (1)") == (depth > 0)
+    assert [label for *_, label in spans(edge.power_arcs)].count("unstable (1)") == bool(depth > 0)
 
 
 def test_a_loop_is_cut_only_where_its_class_changes():

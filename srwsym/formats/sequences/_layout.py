@@ -108,7 +108,8 @@ class _Layout:
         ):
             keys, candidates = keys + first, candidates[1:]
         blocks = self._blocks([k for k in candidates if not holds_dates(sheet, k)])
-        if not wide and (ids_repeat or not blocks or (has_state and (has_time or not keys))):
+        has_id = any(roles.get(k) == "id" or not is_row_label(headings[k]) for k in keys)
+        if not wide and (ids_repeat or not blocks or (has_state and (has_time or not has_id))):
             return self.long()
         if not blocks:
             return self.by_rows(candidates)

@@ -115,21 +115,24 @@ class LongTable:
             telling = [k for k in candidates if len(np.unique(self._partition([k, *clock]))) == len(sheet)]
             return telling[0] if len(self._distinct(telling)) == 1 else None
         first = next((place for place, role in self.roles.items() if role not in ("row", "id", "time")), None)
-        if first not in candidates or first is None or first > self._state_place:
+        if self._state_is_named and len(candidates) == 1 and not clock and self._in_runs(candidates[0]):
+            return candidates[0]
+        if first is None or first not in candidates or first > self._state_place:
             return None
-        column = sheet.column(first)
-        in_runs = np.count_nonzero(np.diff(column)) < len(np.unique(column))
-        counts_up = in_runs and sheet.numeric[column].all() and sheet.words[column[0]] in ("0", "1")
-        others = [
-            k for k in self._with_role(None) if k != first and not self._is_measurement(k) and not identifies(sheet, k)
-        ]
-        if (
-            self.headings.names
-            and counts_up
-            and any(len(np.unique(self._partition([first, k]))) == len(sheet) for k in others)
-        ):
-            return None  # it may as well be the time, in a log of several ids
-        return first if in_runs or self._state_is_named or candidates == [0] else None
+        counts_up = sheet.numeric[sheet.column(first)].all() and sheet.words[sheet.column(first)[0]] in ("0", "1")
+        for other in candidates if self.headings.names else ():
+            pairs, own = (len(np.unique(self._partition(places))) for places in ([first, other], [other]))
+            # The first may be a covariate of the other, or the time in a log of its ids.
+            finer = pairs == own > len(np.unique(sheet.column(first)))
+            if other != first and (finer or (counts_up and pairs == len(sheet))):
+                return None
+        if self._state_is_named or (self._state_place < sheet.width and len(candidates) == 1):
+            return first
+        return first if self._in_runs(first) and sum(map(self._in_runs, self._distinct(candidates))) == 1 else None
+
+    def _in_runs(self, place: int) -> bool:
+        column = self.sheet.column(place)
+        return bool(np.count_nonzero(np.diff(column)) < len(np.unique(column)))
 
     def _ids(self, state: int) -> list[int]:
         sheet, headings = self.sheet, self.headings
