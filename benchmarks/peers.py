@@ -1,24 +1,27 @@
-"""srwsym against msolve, PHCpack and sympy.solve on the same systems, comparing answers and times."""
+"""srwsym against msolve, PHCpack, Codac and sympy.solve on the same systems, comparing answers and times."""
 
 import shutil
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from statistics import median
 
 import click
 
 import srwsym
-from benchmarks.solvers import Answer, Solver, msolve, ours, phcpack, same_points, sympy_solve
-from benchmarks.timing import family_tensor, print_row, seconds, warm_up
+from benchmarks.families import family_tensor
+from benchmarks.solvers import Answer, Solver, codac, msolve, ours, phcpack, same_points, sympy_solve
+from benchmarks.timing import print_row, seconds, warm_up
 
 SIZES = {
     ("dense", 3): ((4, 6, 8), (16, 32, 64, 150)),
     ("sparse", 3): ((4, 6, 8, 10), (14, 18, 24)),
     ("sticky", 3): ((4, 6, 8, 10), (13,)),
+    ("fitted", 3): ((6, 8, 10), (12, 16)),
     ("sticky", 4): ((3, 4, 5), (6, 8)),
 }
 """For each family and order: the sizes for everyone, then those for srwsym alone."""
-RIVALS = ("msolve", "PHCpack")
+RIVALS = ("msolve", "PHCpack", "Codac")
 Runs = dict[str, list[Answer]]
 
 
@@ -49,9 +52,10 @@ def _plot(times: dict[tuple[str, int], dict[str, dict[int, float]]], path: str) 
         "srwsym": ("#0072B2", "o"),
         "msolve": ("#D55E00", "s"),
         "PHCpack": ("#009E73", "^"),
+        "Codac": ("#CC79A7", "D"),
         "sympy.solve": ("#555555", "X"),
     }
-    figure = Figure(figsize=(11, 3.4), layout="constrained")
+    figure = Figure(figsize=(13, 3.4), layout="constrained")
     axes = figure.subplots(1, len(times), sharey=True)
     for ax, ((family, order), curves) in zip(axes, times.items()):
         for name, curve in curves.items():
@@ -84,6 +88,10 @@ def main(msolve_program: str, seeds: int, limit: float, largest: int, published:
             solvers[name] = partial(run, str(Path(found).absolute()))
         else:
             click.echo(f"{name} is skipped: {program} was not found", err=True)
+    if find_spec("codac"):
+        solvers["Codac"] = codac
+    else:
+        click.echo("Codac is skipped: it is not installed", err=True)
     solvers["sympy.solve"] = lambda P, limit: sympy_solve(P, limit / 6)
     warm_up()
     print_row(["family", "N", *solvers, "speed-up"], header=True)

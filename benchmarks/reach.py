@@ -5,7 +5,8 @@ from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
 import srwsym
-from benchmarks.timing import family_tensor, peak_gigabytes, print_row, seconds, timed, warm_up
+from benchmarks.families import family_tensor
+from benchmarks.timing import peak_gigabytes, print_row, seconds, timed, warm_up
 
 CASES = (
     ("dense", 150, 3),

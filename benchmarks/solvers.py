@@ -1,9 +1,11 @@
 """The general solvers that srwsym is compared with. Each gets the same square polynomial system."""
 
+import itertools
 import multiprocessing
 import re
 import subprocess
 import tempfile
+import time
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
@@ -73,6 +75,45 @@ def phcpack(program: str, P: srwsym.TransitionTensor, limit: float) -> Answer:
         [complex(float(real), float(imag)) for _, real, imag in sorted(b, key=lambda v: int(v[0]))] for b in blocks
     ]
     return Answer(elapsed, _stochastic(solutions, len(x)))
+
+
+def codac(P: srwsym.TransitionTensor, limit: float) -> Answer:
+    """HC4, 3BCID and interval Newton in a plain bisection loop. Building the contractors is off the clock."""
+    import codac as c
+
+    n, names = P.n_states, [f"x{state}" for state in range(P.n_states)]
+    R = P.to_numpy().reshape(n, -1)
+    medians = np.median(R, axis=1)  # on the simplex a row's constant part can be taken out, which narrows its range
+    factors = ["*".join(history) for history in itertools.combinations_with_replacement(names, P.order - 1)]
+    sums = [dict.fromkeys(factors, 0.0) for _ in names]
+    for history, column in zip(itertools.product(range(n), repeat=P.order - 1), (R - medians[:, None]).T):
+        for terms, entry in zip(sums, column):
+            terms["*".join(names[state] for state in sorted(history))] += entry
+    rows = [
+        "+".join([f"({median:.17g})", *(f"({value:.17g})*{factor}" for factor, value in terms.items() if value)])
+        + f"-{name}"
+        for name, median, terms in zip(names, medians, sums)
+    ]
+    rows.append("+".join(names) + "-1")
+    every, square = (c.Function(*names, f"({';'.join(chosen)})") for chosen in (rows, rows[1:]))
+    forward_backward = c.CtcFunction(every)
+    hc4 = c.CtcFixPoint(forward_backward, 0.1)
+    contractors = (hc4, c.Ctc3BCid(hc4), c.CtcNewton(square, 5e8))
+
+    def bisect() -> np.ndarray | None:
+        end, points, boxes = time.perf_counter() + limit, [], [c.IntervalVector(n, c.Interval(0, 1))]
+        while boxes and time.perf_counter() < end:
+            box = boxes.pop()
+            for contractor in contractors:
+                if not box.is_empty():
+                    contractor.contract(box)
+            if not box.is_empty() and box.max_diam() < 1e-8:
+                points.append(list(box.mid()))
+            elif not box.is_empty():
+                boxes += box.bisect(box.extr_diam_index(False), 0.47)
+        return None if boxes else np.array(points)
+
+    return Answer(*timed(bisect))
 
 
 def _solve_with_sympy(P: srwsym.TransitionTensor) -> Answer:

@@ -16,11 +16,6 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
     return time.perf_counter() - start, result
 
 
-def family_tensor(family: str, states: int, order: int, seed: int) -> srwsym.TransitionTensor:
-    P = srwsym.random_tensor(states, order, family, rng=seed)
-    return P if family == "dense" else P.teleport("0.99")
-
-
 def warm_up() -> None:
     """Load the kernels and lazy imports, which every figure leaves out."""
     srwsym.fixed_points(srwsym.example("R1")).to_dict()

@@ -66,6 +66,22 @@ def awkward_tensor(seed):
     return srwsym.TransitionTensor(R.astype(float) if r.random() < 0.25 else R)
 
 
+def zero_one_tensor(seed, states=None):
+    """Of order 3, with each history leading to one state."""
+    generator, n = np.random.default_rng(seed), states or 3 + seed % 3
+    return srwsym.TransitionTensor(np.eye(n, dtype=int)[:, generator.integers(n, size=n * n)])
+
+
+def transient_tensor(seed, states, order=3):
+    """States come in a random order of levels, and nearly every move stays on its level or goes up."""
+    generator = np.random.default_rng(seed)
+    level, R = generator.integers(0, states - 1, states), np.zeros((states, states ** (order - 1)), dtype=int)
+    for column in range(R.shape[1]):
+        allowed = np.flatnonzero((level >= level[column % states]) | (generator.random(states) < 0.01))
+        R[generator.choice(allowed, generator.integers(1, 4)), column] = generator.integers(1, 9, 1)
+    return srwsym.TransitionTensor(R, normalize=True)
+
+
 def case(name):
     [path] = Path(__file__).parent.glob(f"data/cases/{name}.*")
     return srwsym.load(path)

@@ -11,7 +11,7 @@ from ._errors import (
     whole_number,
 )
 from ._files import PathLike, read_bytes, read_limited, write_atomically
-from ._jit import kernel
+from ._jit import kernel, lean_kernel
 from ._limits import (
     MAX_DECIMAL_EXPONENT,
     MAX_DEGREE,
@@ -53,6 +53,7 @@ __all__ = [
     "import_extra",
     "in_ascii",
     "kernel",
+    "lean_kernel",
     "long_integers",
     "no_progress",
     "notify",

@@ -39,7 +39,16 @@ event.register("numba:compile", _CompileListener())
 
 
 def kernel(function: Function) -> Function:
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that neither makes nor returns arrays, and so needs no reference counts, which are atomic and slow."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    compiled = numba.njit(function, nogil=True, error_model="numpy", **options)
     if hasattr(compiled, "py_func"):  # not under NUMBA_DISABLE_JIT
         with contextlib.suppress(RuntimeError, OSError):  # neither the install nor the home folder is writable
             compiled._cache = KernelCache(function)  # noqa: SLF001

@@ -1,8 +1,10 @@
 from ._balls import ball_bounds, to_fmpq, working_precision
 from ._constants import ball_of, roots_of, sympy_float, sympy_sign
 from ._curves import curve_graph
-from ._field import NumberField, compare, enclose, sign, spell_scalar, to_float
+from ._definite import affordable_degrees, is_positive_nearby, positive_radius, propose_positive
+from ._field import NumberField, compare, enclose, is_rational, sign, spell_scalar, to_float
 from ._finite import Orbit, solve_finite
+from ._germs import Germ, as_vector, coefficient_rows, monomials, truncated
 from ._ideals import Ideal, evaluate, factors
 from ._isolation import is_isolated
 from ._linear import characteristic_polynomial, identity_matrix, null_space, solve_linear
@@ -15,6 +17,7 @@ from ._sympy_forms import polynomial_system, polynomial_to_sympy, real_root, sca
 from ._tensor_map import apply_to_series, is_affine, kronecker_powers, polynomial_map, rational_flattening
 
 __all__ = [
+    "Germ",
     "Ideal",
     "NumberField",
     "Orbit",
@@ -22,10 +25,13 @@ __all__ = [
     "RootCount",
     "RootSet",
     "Stratification",
+    "affordable_degrees",
     "apply_to_series",
+    "as_vector",
     "ball_bounds",
     "ball_of",
     "characteristic_polynomial",
+    "coefficient_rows",
     "compare",
     "conserved_forms",
     "curve_graph",
@@ -37,13 +43,18 @@ __all__ = [
     "identity_matrix",
     "is_affine",
     "is_isolated",
+    "is_positive_nearby",
+    "is_rational",
     "is_stochastic",
     "kronecker_powers",
+    "monomials",
     "null_space",
     "parametrise",
     "polynomial_map",
     "polynomial_system",
     "polynomial_to_sympy",
+    "positive_radius",
+    "propose_positive",
     "rational_flattening",
     "real_root",
     "roots_of",
@@ -57,5 +68,6 @@ __all__ = [
     "sympy_sign",
     "to_float",
     "to_fmpq",
+    "truncated",
     "working_precision",
 ]

@@ -1,5 +1,6 @@
 """The exact engine: every stochastic fixed point by Gröbner bases, continua included."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from srwsym.algebra import (
     polynomial_map,
     solve_finite,
 )
-from srwsym.tensor import TransitionTensor
+from srwsym.tensor import Face, TransitionTensor
 
 _MAX_ENTRIES = 1 << 21
 MAX_STATES = 40
@@ -40,20 +41,25 @@ def bezout_bound(P: TransitionTensor) -> int:
     return int((P.order - 1) ** (P.n_states - 1))
 
 
-def solve_exactly(P: TransitionTensor, deadline: Deadline) -> ExactSolution:
+def solve_exactly(P: TransitionTensor, deadline: Deadline, faces: Sequence[Face] = ()) -> ExactSolution:
+    """On these invariant faces alone, if any are given."""
     if P.n_states**P.order > _MAX_ENTRIES or (P.n_states > MAX_STATES and P.order > 2):
         raise OutOfReach("the tensor is too large for exact algebra")
     deadline.check()
     ring, numerators, denominators = polynomial_map(P)
     variables = ring.gens()[: P.n_states]
     equations = [top - bottom * x for top, bottom, x in zip(numerators, denominators, variables)]
-    ideal = Ideal(ring, [sum(variables) - 1, *equations], deadline)
-    if ideal.is_finite:
-        orbits = solve_finite(ideal)
-        roots = [ExactRoot(x, orbit.multiplicity) for orbit in orbits for x in orbit.real_points()]
-        return ExactSolution([root for root in roots if is_stochastic(root.x)], orbits=orbits)
+    equations.append(sum(variables) - 1)
     strata = Stratification(numerators)
-    strata.split(ideal)
+    for face in faces:
+        strata.split(Ideal(ring, [*equations, *(x for i, x in enumerate(variables) if i not in face)], deadline))
+    if not faces:
+        ideal = Ideal(ring, equations, deadline)
+        if ideal.is_finite:
+            orbits = solve_finite(ideal)
+            roots = [ExactRoot(x, orbit.multiplicity) for orbit in orbits for x in orbit.real_points()]
+            return ExactSolution([root for root in roots if is_stochastic(root.x)], orbits=orbits)
+        strata.split(ideal)
     isolated: list[np.ndarray] = []
     for x in strata.points:
         if not any(_same_point(x, other, deadline) for other in isolated) and is_isolated(x, strata):

@@ -1,28 +1,40 @@
 """Every stochastic solution of x = P·x…x, with a proof that none is missing or a list of what is left."""
 
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
 
-from srwsym._base import Deadline, OutOfReach, PathLike, Progress, no_progress, notify, one_of, worker_count
+from srwsym._base import (
+    ONE_BLAS_THREAD,
+    Deadline,
+    OutOfReach,
+    PathLike,
+    Progress,
+    no_progress,
+    notify,
+    one_of,
+    worker_count,
+)
 from srwsym.algebra import is_stochastic, to_float
 from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
 from srwsym.enumeration._checkpoint import load_boxes
+from srwsym.enumeration._faces import Candidate, Engines, Findings, search_faces, search_whole
 from srwsym.enumeration._point import describe, in_order
-from srwsym.enumeration._regions import Discarded, Region
+from srwsym.enumeration._regions import INTERRUPTED, Discarded, Region, whole_box
 from srwsym.enumeration._results import FixedPoints
 from srwsym.enumeration._roots import AlgebraicRoot, CertifiedRoot, StationaryRoot
-from srwsym.enumeration._subdivision import Subdivision, box_around
+from srwsym.enumeration._subdivision import Subdivision
 from srwsym.enumeration._topology import topological_fault
 from srwsym.subdivision import FloatSystem, Search, certify
-from srwsym.tensor import TransitionTensor, entries_of, require_tensor, stationary_vector
+from srwsym.tensor import TransitionTensor, entries_of, possible_supports, require_tensor, stationary_vector
 
 ENGINES = ("auto", "subdivision", "exact")
 DEFAULT_TIME_LIMIT = 120.0
 _CLASSIFYING_SECONDS = 10.0
 _SHARP = 1e-6  # a certificate with a larger error would be refined too slowly
-_INTERRUPTED = "interrupted"
+_THREADED_BLAS_STATES = 32  # from here BLAS would start threads, which cost more than they save
 
 
 def fixed_points(
@@ -45,31 +57,33 @@ def fixed_points(
     one_of(engine, "engine", ENGINES)
     deadline = Deadline.after(time_limit)
     entries_of(P)  # refuses symbols, with the cure
-    start = _whole(P)[None] if resume is None else load_boxes(resume, P)
+    start = whole_box(P.n_states)[None] if resume is None else load_boxes(resume, P)
+
+    def engines(part: TransitionTensor, boxes: np.ndarray) -> Subdivision:
+        system = FloatSystem(part)
+        search = Search(system, worker_count(workers), executor, progress)
+        search.add(boxes, 1.0)
+        return Subdivision(system, search, deadline, None if engine == "auto" else "exact algebra was not asked for")
+
+    worker_count(workers)  # refused even if the zero pattern leaves nothing to search
     try:
-        if engine == "auto" and P.order == 2:
-            return _checked(_first_order(P, deadline))
-        if engine == "exact":
-            solution = solve_exactly(P, deadline)
-            return _checked(replace(_from_algebra(P, solution, deadline), discarded=_discarded(solution, deadline)))
-        system = FloatSystem(P)
-        search = Search(system.search_form(), worker_count(workers), executor, progress)
-        search.add(start, 1.0)
-        obstacle = None if engine == "auto" else "exact algebra was not asked for"
-        return _checked(_subdivide(Subdivision(system, search, deadline, obstacle)))
+        with ONE_BLAS_THREAD if P.n_states >= _THREADED_BLAS_STATES else nullcontext():
+            if engine == "auto" and P.order == 2:
+                return _checked(_first_order(P, deadline))
+            if engine == "exact":
+                solution = solve_exactly(P, deadline)
+                found = _described(P, Findings(algebra=solution), "exact", deadline)
+                return _checked(replace(found, discarded=_discarded(solution, deadline)))
+            return _checked(_searched(P, start, engines, deadline))
     except OutOfReach as error:
-        return FixedPoints(P, [], [], [Region.of(_whole(P), str(error))], "exact")
+        return FixedPoints(P, [], [], [Region.of(whole_box(P.n_states), str(error))], "exact")
     except KeyboardInterrupt:
         return interrupted(P, start, "exact" if engine == "exact" else "subdivision")
 
 
 def interrupted(P: TransitionTensor, boxes: np.ndarray | None = None, engine: str = "subdivision") -> FixedPoints:
-    unresolved = [Region.of(box, _INTERRUPTED) for box in ([_whole(P)] if boxes is None else boxes)]
+    unresolved = [Region.of(box, INTERRUPTED) for box in ([whole_box(P.n_states)] if boxes is None else boxes)]
     return FixedPoints(P, [], [], unresolved, engine, interrupted=True)
-
-
-def _whole(P: TransitionTensor) -> np.ndarray:
-    return np.array([np.zeros(P.n_states), np.ones(P.n_states)])
 
 
 def _checked(found: FixedPoints) -> FixedPoints:
@@ -77,7 +91,7 @@ def _checked(found: FixedPoints) -> FixedPoints:
     if not found.complete or found.continua or not (fault := topological_fault(found.points)):
         return found
     reason = f"the search finished, but {fault}, so the install, a worker or a saved search is faulty"
-    return replace(found, unresolved=[Region.of(_whole(found.tensor), reason)])
+    return replace(found, unresolved=[Region.of(whole_box(found.tensor.n_states), reason)])
 
 
 def _first_order(P: TransitionTensor, deadline: Deadline) -> FixedPoints:
@@ -90,40 +104,34 @@ def _first_order(P: TransitionTensor, deadline: Deadline) -> FixedPoints:
         sharp = certificate is not None and certificate.face == members and certificate.error < _SHARP
         root = CertifiedRoot(certificate) if certificate and sharp else StationaryRoot(P, members)
         return FixedPoints(P, in_order([describe(P, root, 1, deadline)], deadline), [], [], "chain")
-    return _from_algebra(P, solve_exactly(P, deadline), deadline)
+    return _described(P, Findings(algebra=solve_exactly(P, deadline)), "exact", deadline)
 
 
-def _subdivide(engine: Subdivision) -> FixedPoints:
-    try:
-        if solution := engine.run():
-            found = _from_algebra(engine.system.tensor, solution, engine.deadline)
-            return replace(found, rounds=engine.search.rounds)
-        return _from_subdivision(engine, "the time limit was reached", engine.deadline)
-    except KeyboardInterrupt:
-        return replace(_from_subdivision(engine, _INTERRUPTED, Deadline.after(0)), interrupted=True)
+def _searched(P: TransitionTensor, start: np.ndarray, engines: Engines, deadline: Deadline) -> FixedPoints:
+    faces = possible_supports(entries_of(P).pattern(), P.order, deadline.at_most(deadline.remaining / 4))
+    if len(faces[0]) < P.n_states:
+        return _described(P, search_faces(P, faces, start, engines, deadline), "faces", deadline)
+    findings = search_whole(engines(P, start))
+    return _described(P, findings, "exact" if findings.algebra else "subdivision", deadline)
 
 
-def _from_subdivision(engine: Subdivision, why_unfinished: str, deadline: Deadline) -> FixedPoints:
-    P, classifying = engine.system.tensor, deadline.at_most(_CLASSIFYING_SECONDS)
-    unresolved = engine.abandoned + [Region.of(box, why_unfinished) for box in engine.search.unfinished()]
-    points = [describe(P, AlgebraicRoot(root.x), root.multiplicity, classifying) for root in engine.singular]
-    for certificate in engine.certificates:
+def _described(P: TransitionTensor, findings: Findings, engine: str, deadline: Deadline) -> FixedPoints:
+    classifying = deadline.at_most(0.0 if findings.interrupted else _CLASSIFYING_SECONDS)
+    solution, unresolved = findings.algebra or ExactSolution([]), list(findings.unresolved)
+    exact = [Candidate(AlgebraicRoot(root.x), root.multiplicity, whole_box(P.n_states)) for root in solution.roots]
+    points = []
+    for root, multiplicity, box in exact + findings.candidates:
         try:
-            points.append(describe(P, CertifiedRoot(certificate), 1, classifying))
+            points.append(describe(P, root, multiplicity, classifying))
         except OutOfReach as error:
-            unresolved.append(Region.of(box_around(certificate.centre, certificate.error), str(error)))
-    return FixedPoints(P, in_order(points, classifying), [], unresolved, "subdivision", rounds=engine.search.rounds)
-
-
-def _from_algebra(P: TransitionTensor, solution: ExactSolution, deadline: Deadline) -> FixedPoints:
-    classifying = deadline.at_most(_CLASSIFYING_SECONDS)
-    points = [describe(P, AlgebraicRoot(root.x), root.multiplicity, classifying) for root in solution.roots]
+            unresolved.append(Region.of(box, str(error)))
     continua = []
     if solution.continua:
         from srwsym.enumeration._continuum import describe_continua
 
         continua = describe_continua(P, solution.continua, [root.x for root in solution.roots], classifying)
-    return FixedPoints(P, in_order(points, classifying), continua, [], "exact")
+    ordered = in_order(points, classifying)
+    return FixedPoints(P, ordered, continua, unresolved, engine, None, findings.rounds, findings.interrupted)
 
 
 def _discarded(solution: ExactSolution, deadline: Deadline) -> list[Discarded] | None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, OutOfReach, spell_vector, whole_number
+from srwsym.enumeration._multiplicity import local_multiplicity
 from srwsym.enumeration._roots import Root, compare_roots
 from srwsym.stability import Classifier, Stability
 from srwsym.tensor import TransitionTensor
@@ -79,9 +80,10 @@ def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline
     enclosure[on, 0] = np.maximum(np.nextafter(x[on] - errors[on], -1), 0.0)
     enclosure[on, 1] = np.minimum(np.nextafter(x[on] + errors[on], 2), 1.0)
     classifier = Classifier(P, x, 1.001 * float(errors.sum()), support, root, deadline)
-    return FixedPoint(
-        x, enclosure, support, multiplicity, classifier.classify("flow"), classifier.classify("power"), root
-    )
+    flow, power = classifier.classify("flow"), classifier.classify("power")
+    if multiplicity is None:
+        multiplicity = 1 if classifier.is_regular else local_multiplicity(P, root, deadline)
+    return FixedPoint(x, enclosure, support, multiplicity, flow, power, root)
 
 
 def in_order(points: Iterable[FixedPoint | None], deadline: Deadline) -> list[FixedPoint]:

@@ -4,6 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+INTERRUPTED = "interrupted"
+SAMPLES = 4_000
+
+
+def whole_box(states: int) -> np.ndarray:
+    return np.array([np.zeros(states), np.ones(states)])
+
 
 @dataclass(frozen=True)
 class Region:
@@ -16,6 +23,20 @@ class Region:
     @classmethod
     def of(cls, box: np.ndarray, reason: str) -> "Region":
         return cls(tuple(box[0].tolist()), tuple(box[1].tolist()), reason)
+
+
+def ranges_left(regions: list[Region]) -> list[list[float]]:
+    """For each state, the least and the most that it can be in any of the regions."""
+    lower, upper = np.array([(region.lower, region.upper) for region in regions]).swapaxes(0, 1)
+    return np.column_stack([lower.min(axis=0), upper.max(axis=0)]).tolist()
+
+
+def share_left(regions: list[Region]) -> float:
+    """An estimate of their share of the simplex's volume, from a fixed sample."""
+    outside = np.random.default_rng(0).dirichlet(np.ones(len(regions[0].lower)), SAMPLES)
+    for region in regions:
+        outside = outside[((outside < region.lower) | (outside > region.upper)).any(axis=1)]
+    return 1 - len(outside) / SAMPLES
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from srwsym.display import Displayable, Document, Verdict
 from srwsym.enumeration import _summary
 from srwsym.enumeration._checkpoint import save_boxes
 from srwsym.enumeration._point import FixedPoint
-from srwsym.enumeration._regions import Discarded, Region
+from srwsym.enumeration._regions import Discarded, Region, ranges_left, share_left
 from srwsym.tensor import TransitionTensor
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _PROOFS = {
     "subdivision": "subdivision excluded the rest of the simplex",
+    "faces": "the zero pattern confines fixed points to faces of the simplex, and each face was settled",
     "exact": "the polynomial system was solved exactly",
     "chain": "a first-order chain with one recurrent class has one stationary vector",
 }
@@ -27,11 +28,14 @@ _PROOFS = {
 class FixedPoints(Displayable):
     tensor: TransitionTensor
     points: list[FixedPoint]
-    """The isolated fixed points, in lexicographic order."""
+    """The isolated fixed points, in lexicographic order.
+
+    In an incomplete result, one without a multiplicity may yet prove to lie on a continuum.
+    """
     continua: list["Continuum"]
     unresolved: list[Region]
     engine: str
-    """What the answer rests on: `subdivision`, `exact`, or `chain` for a first-order chain."""
+    """What the answer rests on: `subdivision`, `exact`, `faces` (one at a time), or `chain` (first order)."""
     discarded: list[Discarded] | None = None
     """With `engine="exact"` and finitely many complex solutions: all the others."""
     rounds: int = 0
@@ -80,6 +84,11 @@ class FixedPoints(Displayable):
                 {"lower": list(r.lower), "upper": list(r.upper), "reason": r.reason} for r in self.unresolved
             ],
         }
+        if self.unresolved:
+            result |= {
+                "unresolved_share": share_left(self.unresolved),
+                "unresolved_ranges": ranges_left(self.unresolved),
+            }
         if self.discarded is not None:
             result["discarded"] = [
                 {
@@ -99,7 +108,7 @@ class FixedPoints(Displayable):
             *document,
             *_summary.points(self.tensor, self.points, digits),
             *_summary.continua(self.continua),
-            *_summary.unresolved(self.unresolved),
+            *_summary.unresolved(self.tensor, self.points, self.unresolved),
             *_summary.discarded(self.tensor, self.discarded or []),
         ]
 

@@ -4,7 +4,7 @@ import contextlib
 import functools
 from abc import ABC, abstractmethod
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb_mat, fmpq, fmpq_mat
@@ -64,9 +64,12 @@ class CertifiedRoot(Root):
     def __init__(self, certificate: Certificate) -> None:
         self.certificate = certificate
         self._exact: np.ndarray | None = None
+        self._refined: dict[int, tuple[list[Fraction], Fraction]] = {}
 
     def enclose(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
-        return self.certificate.refined(bits, deadline)
+        if bits not in self._refined:
+            self._refined[bits] = self.certificate.refined(bits, deadline)
+        return self._refined[bits]
 
     def locate(self, deadline: Deadline) -> Located | None:
         found, entries = self.certificate, entries_of(self.certificate.tensor)
@@ -136,6 +139,36 @@ class StationaryRoot(Root):
         x = np.full(self.tensor.n_states, fmpq(0))
         x[list(self.members)] = left.solve(right).entries()
         return x
+
+
+class FaceRoot(Root):
+    """A root of the tensor restricted to an invariant face."""
+
+    def __init__(self, inner: Root, face: Face, states: int) -> None:
+        self.inner, self.face, self.states = inner, face, states
+
+    def _padded(self, values: Any, zero: Any) -> np.ndarray:
+        padded = np.full(self.states, zero)
+        padded[list(self.face)] = values
+        return padded
+
+    def enclose(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
+        centre, radius = self.inner.enclose(bits, deadline)
+        return list(self._padded(centre, Fraction(0))), radius
+
+    def locate(self, deadline: Deadline) -> Located | None:
+        if (inner := self.inner.locate(deadline)) is None:
+            return None
+        support = tuple(self.face[state] for state in inner.support)
+        return Located(self._padded(inner.x, 0.0), self._padded(inner.errors, 0.0), support)
+
+    def exact(self, deadline: Deadline) -> np.ndarray:
+        x = self.inner.exact(deadline)
+        return self._padded(x, x[0] * 0)
+
+
+def vertex(state: int, states: int) -> np.ndarray:
+    return np.array([fmpq(int(other == state)) for other in range(states)], dtype=object)
 
 
 def compare_roots(a: Root, b: Root, deadline: Deadline) -> int:

@@ -1,5 +1,7 @@
 """The default engine: subdivision, with help from algebra where a box will not settle."""
 
+import contextlib
+import itertools
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,12 +11,29 @@ import numpy as np
 from srwsym._base import Deadline, OutOfReach
 from srwsym.enumeration._algebraic import ExactSolution, bezout_bound, solve_exactly
 from srwsym.enumeration._regions import Region
-from srwsym.subdivision import Certificate, FloatSystem, Search, SingularRoot, certify, isolate, rational_root_near
+from srwsym.enumeration._roots import AlgebraicRoot, CertifiedRoot, Root, vertex
+from srwsym.subdivision import (
+    Certificate,
+    FloatSystem,
+    Search,
+    SingularRoot,
+    certify,
+    first_guess,
+    further_guesses,
+    isolate,
+    isolate_on_cone,
+    rational_root_near,
+)
+from srwsym.tensor import entries_of, fixed_vertices
 
 _EASY_FOR_ALGEBRA = 64  # complex solutions
 _PATIENCE = 50_000  # rounds, before a system that is easy for algebra is handed over
 _LONG_SHOT_SECONDS = 10.0
 _FIRST_ABANDONED_RADIUS = 1e-5
+_WORTH_GUESSING = 1_000  # entries; a smaller search is over before a guess would pay
+_SECONDS_BEFORE_GUESSING_MORE = 1.0
+_ISOLATING_SECONDS = 5.0
+_MAX_ISOLATING_ENTRIES = 500_000
 
 
 def _farthest(box: np.ndarray, centre: np.ndarray) -> float:
@@ -33,29 +52,77 @@ class Subdivision:
     deadline: Deadline
     algebra_obstacle: str | None
     """Why the exact engine cannot take over; None while it still may."""
-    certificates: list[Certificate] = field(default_factory=list)
+    certified: list[CertifiedRoot] = field(default_factory=list)
     singular: list[SingularRoot] = field(default_factory=list)
     abandoned: list[Region] = field(default_factory=list)
     _tried: list[list] = field(default_factory=list)
 
     def run(self) -> ExactSolution | None:
         """Search to the end or to the deadline. If algebra took over, its answer replaces this one."""
+        P, deadline = self.system.tensor, self.deadline
+        worth_guessing = entries_of(P).size >= _WORTH_GUESSING and not deadline.passed
+        if worth_guessing and (found := self._certify_guess(first_guess(self.system))):
+            self.search.ignore(found.centre, found.reach)
+        if self._without_algebra:
+            self._settle_vertices(deadline.at_most(min(_ISOLATING_SECONDS, deadline.remaining / 4)))
+        solution = self._search(deadline.at_most(min(_SECONDS_BEFORE_GUESSING_MORE, deadline.remaining / 2)))
+        if solution or not self.search.open:
+            return solution
+        # These leave the boxes alone, so that the search does not depend on when they were found.
+        guessing = deadline.at_most(deadline.remaining / 2)
+        for guess in itertools.takewhile(lambda _: not guessing.passed, further_guesses(self.system)):
+            self._certify_guess(guess)
+        for root in self.certified:
+            with contextlib.suppress(OutOfReach):
+                root.locate(
+                    deadline
+                )  # now, since the signs of tiny coordinates can take longer than is left at the end
+        return self._search(deadline)
+
+    def roots(self) -> list[tuple[Root, int | None]]:
+        """With their multiplicities where known. A fixed vertex is listed even if the search did not reach it."""
+        singular = [(AlgebraicRoot(root.x), root.multiplicity) for root in self.singular]
+        vertices = self._unlisted_vertices() if self.search.unfinished() or self.abandoned else []
+        return [*singular, *((AlgebraicRoot(x), None) for x in vertices), *((root, 1) for root in self.certified)]
+
+    @property
+    def certificates(self) -> list[Certificate]:
+        return [root.certificate for root in self.certified]
+
+    @property
+    def _without_algebra(self) -> bool:
+        return bool(self.algebra_obstacle) or bezout_bound(self.system.tensor) > _EASY_FOR_ALGEBRA
+
+    def _search(self, until: Deadline) -> ExactSolution | None:
         search = self.search
         while True:
-            patient = self.algebra_obstacle or bezout_bound(self.system.tensor) > _EASY_FOR_ALGEBRA
-            search.advance(self.deadline, math.inf if patient else _PATIENCE)
+            patient = self._without_algebra
+            search.advance(until, math.inf if patient else _PATIENCE)
             search.leaves = sorted(search.leaves, key=lambda box: box[0].tolist(), reverse=True)
             while search.leaves:
                 box = search.leaves[-1]
-                if not (self._is_known(box) or self._certify(box) or self._isolate(box)):
+                if not (self._is_known(box) or self._certify(box) or self._isolate_near(box)):
                     if solution := self._hand_over():
                         return solution
                     self._abandon(box)
                 search.leaves.pop()
-            if not search.open or self.deadline.passed:
+            if not search.open or until.passed:
                 return None
             if not patient and search.rounds >= _PATIENCE and (solution := self._hand_over()):
                 return solution
+
+    def _unlisted_vertices(self) -> list[np.ndarray]:
+        P = self.system.tensor
+        fixed = (vertex(state, P.n_states) for state in fixed_vertices(P))
+        singular = [list(root.x) for root in self.singular]
+        return [x for x in fixed if list(x) not in singular and not any(c.holds(x) for c in self.certificates)]
+
+    def _settle_vertices(self, deadline: Deadline) -> None:
+        """Boxes crowd round a degenerate vertex long before one of them stalls."""
+        affordable = entries_of(self.system.tensor).size <= _MAX_ISOLATING_ENTRIES
+        for x in self._unlisted_vertices():
+            if not deadline.passed and not self._certify_guess(x.astype(float)) and affordable:
+                self._isolate(x, deadline)
 
     def _is_known(self, box: np.ndarray) -> bool:
         return any(_farthest(box, known.centre) < known.reach for known in self.certificates) or any(
@@ -64,34 +131,47 @@ class Subdivision:
 
     def _certify(self, box: np.ndarray) -> bool:
         found = certify(self.system, box.sum(axis=0) / 2)
-        if found is None or not _farthest(box, found.centre) < found.reach:
-            return False
+        return found is not None and _farthest(box, found.centre) < found.reach and self._list(found)
+
+    def _certify_guess(self, guess: np.ndarray | None) -> Certificate | None:
+        found = None if guess is None else certify(self.system, guess)
+        return found if found and self._list(found) else None
+
+    def _list(self, found: Certificate) -> bool:
+        """List the root unless it is there already. False if that cannot be told."""
         if any(found.holds(root.x) for root in self.singular):
-            return True  # already listed, and the box holds no other
+            return True
         for known in self.certificates:
             distance = float(np.abs(found.centre - known.centre).sum())
             if 1.001 * distance < max(known.reach - found.error, found.reach - known.error):
-                return True  # the same root, so the box holds no other
+                return True
             if distance < 1.001 * (known.error + found.error):
                 return False
-        self.certificates.append(found)
+        self.certified.append(CertifiedRoot(found))
         return True
 
-    def _isolate(self, box: np.ndarray) -> bool:
-        P = self.system.tensor
-        x = rational_root_near(P, [Fraction(v) for v in box.mean(axis=0).tolist()], (1, 10, 100, 1000))
-        if x is None or list(x) in self._tried or any(known.holds(x) for known in self.certificates):
+    def _isolate_near(self, box: np.ndarray) -> bool:
+        x = rational_root_near(self.system.tensor, list(map(Fraction, box.mean(axis=0).tolist())), (1, 10, 100, 1000))
+        if x is None or not self._isolate(x, self.deadline):
             return False
-        self._tried.append(list(x))
+        self.search.add(box[None], 0.0)
+        return True
+
+    def _isolate(self, x: np.ndarray, deadline: Deadline) -> bool:
+        P = self.system.tensor
+        if list(x) in self._tried or any(known.holds(x) for known in self.certificates):
+            return False
         try:
-            root = isolate(P, x, self.deadline)
+            root = isolate(P, x, deadline)
+            if root is None and self._without_algebra:
+                root = isolate_on_cone(P, x, deadline)
         except OutOfReach:
             return False
+        self._tried.append(list(x))
         if root is None:
             return False
         self.singular.append(root)
         self.search.ignore(x.astype(float), root.reach)
-        self.search.add(box[None], 0.0)
         return True
 
     def _hand_over(self) -> ExactSolution | None:

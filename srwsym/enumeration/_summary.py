@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from srwsym._base import long_integers, spell_vector
 from srwsym.display import Document, Formula, Heading, Table, joined
 from srwsym.enumeration._point import FixedPoint
-from srwsym.enumeration._regions import Discarded, Region
+from srwsym.enumeration._regions import SAMPLES, Discarded, Region, ranges_left, share_left
 from srwsym.stability import Stability
 from srwsym.tensor import TransitionTensor
 
@@ -62,7 +62,11 @@ def _notes(number: int, point: FixedPoint) -> Document:
     for name, stability in (("flow", point.flow), ("power method", point.power)):
         if not stability.defined:
             notes.append(f"Point {number}: {stability.reason}.")
-        elif stability.verdict not in ("stable", "unstable") or "centre manifold" in stability.reason:
+        elif (
+            stability.verdict not in ("stable", "unstable")
+            or stability.reason.startswith("one eigenvalue is")
+            or "none beyond" in stability.reason
+        ):
             notes.append(f"Point {number} is {stability.verdict} for the {name}: {stability.reason}.")
     return notes
 
@@ -116,8 +120,18 @@ def continua(found: list["Continuum"]) -> Document:
     return [block for number, continuum in enumerate(found, 1) for block in _continuum(number, continuum)]
 
 
-def unresolved(regions: list[Region]) -> Document:
-    document: Document = [Heading("Unresolved regions")] if regions else []
+def unresolved(P: TransitionTensor, found: list[FixedPoint], regions: list[Region]) -> Document:
+    if not regions:
+        return []
+    share = share_left(regions)
+    ranges = [[name, f"{low:.4g}", f"{high:.4g}"] for name, (low, high) in zip(P.names, ranges_left(regions))]
+    document: Document = [
+        Heading("Unresolved regions"),
+        f"They hold {share:.1%} of {SAMPLES:,} points drawn evenly from the simplex, and span these ranges.",
+        Table(["state", "from", "to"], ranges),
+    ]
+    if open_points := [str(number) for number, point in enumerate(found, 1) if point.multiplicity is None]:
+        document.insert(1, f"A continuum through these points has not been excluded: {', '.join(open_points)}.")
     for region in regions[:_MAX_LISTED]:
         sides = [f"[{low:.4g}, {high:.4g}]" for low, high in zip(region.lower, region.upper)]
         document.append(" × ".join(sides[:_MAX_STATES_ACROSS] + ["…"] * (len(sides) > _MAX_STATES_ACROSS)))

@@ -125,7 +125,8 @@ class Witness:
                         (p.enclosure[:, 0] <= point.enclosure[:, 1]) & (point.enclosure[:, 0] <= p.enclosure[:, 1])
                     ).all()
                 ]
-                if b.complete and not twins:
+                on_a_continuum = b.continua and not a.complete and point.multiplicity is None
+                if b.complete and not twins and not on_a_continuum:
                     return CrossCheck(method, CONTRADICTION, f"only one engine has {point!r}")
                 classes = [{point.flow.verdict, p.flow.verdict} for p in twins] + [
                     {point.power.verdict, p.power.verdict} for p in twins

@@ -64,6 +64,11 @@ class Classifier:
             return undefined
         return replace(self._decide(dynamics), eigenvalues=float_eigenvalues(self.M, self.J, dynamics))
 
+    @property
+    def is_regular(self) -> bool:
+        """True if floats prove that F′ − I is invertible on the tangent space."""
+        return right_half_plane_count(self.J - self.unit, self.unit, self.error) is not None
+
     def _count_beyond(self, dynamics: str, shift: float) -> int | None:
         """Eigenvalues with real part above `shift`, or with modulus above 1 + `shift`."""
         if dynamics == "power":  # the Cayley transform takes the circle to the imaginary axis

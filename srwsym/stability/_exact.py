@@ -1,5 +1,6 @@
 """Classes from the exact characteristic polynomial, and from the centre manifold where that is marginal."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,17 +13,20 @@ from srwsym.algebra import (
     half_plane_count,
     identity_matrix,
     is_affine,
+    is_rational,
     null_space,
     rational_flattening,
     sign,
     solve_linear,
     spell_scalar,
 )
+from srwsym.stability._cone import by_lyapunov_function
 from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._reduction import reduce_to_kernel
 from srwsym.stability._verdict import Stability
 from srwsym.tensor import TransitionTensor
 
+_MAX_ORDER = 16
 _WORDS = {
     "flow": ("has negative real part", "on the imaginary axis", "with positive real part"),
     "power": ("is inside the unit circle", "on the unit circle", "outside the unit circle"),
@@ -58,14 +62,21 @@ class ExactLinearisation:
             reason = f"{marginal}; the map is a stochastic matrix, which never moves points apart"
             return Stability("neutral", reason, (), 0)
         verdict = self._on_centre_manifold(dynamics) if count.boundary == 1 else None
+        if verdict is None and is_rational(self.x):
+            found = by_lyapunov_function(self.P, self.x, dynamics, self.deadline)
+            verdict = found and replace(found, reason=f"{marginal}; {found.reason}")
         return verdict or Stability("undecided", f"{marginal}; higher terms were not decided", (), 0)
 
     def _on_centre_manifold(self, dynamics: str) -> Stability | None:
         unit = identity_matrix(len(self.x))
         flips = dynamics == "power" and len(null_space(self.J + unit, self.deadline)) > 0
-        found = reduce_to_kernel(self.R, self.degree, self.x, self.J, self.deadline, 2 if flips else 1)
+        # By Bézout, an isolated root of F(F(x)) = x on the point's face has at most this multiplicity.
+        deepest = self.degree ** (2 * int((self.x != 0).sum()) - 2)
+        highest = deepest if flips and deepest <= _MAX_ORDER else 0
+        found = reduce_to_kernel(self.R, self.degree, self.x, self.J, self.deadline, 2 if flips else 1, highest)
         if found is None:
-            return None
+            reason = "one eigenvalue is −1 and the rest are stable; its centre manifold consists of 2-cycles"
+            return Stability("neutral", reason, (), 0) if highest else None
         v = found.curve[:, 1]
         a: Any = found.coefficient / (found.left @ (v - self.M @ v if dynamics == "flow" else v))
         # Off the support v is a Perron vector, so its entries there share one sign.

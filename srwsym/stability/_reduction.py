@@ -41,9 +41,9 @@ def equations_along(R: np.ndarray, degree: int, curve: np.ndarray, terms: int, s
 
 
 def reduce_to_kernel(
-    R: np.ndarray, degree: int, x: np.ndarray, J: np.ndarray, deadline: Deadline, steps: int = 1
+    R: np.ndarray, degree: int, x: np.ndarray, J: np.ndarray, deadline: Deadline, steps: int = 1, highest: int = 0
 ) -> Reduction | None:
-    """None if the kernel is not one-dimensional, or if no term appears up to a fixed order."""
+    """None if the kernel is not one-dimensional, or if no term appears up to order 11 or `highest`."""
     n = len(x)
     derivative = (J if steps == 1 else J @ J) - identity_matrix(n)
     derivative[0] += 1
@@ -56,7 +56,7 @@ def reduce_to_kernel(
     bordered[:n, :n], bordered[equation, n], bordered[n, variable] = derivative, fmpq(-1), fmpq(1)
     inverse = solve_linear(bordered, identity_matrix(n + 1), deadline)
     curve = np.column_stack([x, v / v[variable]])
-    for order in range(2, max(12, degree + 1)):
+    for order in range(2, max(11, degree, highest) + 1):
         deadline.check()
         correction = -inverse[:, :n] @ equations_along(R, degree, curve, order + 1, steps)[:, order]
         curve = np.column_stack([curve, correction[:n]])

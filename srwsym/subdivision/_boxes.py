@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srwsym._base import kernel
-from srwsym.subdivision._linear_program import Ranges, tighten
-from srwsym.subdivision._relaxation import Box, Relaxation, bound_partial_forms, corner_rows, sorted_fill
+from srwsym._base import lean_kernel
+from srwsym.subdivision._conservation import Flows, PolicySpace, conserving_rows
+from srwsym.subdivision._dictionary import Dictionary
+from srwsym.subdivision._linear_program import Multipliers, Ranges, tighten
+from srwsym.subdivision._relaxation import Box, Relaxation, corner_rows, further_rows, sorted_fill
 from srwsym.subdivision._system import SearchForm
 from srwsym.tensor import UNIT_ROUNDOFF
 
 SETTLED_WIDTH = 1e-9
 STALL_WIDTH = 1e-7
-_WORTH_REPEATING = 0.85
+_ENOUGH_WITHOUT_CONSERVING = 0.95
 _CUT = 0.47  # off centre, because symmetric tensors put roots at the centre
 
 
@@ -32,17 +34,21 @@ class Boxes(NamedTuple):
 class Workspace(NamedTuple):
     relaxation: Relaxation
     ranges: Ranges
+    dictionary: Dictionary
+    multipliers: Multipliers
+    policies: PolicySpace
     width: np.ndarray
     settled: np.ndarray
     """The corners of the boxes that are handed over."""
 
     @classmethod
-    def empty(cls, form: SearchForm) -> "Workspace":
-        relaxation, n = Relaxation.empty(form), len(form.offset)
-        return cls(relaxation, Ranges.empty(*relaxation.A.shape), np.empty(n), np.empty((64, 2, n)))
+    def empty(cls, form: SearchForm, conserving: bool) -> "Workspace":
+        relaxation, n = Relaxation.empty(form, conserving), len(form.offset)
+        program = Dictionary.empty(*relaxation.A.shape), Multipliers.empty(n), PolicySpace.empty(n)
+        return cls(relaxation, Ranges(*np.empty((3, n))), *program, np.empty(n), np.empty((64, 2, n)))
 
 
-@kernel
+@lean_kernel
 def _fit_to_simplex(lo: np.ndarray, hi: np.ndarray) -> bool:
     """Use Σx = 1 on each coordinate. False if the box misses the simplex."""
     below, above = lo.sum(), hi.sum()
@@ -54,7 +60,7 @@ def _fit_to_simplex(lo: np.ndarray, hi: np.ndarray) -> bool:
     return True
 
 
-@kernel
+@lean_kernel
 def _inside_a_ball(lo: np.ndarray, hi: np.ndarray, balls: np.ndarray) -> bool:
     n = len(lo)
     for ball in range(len(balls)):
@@ -66,7 +72,7 @@ def _inside_a_ball(lo: np.ndarray, hi: np.ndarray, balls: np.ndarray) -> bool:
     return False
 
 
-@kernel
+@lean_kernel
 def _range_step(relaxation: Relaxation, box: Box, ranges: Ranges) -> float:
     """Bound each z_i by the range of its own equation, and return the total width left."""
     A, b, scratch = relaxation.A, relaxation.b, relaxation.order
@@ -85,9 +91,9 @@ def _range_step(relaxation: Relaxation, box: Box, ranges: Ranges) -> float:
     return total
 
 
-@kernel
-def _split(boxes: Boxes, top: int, A: np.ndarray, total_width: float) -> None:
-    """Halve the top box along the axis that loosens the relaxation most."""
+@lean_kernel
+def _split(boxes: Boxes, top: int, A: np.ndarray, usage: np.ndarray, total_width: float) -> None:
+    """Halve the top box along the axis that loosens the relaxation most, where the programs use that freedom."""
     stack, shares = boxes
     n = stack.shape[2]
     axis, best = 0, -1.0
@@ -95,7 +101,7 @@ def _split(boxes: Boxes, top: int, A: np.ndarray, total_width: float) -> None:
         looseness = 0.1 * total_width
         for i in range(n):
             looseness -= A[2 * i, k] + A[2 * i + 1, k]
-        influence = looseness * (stack[top, 1, k] - stack[top, 0, k])
+        influence = looseness * usage[k] * (stack[top, 1, k] - stack[top, 0, k]) ** 1.3
         if influence > best:
             axis, best = k, influence
         stack[top + 1, 0, k], stack[top + 1, 1, k] = stack[top, 0, k], stack[top, 1, k]
@@ -104,18 +110,20 @@ def _split(boxes: Boxes, top: int, A: np.ndarray, total_width: float) -> None:
     shares[top] = shares[top + 1] = shares[top] / 2
 
 
-@kernel
+@lean_kernel
 def search(
-    form: SearchForm, balls: np.ndarray, boxes: Boxes, count: int, rounds: int, work: Workspace
+    form: SearchForm, flows: Flows | None, balls: np.ndarray, boxes: Boxes, count: int, rounds: int, work: Workspace
 ) -> tuple[int, int, int, bool]:
     """Work on the first `count` boxes for at most `rounds` rounds, ignoring those inside the 1-norm `balls`.
 
     Returns the boxes left on the stack, the boxes written to `settled`, the rounds used, and whether
     the last of those stalled: it is under STALL_WIDTH and no longer shrinks.
     """
-    relaxation, ranges, width, settled = work
+    relaxation, ranges, dictionary, multipliers, policies, width, settled = work
     stack, A, b, low, high = boxes.corners, relaxation.A, relaxation.b, ranges.low, ranges.high
-    rows, n = A.shape
+    n = len(width)
+    # A linear program costs about N range steps, and a split about N programs, so each may gain less as N grows.
+    enough_from_ranges, enough_from_programs = max(0.7, 1.0 - 1.5 / n), max(0.85, 1.0 - 0.6 / n)
     found = used = 0
     while count > 0 and used < rounds and count < len(stack) and found < len(settled):
         used += 1
@@ -128,19 +136,19 @@ def search(
             width[k] = (hi[k] - lo[k]) * (1.0 + 4 * UNIT_ROUNDOFF)  # rounded up
             before += width[k]
         box = Box(lo, hi, width, max(0.0, 1.0 - lo.sum()))
-        bound_partial_forms(form, box, relaxation)
-        corner_rows(form, box, False, relaxation)
+        corner_rows(form, box, relaxation)
         after = _range_step(relaxation, box, ranges)
         if after < 0.0:
             continue
-        # A linear program costs about N range steps, so those may gain less as N grows.
-        if after > max(0.7, 1.0 - 1.5 / n) * before:
-            corner_rows(form, box, True, relaxation)
-            for k in range(n):
-                A[rows - 2, k], A[rows - 1, k] = 1.0, -1.0
-            b[rows - 2], b[rows - 1] = box.mass + form.allowance, form.allowance - box.mass
-            if not tighten(A, b, width, ranges):
+        programs_ran = after > enough_from_ranges * before
+        if programs_ran:
+            further_rows(form, box, relaxation)
+            if not tighten(A, b, width, box.mass, ranges, dictionary, multipliers):
                 continue
+            if flows is not None and high.sum() - low.sum() > _ENOUGH_WITHOUT_CONSERVING * before:
+                conserving_rows(flows, box, form.allowance, relaxation, policies)
+                if not tighten(A, b, width, box.mass, ranges, dictionary, multipliers):
+                    continue
         after, empty = 0.0, False
         for k in range(n):
             hi[k] = min(hi[k], (lo[k] + max(high[k], 0.0)) * (1.0 + 4 * UNIT_ROUNDOFF))
@@ -149,7 +157,7 @@ def search(
             after += hi[k] - lo[k]
         if empty:
             continue
-        shrinking = after < _WORTH_REPEATING * before
+        shrinking = after < enough_from_programs * before or not programs_ran
         if after < SETTLED_WIDTH or (after < STALL_WIDTH and not shrinking):
             for k in range(n):
                 settled[found, 0, k], settled[found, 1, k] = lo[k], hi[k]
@@ -159,6 +167,6 @@ def search(
         elif shrinking:
             count += 1
         else:
-            _split(boxes, count, A, after)
+            _split(boxes, count, A, ranges.usage, after)
             count += 2
     return count, found, used, False

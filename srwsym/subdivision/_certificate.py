@@ -57,11 +57,13 @@ class Certificate:
         gain = math.ceil(self.gain)
         scale = bits + (gain * (n + 1) * (degree + 4)).bit_length() + 2
         guard = totals.sum().bit_length()
+        columns = [np.flatnonzero(row) for row in entries_of(self.tensor).pattern()]
         start = x = np.array([_scaled(value, scale) for value in self.centre.tolist()], dtype=object)
         for _ in range(8 * bits):
             deadline.check()
             shares = (kronecker_powers(x, degree)[-1] << guard) // totals
-            residual = ((weights @ shares) >> (guard + scale * (degree - 1))) - x
+            image = np.array([row[used] @ shares[used] for row, used in zip(weights, columns)], dtype=object)
+            residual = (image >> (guard + scale * (degree - 1))) - x
             residual[self.centre.argmax()] += x.sum() - (1 << scale)
             size = np.abs(residual).sum()
             error = gain * (size + n + 1)  # the two floors lose at most 1 and n units
@@ -84,7 +86,7 @@ def _one_norm(matrix: np.ndarray) -> float:
     return float(np.abs(matrix).sum(axis=0).max())
 
 
-def _linearised(system: FloatSystem, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def linearised(system: FloatSystem, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """H and H′. The largest state takes the term Σx − 1, whose rounding would swamp a small one."""
     derivative, pivot = system.jacobian(x), x.argmax()
     residual = derivative @ x / system.degree - x
@@ -98,7 +100,7 @@ def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
     """A certificate for a root near `guess`, which may lie outside the simplex, or None."""
     P, x = system.tensor, guess
     for _ in range(8):
-        residual, derivative = _linearised(system, x)
+        residual, derivative = linearised(system, x)
         _, _, step, singular = lapack.dgesv(derivative, residual)
         length = float(np.abs(step).sum())
         if singular or not length < 0.01:
@@ -118,7 +120,7 @@ def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
 
 def _certify_on(system: FloatSystem, x: np.ndarray, face: Face) -> Certificate | None:
     n, d = system.states, system.degree
-    residual, derivative = _linearised(system, x)
+    residual, derivative = linearised(system, x)
     factors, pivots, singular = lapack.dgetrf(derivative)
     if singular or not np.abs(x).sum() < 1 + 0.01 / d:
         return None

@@ -12,7 +12,8 @@ import numpy as np
 
 from srwsym._base import Deadline, Progress, Tasks
 from srwsym.subdivision._boxes import Boxes, Workspace, search
-from srwsym.subdivision._system import SearchForm
+from srwsym.subdivision._conservation import Flows, slow_flows
+from srwsym.subdivision._system import FloatSystem, SearchForm
 
 _SLICE_SECONDS = 0.02
 _REMOTE_SLICE_SECONDS = 0.1
@@ -27,12 +28,13 @@ class Slice(NamedTuple):
     stalled: bool
 
 
-def run_slice(form: SearchForm, boxes: Boxes, balls: np.ndarray, rounds: int) -> Slice:
+def run_slice(form: SearchForm, flows: Flows | None, boxes: Boxes, balls: np.ndarray, rounds: int) -> Slice:
     count = len(boxes.shares)
     stack = Boxes(np.zeros((count + _SPARE_STACK, 2, len(form.offset))), np.zeros(count + _SPARE_STACK))
     stack.corners[:count], stack.shares[:count] = boxes
-    form, work = SearchForm(*map(_writable, form)), Workspace.empty(form)
-    count, found, used, stalled = search(form, _writable(balls), stack, count, rounds, work)
+    form, work = SearchForm(*map(_writable, form)), Workspace.empty(form, flows is not None)
+    flows = None if flows is None else Flows(*map(_writable, flows))
+    count, found, used, stalled = search(form, flows, _writable(balls), stack, count, rounds, work)
     return Slice(stack.part(slice(count)), work.settled[:found].copy(), used, stalled)
 
 
@@ -42,11 +44,12 @@ def _writable(value: Any) -> Any:
 
 
 class Search:
-    def __init__(self, form: SearchForm, workers: int, executor: Executor | None, progress: Progress) -> None:
-        self.form, self.workers, self.executor, self.progress = form, workers, executor, progress
+    def __init__(self, system: FloatSystem, workers: int, executor: Executor | None, progress: Progress) -> None:
+        self.form, self.flows = system.search_form(), slow_flows(system.tensor)
+        self.workers, self.executor, self.progress = workers, executor, progress
         self.open: dict[int, Boxes] = {}
         self.leaves: list[np.ndarray] = []
-        self.balls = np.empty((0, len(form.offset) + 1))
+        self.balls = np.empty((0, system.states + 1))
         self.rounds = 0
         self._keys = itertools.count()
 
@@ -73,7 +76,7 @@ class Search:
                     self._share_out(threads, rounds, deadline, until_round)
                 return
             key = next(reversed(self.open))
-            if self._merge(key, run_slice(self.form, self.open[key], self.balls, rounds)):
+            if self._merge(key, run_slice(self.form, self.flows, self.open[key], self.balls, rounds)):
                 return
 
     def _rounds_in(self, seconds: float) -> int:
@@ -98,7 +101,7 @@ class Search:
             while self.open and not deadline.passed and self.rounds < until_round:
                 idle = [key for key in reversed(self.open) if key not in tasks.pending]
                 for key in idle[: 2 * self.workers - len(tasks.pending)]:
-                    tasks.submit(key, self.form, self.open[key], self.balls, rounds)
+                    tasks.submit(key, self.form, self.flows, self.open[key], self.balls, rounds)
                 stalled = [self._merge(key, result) for key, result in tasks.finished(deadline)]
                 if not tasks.trusted:
                     self.executor = None

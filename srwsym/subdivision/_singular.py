@@ -1,6 +1,6 @@
 """Isolating a rational multiple root locally, without solving the whole system.
 
-Sparse tensors often have a multiple root at a vertex or in the middle of an edge. Two arguments apply.
+Sparse tensors often have a multiple root at a vertex or in the middle of an edge. Three arguments apply.
 
 With a one-dimensional kernel, let x(t) and a·t^k be the Lyapunov–Schmidt reduction, β the norm of the
 bordered inverse, and C·|t|^(k+1) a bound on what is left of H(x(t)). Another root within a small radius
@@ -8,6 +8,8 @@ would give |a|·|t|^k ≤ 2βC·|t|^(k+1).
 
 On the boundary, the shares z off the support satisfy z ≥ (1 − ε)·A·z nearby, where A ≥ 0 is their block
 of F′. If wᵀA ≥ λwᵀ with w ≥ 0 and λ > 1, then w·z = 0, which confines nearby roots to a smaller face.
+
+Otherwise some combination Σ q_i·(F_i − x_i), with polynomials q_i, may be positive near the root on the simplex's cone.
 """
 
 from fractions import Fraction
@@ -17,7 +19,17 @@ import numpy as np
 from flint import fmpq
 
 from srwsym._base import Deadline
-from srwsym.algebra import kronecker_powers, rational_flattening, to_fmpq
+from srwsym.algebra import (
+    Germ,
+    affordable_degrees,
+    as_vector,
+    kronecker_powers,
+    monomials,
+    positive_radius,
+    propose_positive,
+    rational_flattening,
+    to_fmpq,
+)
 from srwsym.stability import Reduction, equations_along, linearise, reduce_to_kernel
 from srwsym.subdivision._certificate import certify
 from srwsym.subdivision._system import FloatSystem
@@ -52,6 +64,19 @@ def isolate(P: TransitionTensor, x: np.ndarray, deadline: Deadline) -> SingularR
         return _by_reduction(R, P.order - 1, x, found)
     reach = _by_repulsion(P, x, J, deadline)
     return None if reach is None else SingularRoot(x, None, reach)
+
+
+def isolate_on_cone(P: TransitionTensor, x: np.ndarray, deadline: Deadline) -> SingularRoot | None:
+    """Slower than `isolate`, and for any kernel."""
+    if not (degrees := affordable_degrees(P.n_states - 1)):
+        return None
+    germ = Germ(rational_flattening(P), P.order - 1, x, deadline)
+    for degree in degrees:
+        multiples = [germ.ring.term(1, m) * p for m in monomials(len(germ.u), range(degree)) for p in germ.drift]
+        weights = propose_positive(multiples, germ.signed, monomials(len(germ.u), range(1, degree + 1)), deadline)
+        if weights is not None and (radius := positive_radius(weights @ as_vector(multiples), germ.signed)):
+            return SingularRoot(x, None, 1.98 * radius)  # on the simplex no coordinate moves by over half the 1-norm
+    return None
 
 
 def _by_repulsion(P: TransitionTensor, x: np.ndarray, J: np.ndarray, deadline: Deadline) -> float | None:

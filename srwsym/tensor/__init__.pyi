@@ -5,11 +5,13 @@ from ._numbers import parse_number
 from ._states import distribution, spell_faces, state_index
 from ._stationary import stationary_vector
 from ._structure import Face
+from ._supports import possible_supports
 from ._tensor import (
     TransitionTensor,
     closure,
     entries_of,
     exact_flattening,
+    fixed_vertices,
     last_alpha,
     require_tensor,
     restricted,
@@ -32,12 +34,14 @@ __all__ = [
     "entries_of",
     "exact_flattening",
     "exact_value",
+    "fixed_vertices",
     "flatten",
     "float_value",
     "history_of",
     "last_alpha",
     "order_of",
     "parse_number",
+    "possible_supports",
     "probability",
     "require_tensor",
     "restricted",

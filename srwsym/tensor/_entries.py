@@ -115,9 +115,15 @@ def integer_weights(fractions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _float_weights(values: np.ndarray) -> np.ndarray:
-    distinct, position = np.unique(values, return_inverse=True)
-    fractions = np.array([simplest_fraction(float(value)) for value in distinct], dtype=object)
-    return integer_weights(fractions[position.reshape(values.shape)])[0]
+    """Zeros cost nothing, since fitted tensors are mostly zeros. No column is empty."""
+    columns, rows = np.nonzero(values.T)
+    distinct, position = np.unique(values[rows, columns], return_inverse=True)
+    ratios = np.array([simplest_fraction(value).as_integer_ratio() for value in distinct.tolist()], dtype=object)
+    numerators, denominators = ratios[position].T
+    common = np.lcm.reduceat(denominators, np.searchsorted(columns, np.arange(values.shape[1])))
+    weights = np.zeros(values.shape, dtype=object)
+    weights[rows, columns] = numerators * (common[columns] // denominators)
+    return weights
 
 
 def _teleported_weights(base: Entries, alpha: Fraction, v: np.ndarray) -> np.ndarray:

@@ -200,6 +200,13 @@ def closure(P: TransitionTensor, states: Iterable[int]) -> Face:
     return _structure.pattern_closure(P._positive, P.order, states)
 
 
+def fixed_vertices(P: TransitionTensor) -> list[int]:
+    """The states whose own history leads nowhere else."""
+    n, pattern = P.n_states, P._positive
+    own = pattern[:, :: (pattern.shape[1] - 1) // (n - 1)]
+    return np.flatnonzero(own.diagonal() & (own.sum(axis=0) == 1)).tolist()
+
+
 def restricted(P: TransitionTensor, face: Face) -> TransitionTensor:
     """The tensor on an invariant face."""
     columns = _structure.columns_within(face, P.n_states, P.order - 1)

@@ -198,4 +198,4 @@ def test_a_uniqueness_test_exactly_at_its_threshold_does_not_apply():
 def test_a_repelling_vertex_with_a_larger_kernel_needs_no_groebner_basis(seed):
     found = srwsym.fixed_points(srwsym.random_tensor(8, 3, "sparse", rng=seed), engine="subdivision")
     assert found.complete
-    assert [(len(point.support), point.multiplicity) for point in found.points] == [(1, None), (8, 1)]
+    assert [(len(point.support), point.multiplicity) for point in found.points] == [(1, 4), (8, 1)]

@@ -21,7 +21,7 @@ from srwsym._base import Deadline
 from srwsym.enumeration import _batch
 from srwsym.subdivision._search import Search
 
-HARD = srwsym.random_tensor(10, 3, "sticky", rng=1).teleport("0.99")
+HARD = srwsym.random_tensor(12, 3, "sticky", rng=1).teleport("0.99")
 
 
 @pytest.fixture(autouse=True)

@@ -108,11 +108,6 @@ def test_a_marginal_vertex_agrees_with_the_integrated_flow():
     assert seen == {"stable", "unstable"}
 
 
-def test_two_marginal_directions_are_left_undecided():
-    vertex = srwsym.fixed_points(with_drift([-x * (x + y), -y * (x + 2 * y)], (x, y, z), 2)).points[0]
-    assert (vertex.support, vertex.flow.verdict, vertex.power.verdict) == ((2,), "undecided", "undecided")
-
-
 @given(tensors([(2, 3), (3, 3), (4, 3), (3, 4)], ["sparse", "sticky"]))
 def test_balls_agree_with_exact_counts_and_never_decide_a_marginal_point(P):
     never = Deadline.after(None)

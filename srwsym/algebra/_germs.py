@@ -1,0 +1,112 @@
+"""The map and the flow near a rational fixed point, as polynomials in the displacement u.
+
+The largest state is eliminated by Σx = 1. Coordinates off the support are non-negative; the others have either sign.
+"""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+
+from srwsym._base import Deadline
+from srwsym.algebra._ideals import Monomial
+from srwsym.algebra._linear import identity_matrix, row_reduce, solve_linear
+from srwsym.algebra._tensor_map import kronecker_powers
+
+_MAX_MACAULAY_COLUMNS = 170
+_MAX_MACAULAY_DEGREE = 12
+
+
+def monomials(variables: int, degrees: range, fast: Sequence[int] = ()) -> list[Monomial]:
+    """Those that `truncated` keeps."""
+    slow = [k for k in range(variables) if k not in fast]
+    pools = ((range(variables) if degree == 1 else slow, degree) for degree in degrees)
+    choices = (choice for pool in pools for choice in itertools.combinations_with_replacement(*pool))
+    return [tuple(map(choice.count, range(variables))) for choice in choices]
+
+
+def as_vector(polynomials: Iterable[Any]) -> np.ndarray:
+    """`np.array` would take each polynomial for a sequence."""
+    return np.fromiter(polynomials, dtype=object)
+
+
+def truncated(polynomial: Any, degree: int, fast: Sequence[int] = ()) -> Any:
+    """Without the terms above this degree, nor those in which a `fast` variable has another factor."""
+    if polynomial.total_degree() <= (1 if fast else degree):
+        return polynomial
+    terms = zip(polynomial.monoms(), polynomial.coeffs())
+    kept = {m: c for m, c in terms if (size := sum(m)) <= degree and (size == 1 or not any(m[k] for k in fast))}
+    return polynomial.context().from_dict(kept)
+
+
+def coefficient_rows(polynomials: Sequence[Any], columns: Sequence[Monomial]) -> np.ndarray:
+    place = {monomial: column for column, monomial in enumerate(columns)}
+    rows = np.full((len(polynomials), len(columns)), fmpq(0))
+    for row, polynomial in zip(rows, polynomials):
+        for monomial, coefficient in polynomial.terms():
+            if (column := place.get(monomial)) is not None:
+                row[column] = coefficient
+    return rows
+
+
+class Germ:
+    def __init__(self, R: np.ndarray, degree: int, x: np.ndarray, deadline: Deadline) -> None:
+        n, self.deadline = len(x), deadline
+        self.pivot = int(np.argmax(x))
+        self.states = [state for state in range(n) if state != self.pivot]
+        self.signed = [bool(x[state] != 0) for state in self.states]
+        self.ring = fmpq_mpoly_ctx.get(("u", n - 1), "degrevlex")
+        self.u = as_vector(self.ring.gens())
+        moved = x + as_vector([*self.u[: self.pivot], -self.u.sum(), *self.u[self.pivot :]])
+        self._M = kronecker_powers(moved, degree - 1)[-1] @ R.reshape(n, -1, n)
+        self.drift = (self._M @ moved - moved)[self.states]
+        """F(x + u) − (x + u)."""
+
+    @cached_property
+    def _mixing(self) -> tuple[np.ndarray, np.ndarray]:
+        """On the tangent space: the inverse of I − M(x), and M(x + u) − M(x)."""
+        M = self._M[np.ix_(self.states, self.states)] - self._M[self.states, self.pivot][:, None]
+        unit = identity_matrix(len(M))
+        constant = coefficient_rows(list(M.flat), [(0,) * len(M)]).reshape(M.shape)
+        return solve_linear(unit - constant, unit, self.deadline), M - constant
+
+    def flow(self, degree: int, fast: Sequence[int] = ()) -> np.ndarray:
+        """π − x up to this degree. It solves (I − M)·f = drift, and each pass gains one degree."""
+        (inverse, change), field = self._mixing, self.u * 0
+        for reached in range(1, degree + 1):
+            self.deadline.check()
+            field = inverse @ as_vector(truncated(p, reached, fast) for p in self.drift + change @ field)
+        return field
+
+    def multiplicity(self) -> int | None:
+        """The dimension of the local algebra. None if the complex root is not isolated, or is too deep to tell.
+
+        The regular variables are solved for. Modulo terms of degree k the dimension then grows with k, and by
+        Nakayama's lemma it is final once it repeats.
+        """
+        size = len(self.u)
+        linear = coefficient_rows(list(self.drift), monomials(size, range(1, 2)))
+        reduced, pivots = row_reduce(np.hstack([linear, identity_matrix(size)]), self.deadline)
+        regular = [column for column in pivots if column < size]
+        equations = reduced[:, size:] @ self.drift
+        ring = fmpq_mpoly_ctx.get(("t", max(1, corank := size - len(regular))), "degrevlex")
+        free = iter(ring.gens())
+        curve, previous = [ring.constant(0) if k in regular else next(free) for k in range(size)], 1
+        for degree in range(1, _MAX_MACAULAY_DEGREE if corank else 0):
+            if math.comb(corank + degree, degree) > _MAX_MACAULAY_COLUMNS:
+                break
+            self.deadline.check()
+            errors = [truncated(p.compose(*curve, ctx=ring), degree) for p in equations]
+            for k, error in zip(regular, errors):
+                curve[k] -= error
+            columns = monomials(corank, range(degree + 1))
+            multiples = [ring.term(1, m) * p for p in errors[len(regular) :] for m in columns if sum(m) < degree]
+            dimension = len(columns) - fmpq_mat(coefficient_rows(multiples, columns).tolist()).rank()
+            if dimension == previous:
+                return dimension
+            previous = dimension
+        return None if corank else 1

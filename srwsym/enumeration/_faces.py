@@ -1,0 +1,113 @@
+"""Searching each face that the zero pattern leaves, and joining what is found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from srwsym._base import Deadline, OutOfReach
+from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
+from srwsym.enumeration._regions import INTERRUPTED, Region, whole_box
+from srwsym.enumeration._roots import AlgebraicRoot, CertifiedRoot, FaceRoot, Root, vertex
+from srwsym.enumeration._subdivision import Subdivision, box_around
+from srwsym.tensor import Face, TransitionTensor, restricted
+
+_LOCATING_SECONDS = 0.5
+
+Engines = Callable[[TransitionTensor, np.ndarray], Subdivision]
+"""Makes the engine for a tensor and the boxes to search."""
+
+
+class Candidate(NamedTuple):
+    """A root that may still lie outside the simplex."""
+
+    root: Root
+    multiplicity: int | None
+    box: np.ndarray
+    """What is left unresolved if the root's signs are out of reach."""
+
+
+@dataclass(eq=False)
+class Findings:
+    candidates: list[Candidate] = field(default_factory=list)
+    unresolved: list[Region] = field(default_factory=list)
+    algebra: ExactSolution | None = None
+    """Its roots are not among the candidates."""
+    rounds: int = 0
+    interrupted: bool = False
+
+
+def search_whole(engine: Subdivision) -> Findings:
+    found = Findings()
+    try:
+        found.algebra = engine.run()
+    except KeyboardInterrupt:
+        found.interrupted = True
+    found.rounds = engine.search.rounds
+    if not found.algebra:
+        reason = INTERRUPTED if found.interrupted else "the time limit was reached"
+        found.unresolved = engine.abandoned + [Region.of(box, reason) for box in engine.search.unfinished()]
+        found.candidates = [
+            Candidate(root, times, _box_of(root, engine.system.states)) for root, times in engine.roots()
+        ]
+    return found
+
+
+def _box_of(root: Root, states: int) -> np.ndarray:
+    if isinstance(root, CertifiedRoot):
+        return box_around(root.certificate.centre, root.certificate.error)
+    return whole_box(states)
+
+
+def search_faces(
+    P: TransitionTensor, faces: list[Face], boxes: np.ndarray, engines: Engines, deadline: Deadline
+) -> Findings:
+    """A root that is isolated on every face that holds it is isolated. Its multiplicity is left open."""
+    found = Findings()
+    parts: dict[Face, Findings] = {}
+    for face in faces:
+        on_face = boxes[~np.delete(boxes[:, 0], face, axis=1).any(axis=1)][:, :, face]
+        if len(face) == 1:
+            parts[face] = Findings([Candidate(AlgebraicRoot(vertex(0, 1)), None, whole_box(1))])
+        elif found.interrupted:
+            parts[face] = Findings(unresolved=[Region.of(box, INTERRUPTED) for box in on_face])
+        else:
+            parts[face] = part = search_whole(engines(restricted(P, face), on_face))
+            found.rounds, found.interrupted = found.rounds + part.rounds, part.interrupted
+    covered = [face for face, part in parts.items() if part.algebra and part.algebra.continua]
+    try:
+        found.algebra = solve_exactly(P, deadline, covered) if covered else None
+    except OutOfReach as obstacle:
+        reason = f"a continuum lies on this face; {obstacle}"
+        found.unresolved = [Region.of(_lifted(whole_box(len(face)), face, P.n_states), reason) for face in covered]
+    # A shared root is left to the first face that holds it, so finished faces go first.
+    for face in sorted(set(faces) - set(covered), key=lambda face: (bool(parts[face].unresolved), face)):
+        _join(found, parts[face], face, covered, P.n_states, deadline)
+        covered.append(face)
+    return found
+
+
+def _join(found: Findings, part: Findings, face: Face, covered: list[Face], states: int, deadline: Deadline) -> None:
+    exact = (
+        [Candidate(AlgebraicRoot(root.x), None, whole_box(len(face))) for root in part.algebra.roots]
+        if part.algebra
+        else []
+    )
+    for inner, _, box in part.candidates + exact:
+        root = FaceRoot(inner, face, states)
+        try:
+            located = root.locate(deadline.extended(_LOCATING_SECONDS))
+        except OutOfReach as obstacle:
+            part.unresolved.append(Region.of(box, str(obstacle)))
+            continue
+        if located and not any(set(located.support) <= set(other) for other in covered):
+            found.candidates.append(Candidate(root, None, _lifted(box, face, states)))
+    for region in part.unresolved:
+        found.unresolved.append(Region.of(_lifted(np.array([region.lower, region.upper]), face, states), region.reason))
+
+
+def _lifted(box: np.ndarray, face: Face, states: int) -> np.ndarray:
+    lifted = np.zeros((2, states))
+    lifted[:, face] = box
+    return lifted
