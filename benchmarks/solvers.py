@@ -59,8 +59,8 @@ def msolve(program: str, P: srwsym.TransitionTensor, limit: float) -> Answer:
     elapsed, text = _run([program, "-t", "2", "-f", "in", "-o", "out"], problem, "out", limit)
     if text is None or not text.startswith("[0,"):
         return Answer(elapsed, None)
-    ends = re.findall(r"(-?\d+)(?: / 2\^(\d+))?", text)[2:]
-    lower_ends = [float(Fraction(int(top), 2 ** int(power or 0))) for top, power in ends[::2]]
+    ends = re.findall(r"(-?\d+)(?: / (\d+)(?:\^(\d+))?)?", text)[2:]
+    lower_ends = [float(Fraction(int(top), int(base or 1) ** int(power or 1))) for top, base, power in ends[::2]]
     return Answer(elapsed, _stochastic(lower_ends, len(x)))
 
 

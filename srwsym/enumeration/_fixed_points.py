@@ -24,11 +24,18 @@ from srwsym.enumeration._faces import Candidate, Engines, Findings, search_faces
 from srwsym.enumeration._point import describe, in_order
 from srwsym.enumeration._regions import INTERRUPTED, Discarded, Region, whole_box
 from srwsym.enumeration._results import FixedPoints
-from srwsym.enumeration._roots import AlgebraicRoot, CertifiedRoot, StationaryRoot
+from srwsym.enumeration._roots import AlgebraicRoot, CertifiedRoot, StationaryRoot, vertex
 from srwsym.enumeration._subdivision import Subdivision
 from srwsym.enumeration._topology import topological_fault
 from srwsym.subdivision import FloatSystem, Search, certify
-from srwsym.tensor import TransitionTensor, entries_of, possible_supports, require_tensor, stationary_vector
+from srwsym.tensor import (
+    TransitionTensor,
+    entries_of,
+    fixed_vertices,
+    possible_supports,
+    require_tensor,
+    stationary_vector,
+)
 
 ENGINES = ("auto", "subdivision", "exact")
 DEFAULT_TIME_LIMIT = 120.0
@@ -76,7 +83,7 @@ def fixed_points(
                 return _checked(replace(found, discarded=_discarded(solution, deadline)))
             return _checked(_searched(P, start, engines, deadline))
     except OutOfReach as error:
-        return FixedPoints(P, [], [], [Region.of(whole_box(P.n_states), str(error))], "exact")
+        return _described(P, Findings(unresolved=[Region.of(whole_box(P.n_states), str(error))]), "exact", deadline)
     except KeyboardInterrupt:
         return interrupted(P, start, "exact" if engine == "exact" else "subdivision")
 
@@ -125,6 +132,11 @@ def _described(P: TransitionTensor, findings: Findings, engine: str, deadline: D
             points.append(describe(P, root, multiplicity, classifying))
         except OutOfReach as error:
             unresolved.append(Region.of(box, str(error)))
+    listed = {point.support for point in points if point}
+    for state in fixed_vertices(P) if unresolved else ():  # these need no search
+        x = vertex(state, P.n_states)
+        if (state,) not in listed and not any(piece.holds(x) for piece in solution.continua):
+            points.append(describe(P, AlgebraicRoot(x), None, classifying))
     continua = []
     if solution.continua:
         from srwsym.enumeration._continuum import describe_continua

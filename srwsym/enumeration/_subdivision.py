@@ -80,10 +80,9 @@ class Subdivision:
         return self._search(deadline)
 
     def roots(self) -> list[tuple[Root, int | None]]:
-        """With their multiplicities where known. A fixed vertex is listed even if the search did not reach it."""
+        """With their multiplicities where known."""
         singular = [(AlgebraicRoot(root.x), root.multiplicity) for root in self.singular]
-        vertices = self._unlisted_vertices() if self.search.unfinished() or self.abandoned else []
-        return [*singular, *((AlgebraicRoot(x), None) for x in vertices), *((root, 1) for root in self.certified)]
+        return [*singular, *((root, 1) for root in self.certified)]
 
     @property
     def certificates(self) -> list[Certificate]:
@@ -111,16 +110,11 @@ class Subdivision:
             if not patient and search.rounds >= _PATIENCE and (solution := self._hand_over()):
                 return solution
 
-    def _unlisted_vertices(self) -> list[np.ndarray]:
-        P = self.system.tensor
-        fixed = (vertex(state, P.n_states) for state in fixed_vertices(P))
-        singular = [list(root.x) for root in self.singular]
-        return [x for x in fixed if list(x) not in singular and not any(c.holds(x) for c in self.certificates)]
-
     def _settle_vertices(self, deadline: Deadline) -> None:
         """Boxes crowd round a degenerate vertex long before one of them stalls."""
-        affordable = entries_of(self.system.tensor).size <= _MAX_ISOLATING_ENTRIES
-        for x in self._unlisted_vertices():
+        P = self.system.tensor
+        affordable = entries_of(P).size <= _MAX_ISOLATING_ENTRIES
+        for x in (vertex(state, P.n_states) for state in fixed_vertices(P)):
             if not deadline.passed and not self._certify_guess(x.astype(float)) and affordable:
                 self._isolate(x, deadline)
 
