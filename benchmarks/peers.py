@@ -71,8 +71,8 @@ def _plot(times: dict[tuple[str, int], dict[str, dict[int, float]]], path: str) 
 
 @click.command()
 @click.option("--msolve", "msolve_program", default="msolve", help="The msolve program.")
-@click.option("--seeds", default=5, show_default=True)
-@click.option("--limit", default=60.0, show_default=True, help="Seconds per run; sympy.solve gets a sixth.")
+@click.option("--seeds", default=3, show_default=True)
+@click.option("--limit", default=10.0, show_default=True, help="Seconds per run; sympy.solve gets a third.")
 @click.option("--largest", default=150, help="Skip sizes above this.")
 @click.option(
     "--published",
@@ -92,7 +92,7 @@ def main(msolve_program: str, seeds: int, limit: float, largest: int, published:
         solvers["Codac"] = codac
     else:
         click.echo("Codac is skipped: it is not installed", err=True)
-    solvers["sympy.solve"] = lambda P, limit: sympy_solve(P, limit / 6)
+    solvers["sympy.solve"] = lambda P, limit: sympy_solve(P, limit / 3)
     warm_up()
     print_row(["family", "N", *solvers, "speed-up"], header=True)
     times: dict[tuple[str, int], dict[str, dict[int, float]]] = {}
@@ -112,7 +112,7 @@ def main(msolve_program: str, seeds: int, limit: float, largest: int, published:
                     family + (f", order {order}" if order > 3 else ""),
                     n,
                     *cells,
-                    f"{median(ratios):,.0f}×" if ratios else "",
+                    f"{'over ' * (median(_best_rival(runs)) >= limit)}{median(ratios):,.0f}×" if ratios else "",
                 ]
             )
             for name, answers in runs.items():

@@ -15,6 +15,7 @@ CASES = (
     ("sparse", 32, 3),
     ("sticky", 13, 3),
     ("sticky", 16, 3),
+    ("fitted", 16, 3),
 )
 SEEDS = 5
 
@@ -40,8 +41,8 @@ def main() -> None:
                 f"{max(memory):.2f} GB",
             ]
         )
-    one, two = (median(_measure("sticky", 15, 3, 0, workers)[0] for _ in range(3)) for workers in (1, 2))
-    print(f"\nsticky, N = 15, seed 0: {seconds(one)} on one core, {seconds(two)} on two: {one / two:.2f}×")
+    one, two = (median(_measure("sticky", 17, 3, 0, workers)[0] for _ in range(3)) for workers in (1, 2))
+    print(f"\nsticky, N = 17, seed 0: {seconds(one)} on one core, {seconds(two)} on two: {one / two:.2f}×")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ class Workspace(NamedTuple):
     @classmethod
     def empty(cls, form: SearchForm, conserving: bool) -> "Workspace":
         relaxation, n = Relaxation.empty(form, conserving), len(form.offset)
-        program = Dictionary.empty(*relaxation.A.shape), Multipliers.empty(n), PolicySpace.empty(n)
+        program = Dictionary.empty(*relaxation.A.shape), Multipliers.empty(n), PolicySpace.empty(n if conserving else 0)
         return cls(relaxation, Ranges(*np.empty((3, n))), *program, np.empty(n), np.empty((64, 2, n)))
 
 

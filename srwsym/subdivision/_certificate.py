@@ -18,6 +18,7 @@ from srwsym.subdivision._system import FloatSystem
 from srwsym.tensor import UNIT_ROUNDOFF, Face, TransitionTensor, closure, entries_of
 
 _MARGIN = 1.001  # covers the rounding in the handful of operations that combine the bounds
+_WORTH_SKIPPING_ZEROS = 100_000
 _MAX_BITS = 1 << 15
 
 
@@ -57,12 +58,16 @@ class Certificate:
         gain = math.ceil(self.gain)
         scale = bits + (gain * (n + 1) * (degree + 4)).bit_length() + 2
         guard = totals.sum().bit_length()
-        columns = [np.flatnonzero(row) for row in entries_of(self.tensor).pattern()]
+        used = entries_of(self.tensor).pattern() if weights.size > _WORTH_SKIPPING_ZEROS else None
         start = x = np.array([_scaled(value, scale) for value in self.centre.tolist()], dtype=object)
         for _ in range(8 * bits):
             deadline.check()
             shares = (kronecker_powers(x, degree)[-1] << guard) // totals
-            image = np.array([row[used] @ shares[used] for row, used in zip(weights, columns)], dtype=object)
+            image = (
+                weights @ shares
+                if used is None
+                else np.array([w[u] @ shares[u] for w, u in zip(weights, used)], object)
+            )
             residual = (image >> (guard + scale * (degree - 1))) - x
             residual[self.centre.argmax()] += x.sum() - (1 << scale)
             size = np.abs(residual).sum()

@@ -35,7 +35,8 @@ def first_guess(system: FloatSystem) -> np.ndarray | None:
 
 
 def further_guesses(system: FloatSystem) -> Iterator[np.ndarray | None]:
-    """From near each vertex, then from the middle of random faces."""
+    """From the centre, from near each vertex, then from the middle of random faces."""
+    yield first_guess(system)
     n, generator = system.states, np.random.default_rng(0)
     for count in range(min(4 * n, int(_AFFORDABLE / (_STEPS * system.symmetric.size)))):
         start = np.full(n, 0.01 / n)

@@ -46,16 +46,24 @@ def possible_supports(positive: np.ndarray, order: int, deadline: Deadline) -> l
 
 def _vanishing_products(array: np.ndarray, face: Face) -> np.ndarray:
     """One history a row."""
-    from scipy.sparse.csgraph import connected_components
-
     n, members = len(array), np.array(face)
     moves = array if len(face) == n else array[np.ix_(range(n), *[face] * (array.ndim - 1))]
     vanishing = np.zeros(moves.shape[1:], dtype=bool)
     for axis in range(1, array.ndim):
         others = tuple(other for other in range(1, array.ndim) if other != axis)
-        graph, component = np.logical_or.reduce(moves, axis=others), np.full(n, -1)
-        component[members] = connected_components(graph[members], connection="strong")[1]
-        one_way = graph & (component[:, None] != component[members])
+        graph = np.logical_or.reduce(moves, axis=others)
+        if len(face) == n and graph.all():
+            continue
+        one_way = graph.copy()
+        one_way[members] &= ~_reachable(graph[members]).T
         if one_way.any():
             vanishing |= (moves & np.expand_dims(one_way, others)).any(axis=0)
     return members[np.argwhere(vanishing)]
+
+
+def _reachable(graph: np.ndarray) -> np.ndarray:
+    """By squaring, which for these sizes is over before SciPy has checked its input."""
+    reach = (graph | np.eye(len(graph), dtype=bool)).astype(np.float32)
+    for _ in range(len(graph).bit_length()):
+        reach = np.minimum(reach @ reach, 1)
+    return reach > 0

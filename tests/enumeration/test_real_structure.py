@@ -53,15 +53,15 @@ def test_a_search_on_faces_resumes(tmp_path):
 
 
 def test_an_unfinished_search_lists_vertices_and_guesses_and_says_what_is_left(monkeypatch):
-    P = srwsym.random_tensor(6, 3, "sticky", rng=2)
+    P = srwsym.example("R1")
     everything = srwsym.fixed_points(P)
     monkeypatch.setattr(_subdivision, "_SECONDS_BEFORE_GUESSING_MORE", 0.0)
     monkeypatch.setattr(_search.Search, "advance", Mock(side_effect=[None, KeyboardInterrupt]))
     found = srwsym.fixed_points(P, engine="subdivision")
     supports = [point.support for point in found.points]
-    assert not found.complete and {(state,) for state in range(6)} < set(supports)
-    assert all(any(np.allclose(p.x, q.x) for q in everything.points) or everything.continua for p in found.points)
-    assert found.to_dict()["unresolved_share"] == 1 and found.to_dict()["unresolved_ranges"] == [[0, 1]] * 6
+    assert not found.complete and {(1,), (2,), (0, 1, 2, 3)} <= set(supports)
+    assert all(any(np.allclose(p.x, q.x) for q in everything.points) for p in found.points)
+    assert found.to_dict()["unresolved_share"] == 1 and found.to_dict()["unresolved_ranges"] == [[0, 1]] * 4
     assert "100.0% of 4,000 points" in str(found)
 
 

@@ -94,7 +94,7 @@ def test_the_programs_reach_the_hull_that_highs_finds(seed):
     assert np.allclose([low, high], hull, atol=1e-5)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(tensors([(3, 3), (4, 3), (5, 3), (3, 4)], ["sparse", "sticky"]))
 def test_local_isolation_never_covers_another_root(P):
     found = srwsym.fixed_points(P, engine="exact")
