@@ -3,7 +3,7 @@
 import click
 
 from srwsym import __version__
-from srwsym.cli import _data, _dynamics, _learning, _search
+from srwsym.cli import _data, _dynamics, _learning, _search, _verify
 from srwsym.cli._program import Program
 
 
@@ -13,6 +13,7 @@ from srwsym.cli._program import Program
     commands=[
         _search.analyze,
         _search.fixed_points,
+        _verify.verify,
         _dynamics.two_state,
         _dynamics.bifurcations,
         _dynamics.solve,

@@ -93,6 +93,7 @@ search = together(
     workers,
     click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster."),
     output("--save", help="Store the search, to resume it if it is incomplete."),
+    output("--certificate", help="Write witnesses that srwsym verify can check."),
     click.option("--resume", metavar="FILE", help="Continue a stored search."),
 )
 

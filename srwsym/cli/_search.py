@@ -43,6 +43,11 @@ def _save(found: Any, path: str | None) -> None:
         say("notice", "to go further, raise --time-limit; --save FILE and --resume FILE keep the work done")
 
 
+def _certify(found: Any, path: str | None, time_limit: float) -> None:
+    if path:
+        found.certificate(path, time_limit=time_limit)
+
+
 def _draw(found: Any, path: str | None) -> None:
     if path:
         from srwsym.plots import overview
@@ -72,19 +77,22 @@ def analyze(
     seed: int,
     digits: int | None,
     save: str | None,
+    certificate: str | None,
     **rest: Any,
 ) -> int:
     """Find, classify and cross-check every fixed point."""
     if (source is None) == (data is None):
         raise InputError("give a tensor as SOURCE, or sequences as --data FILE, and not both")
-    option.refuse_overwriting([source, data, rest["test"]], html, latex, plot, save)
+    option.refuse_overwriting([source, data, rest["test"]], html, latex, plot, save, certificate)
     if as_json and latex == "-":
         raise InputError("--json and --latex would both print; give --latex a file")
     search = {name: rest.pop(name) for name in _SEARCH_OPTIONS}
+    time_limit = search["time_limit"]
     analysis = _analyze_data(data, seed, search, rest) if data else _analyze_tensor(str(source), seed, search, rest)
     title, shown = f"Fixed points of {click.format_filename(str(source or data), shorten=True)}", digits or 6
     deliver(
         lambda: _save(analysis.fixed_points, save),
+        lambda: _certify(analysis.fixed_points, certificate, time_limit),
         lambda: _draw(analysis.fixed_points, plot),
         lambda: write_atomically(latex, analysis.to_latex(shown)) if latex and latex != "-" else None,
         lambda: write_atomically(html, analysis.to_html(title, shown)) if html else None,
@@ -139,13 +147,14 @@ def fixed_points(
     plot: str | None,
     digits: int | None,
     save: str | None,
+    certificate: str | None,
     **rest: Any,
 ) -> int:
     """Find and classify every fixed point, without cross-checks.
 
     Several sources or values of α run as a batch, and --json then prints a list.
     """
-    option.refuse_overwriting(list(sources), plot, save)
+    option.refuse_overwriting(list(sources), plot, save, certificate)
     search = {name: rest.pop(name) for name in _SEARCH_OPTIONS}
     tensors = {source: option.read_tensor(source, **rest) for source in sources}
     jobs = [
@@ -155,10 +164,15 @@ def fixed_points(
     ]
     if len(jobs) == 1:
         found = _run(srwsym.fixed_points, jobs[0][2], **search)
-        deliver(lambda: _save(found, save), lambda: _draw(found, plot), lambda: _show(found, as_json, digits))
+        deliver(
+            lambda: _save(found, save),
+            lambda: _certify(found, certificate, search["time_limit"]),
+            lambda: _draw(found, plot),
+            lambda: _show(found, as_json, digits),
+        )
         return DONE if found.complete else INCOMPLETE
-    if plot or save or search["resume"] or search["engine"] != "auto":
-        raise InputError("--plot, --save, --resume and --engine take one tensor at a time")
+    if plot or save or certificate or search["resume"] or search["engine"] != "auto":
+        raise InputError("--plot, --save, --certificate, --resume and --engine take one tensor at a time")
     results = _batch([P for _, _, P in jobs], search["scheduler"], search["workers"], search["time_limit"])
     if as_json:
         show_json(

@@ -5,7 +5,8 @@ import functools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from srwsym.enumeration._multiplicity import local_multiplicity
 from srwsym.enumeration._roots import Root, compare_roots
 from srwsym.stability import Classifier, Stability
 from srwsym.tensor import TransitionTensor
+
+if TYPE_CHECKING:
+    from srwsym.certificates import Claim
 
 _LOCATING_SECONDS = 0.5
 
@@ -84,6 +88,16 @@ def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline
     if multiplicity is None:
         multiplicity = 1 if classifier.is_regular else local_multiplicity(P, root, deadline)
     return FixedPoint(x, enclosure, support, multiplicity, flow, power, root)
+
+
+def claim_of(point: FixedPoint, deadline: Deadline) -> "Claim":
+    from srwsym.certificates import CENTRE_BITS, Claim
+
+    try:
+        x, simple = point._root.enclose(CENTRE_BITS, deadline.extended(_LOCATING_SECONDS))[0], point.multiplicity == 1
+    except OutOfReach:
+        x, simple = list(map(Fraction, point.x.tolist())), False
+    return Claim(x, simple, point.flow.verdict if point.flow.defined else "undefined", point.power.verdict)
 
 
 def in_order(points: Iterable[FixedPoint | None], deadline: Deadline) -> list[FixedPoint]:

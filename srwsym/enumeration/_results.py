@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from srwsym._base import PathLike, counted
+from srwsym._base import Deadline, PathLike, counted, write_atomically
 from srwsym.display import Displayable, Document, Verdict
 from srwsym.enumeration import _summary
 from srwsym.enumeration._checkpoint import save_boxes
-from srwsym.enumeration._point import FixedPoint
+from srwsym.enumeration._point import FixedPoint, claim_of
 from srwsym.enumeration._regions import Discarded, Region, ranges_left, share_left
 from srwsym.tensor import TransitionTensor
 
@@ -70,6 +70,21 @@ class FixedPoints(Displayable):
         boxes += [point.enclosure.T.tolist() for point in self.points]
         n = self.tensor.n_states
         save_boxes(path, self.tensor, [[(0.0,) * n, (1.0,) * n]] if self.continua else boxes)
+
+    def certificate(self, path: PathLike | None = None, *, time_limit: float | None = 120.0) -> dict[str, Any]:
+        """Witnesses that `srwsym verify` can check without trusting srwsym, also written to `path` if it is given.
+
+        This redoes the search. What has no witness by the time limit is marked as left to trust.
+        """
+        from srwsym.certificates import certificate, certificate_text, require_certifiable
+
+        deadline = Deadline.after(time_limit)
+        require_certifiable(self.tensor, len(self.points))
+        claims = [claim_of(point, deadline) for point in self.points]
+        content = certificate(self.tensor, claims, self.complete and not self.continua, deadline)
+        if path is not None:
+            write_atomically(path, certificate_text(content))
+        return content
 
     def to_dict(self) -> dict[str, Any]:
         result = {

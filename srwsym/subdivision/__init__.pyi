@@ -1,12 +1,17 @@
 from ._certificate import Certificate, certify
+from ._dictionary import Dictionary
 from ._guesses import first_guess, further_guesses
+from ._linear_program import Multipliers, Ranges, tighten
 from ._search import Search
 from ._singular import SingularRoot, isolate, isolate_on_cone, rational_root_near
 from ._system import FloatSystem
 
 __all__ = [
     "Certificate",
+    "Dictionary",
     "FloatSystem",
+    "Multipliers",
+    "Ranges",
     "Search",
     "SingularRoot",
     "certify",
@@ -15,4 +20,5 @@ __all__ = [
     "isolate",
     "isolate_on_cone",
     "rational_root_near",
+    "tighten",
 ]

@@ -28,10 +28,12 @@ class Multipliers(NamedTuple):
     rows: np.ndarray
     y: np.ndarray
     cost: np.ndarray
+    log: np.ndarray
+    """For certificates: every row's multiplier for each wall, and last for infeasibility. It may have no columns."""
 
     @classmethod
-    def empty(cls, n: int) -> "Multipliers":
-        return cls(np.empty(n + 1, int), np.empty(n + 1), np.empty(n))
+    def empty(cls, n: int, logged_rows: int = 0) -> "Multipliers":
+        return cls(np.empty(n + 1, int), np.empty(n + 1), np.empty(n), np.zeros((2 * n + 1, logged_rows)))
 
 
 @lean_kernel
@@ -40,7 +42,7 @@ def proved_minimum(A: np.ndarray, b: np.ndarray, width: np.ndarray, multipliers:
 
     NaN, from overflowing multipliers, fails every comparison that the caller makes.
     """
-    rows, y, cost = multipliers
+    rows, y, cost, _ = multipliers
     n = len(width)
     bound = magnitude = 0.0
     for k in range(n):
@@ -60,9 +62,9 @@ def proved_minimum(A: np.ndarray, b: np.ndarray, width: np.ndarray, multipliers:
 
 
 @lean_kernel
-def _read_multipliers(D: Dictionary, row: int, factor: float, multipliers: Multipliers) -> None:
+def _read_multipliers(D: Dictionary, row: int, factor: float, multipliers: Multipliers, wall: int) -> None:
     """Those of A's rows in the identity that expresses one basic variable, with the cost set to zero."""
-    rows, y, cost = multipliers
+    rows, y, cost, log = multipliers
     n, equation = len(cost), len(D.scale) - 2
     for c in range(n + 1):
         variable = D.nonbasic[c] if c < n else D.basic[row]
@@ -72,6 +74,8 @@ def _read_multipliers(D: Dictionary, row: int, factor: float, multipliers: Multi
             y[c] = -y[c] if D.flipped[variable] else y[c]
             if rows[c] == equation and y[c] < 0.0:
                 rows[c], y[c] = equation + 1, -y[c]
+            if log.shape[1]:
+                log[wall, rows[c]] = max(y[c], 0.0)
 
 
 @lean_kernel
@@ -107,7 +111,7 @@ def tighten(
     for _ in range(2 * count):
         steps_left -= optimise(D, count, row, 1.0, none)
         if T[n, row] < -TOLERANCE or steps_left < 0:
-            _read_multipliers(D, row, -1.0, duals)
+            _read_multipliers(D, row, -1.0, duals, 2 * n)
             return not proved_minimum(A, b, width, duals) > 0.0
         for p in range(count):
             row = p if T[n, p] < T[n, row] else row
@@ -128,7 +132,7 @@ def tighten(
             flip(D, row)
         steps_left -= optimise(D, count, row, -1.0, none)
         if D.place[state] == row and T[n, row] > NEAR_A_WALL:
-            _read_multipliers(D, row, width[state], duals)
+            _read_multipliers(D, row, width[state], duals, 2 * state + top)
             duals.cost[state] = -1.0 if top else 1.0
             bound = proved_minimum(A, b, width, duals)
             if top and -bound < high[state]:

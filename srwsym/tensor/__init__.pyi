@@ -5,7 +5,7 @@ from ._numbers import parse_number
 from ._states import distribution, spell_faces, state_index
 from ._stationary import stationary_vector
 from ._structure import Face
-from ._supports import possible_supports
+from ._supports import possible_supports, vanishing_products
 from ._tensor import (
     TransitionTensor,
     closure,
@@ -49,5 +49,6 @@ __all__ = [
     "state_index",
     "stationary_vector",
     "unflatten",
+    "vanishing_products",
     "with_exact_weights",
 ]

@@ -25,7 +25,7 @@ def possible_supports(positive: np.ndarray, order: int, deadline: Deadline) -> l
         if deadline.passed:
             break
         face, present = waiting.pop()
-        products = _vanishing_products(array, face)
+        products = vanishing_products(array, face)
         unknown = ~np.isin(products, present)
         if not len(products):
             faces.append(face)
@@ -44,8 +44,8 @@ def possible_supports(positive: np.ndarray, order: int, deadline: Deadline) -> l
     return [whole]
 
 
-def _vanishing_products(array: np.ndarray, face: Face) -> np.ndarray:
-    """One history a row."""
+def vanishing_products(array: np.ndarray, face: Face) -> np.ndarray:
+    """One history a row, in the order of the array's axes."""
     n, members = len(array), np.array(face)
     moves = array if len(face) == n else array[np.ix_(range(n), *[face] * (array.ndim - 1))]
     vanishing = np.zeros(moves.shape[1:], dtype=bool)

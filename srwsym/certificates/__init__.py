@@ -1,0 +1,5 @@
+"""Writing witnesses that verify.py can check. Nothing here is trusted, and nothing here imports it."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
