@@ -65,9 +65,10 @@ class Subdivision:
             self.search.ignore(found.centre, found.reach)
         if self._without_algebra:
             self._settle_vertices(deadline.at_most(min(_ISOLATING_SECONDS, deadline.remaining / 4)))
-        solution = self._search(deadline.at_most(min(_SECONDS_BEFORE_GUESSING_MORE, deadline.remaining / 2)))
-        if solution or not self.search.open:
-            return solution
+        if self.search.executor is None:  # other machines may take longer than this to start
+            solution = self._search(deadline.at_most(min(_SECONDS_BEFORE_GUESSING_MORE, deadline.remaining / 2)))
+            if solution or not self.search.open:
+                return solution
         # These leave the boxes alone, so that the search does not depend on when they were found.
         guessing = deadline.at_most(deadline.remaining / 2)
         for guess in itertools.takewhile(lambda _: not guessing.passed, further_guesses(self.system)):

@@ -74,6 +74,7 @@ class _Survey:
         self.curves: list[Curve] = []
         self.proved: dict[Fraction, FixedPoints] = {}
         self._slices: dict[Fraction, FixedPoints] = {}
+        self._beside_events: set[Fraction] = set()
 
     def slice(self, value: Fraction, seconds: float = 10.0) -> FixedPoints:
         if value not in self._slices:
@@ -166,6 +167,7 @@ class _Survey:
             unit = Fraction(10) ** (math.floor(math.log10(width)) - places_kept)
             low, high = (round(Fraction(value) / unit) - 1) * unit, (round(Fraction(value) / unit) + 1) * unit
             if 2 * unit < room and (change := _proved_change(self.slice(low, 3.0), self.slice(high, 3.0))):
+                self._beside_events |= {low, high}
                 return Event(value, kind, _outward(low, high), "proved", change, tuple(places))
         return Event(value, kind, _outward(low, high), "numerical", "an eigenvalue crosses the axis", tuple(places))
 
@@ -180,6 +182,8 @@ class _Survey:
             count = self.traced_count(value)
             others = [other for other in self.proved if low < other < high]
             agrees = self.confirmed(value) and all(self.confirmed(o) and self.traced_count(o) == count for o in others)
+            # These are too near an event to compare with the curves, but another count means that one was missed.
+            agrees &= all(len(self.slice(end).points) == count for end in self._beside_events if low < end < high)
             proved = len(found.points) if found.complete and not found.continua else None
             stable = sum(point.flow.verdict == "stable" for point in found.points)
             intervals.append(Interval(low, high, count, value, proved, stable, agrees))

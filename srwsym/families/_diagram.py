@@ -99,7 +99,7 @@ class Bifurcations(Displayable):
             f"Proved: all fixed points at {counted(self.proved_values, 'value')} of {self.parameter}, and that each "
             "event marked proved has a bifurcation in its interval. Traced numerically: the branches between "
             "those values, their classes, and the kind of each event. A loop that fits between two proved "
-            "values is searched for, but its absence is not proved."
+            "values is searched for, but neither its absence nor that of a close pair of events is proved."
         )
 
     def _summary(self) -> str:

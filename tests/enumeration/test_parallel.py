@@ -40,6 +40,7 @@ def test_any_number_of_threads(workers):
     assert_same_as_serial(srwsym.fixed_points(HARD, workers=workers))
 
 
+@pytest.mark.filterwarnings("error::srwsym.Notice")
 def test_processes_for_one_tensor_and_for_a_batch():
     batch = [srwsym.example(name) for name in ("R1", "hardy-weinberg", "touchpoint-urn")]
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:

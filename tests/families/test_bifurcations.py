@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 import sympy
-from helpers import urn_with_field
+from helpers import case, urn_with_field
 from sympy import Rational
 
 import srwsym
@@ -69,3 +69,9 @@ def test_the_printed_uniqueness_bound_is_rounded_down():
     # At order 7 the proved bound is 1/6, which rounds up to 0.166667.
     diagram = srwsym.bifurcations(srwsym.urn([1, 0]))
     assert "proved below 0.166666." in " ".join(str(replace(diagram, proved_unique_below=1 / 6)).split())
+
+
+def test_an_event_whose_partner_is_missed_is_not_called_consistent():
+    diagram = srwsym.bifurcations(case("isola"))  # folds at 3/7 ± 1e-5
+    assert len(diagram.events) == 2 or not diagram.consistent
+    assert diagram.unique_below <= 3 / 7 - 0.99e-5
