@@ -36,6 +36,7 @@ def _notices_on_stderr() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", Notice)
+            warnings.simplefilter("ignore", DeprecationWarning)  # between libraries, and of no use to the reader
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which are not read
             warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # labels in any script
             warnings.showwarning = lambda message, *_: say("notice", message)
