@@ -13,7 +13,7 @@ from ._real_points import is_stochastic
 from ._root_counts import RootCount, disc_count, half_plane_count
 from ._roots import RootSet
 from ._strata import Piece, Stratification
-from ._sympy_forms import polynomial_system, polynomial_to_sympy, real_root, scalar_to_sympy, state_symbols
+from ._sympy_forms import polynomial_system, polynomial_to_sympy, real_root, scalar_to_sympy, square_root, state_symbols
 from ._tensor_map import apply_to_series, is_affine, kronecker_powers, polynomial_map, rational_flattening
 
 __all__ = [
@@ -63,6 +63,7 @@ __all__ = [
     "solve_finite",
     "solve_linear",
     "spell_scalar",
+    "square_root",
     "state_symbols",
     "sympy_float",
     "sympy_sign",

@@ -43,6 +43,17 @@ def scalar_to_sympy(scalar: Any, deadline: Deadline = NO_DEADLINE) -> Any:
     return real_root(*identify(scalar, deadline))
 
 
+def square_root(value: Any) -> Any:
+    """SymPy 1.14 raises when its search for square factors splits a large integer into two composites."""
+    try:
+        return sympy.sqrt(value)
+    except ValueError:
+        if not value.is_Rational:
+            raise
+        root = sympy.CRootOf._new(sympy.PurePoly([value.q, 0, -abs(value.p)], sympy.Symbol("t")), 1)
+        return root if value > 0 else sympy.I * root
+
+
 def real_root(irreducible: Any, index: int) -> Any:
     """The real root with this index, counted from the least."""
     coefficients = [int(c) for c in reversed(irreducible.numer().coeffs())]
@@ -54,7 +65,9 @@ def real_root(irreducible: Any, index: int) -> Any:
         return sympy.CRootOf._new(sympy.PurePoly(polynomial), index)
     if polynomial.degree() == 2:
         a, b, c = coefficients
-        return sympy.Rational(-b, 2 * a) + (2 * index - 1) * sympy.sqrt(b * b - 4 * a * c) / (2 * abs(a))
+        return sympy.Rational(-b, 2 * a) + (2 * index - 1) * square_root(sympy.Integer(b * b - 4 * a * c)) / (
+            2 * abs(a)
+        )
     if polynomial.degree() <= 4 and max(map(abs, coefficients)).bit_length() < _SHORT_COEFFICIENT_BITS:
         roots = RootSet(irreducible)
         radicals = sympy.roots(polynomial, cubics=False, quartics=False)

@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 from sympy.integrals.rationaltools import ratint_ratpart
 
+from srwsym.algebra import square_root
 from srwsym.closed_form._root_log_sum import RootLogSum, elementwise
 from srwsym.tensor import exact_value
 
@@ -119,7 +120,7 @@ def _low_degree(top: Any, bottom: Any, x0: Any, x1: Any) -> list[tuple[Any, Any]
         return [(q / B * logarithm(sympy.factor(-C / B)) if B != 0 else sympy.S.Zero, sympy.true)]
     discriminant, centre = sympy.factor(B**2 - 4 * A * C), sympy.factor(-B / (2 * A))
     even, odd = sympy.factor(p / (2 * A)), sympy.factor(p * centre + q)
-    real, imaginary = sympy.sqrt(discriminant), sympy.sqrt(-discriminant)
+    real, imaginary = square_root(discriminant), square_root(-discriminant)
     distinct = sum((even + s * odd / real) * logarithm(centre + s * real / (2 * A)) for s in (1, -1))
     double = 2 * even * logarithm(centre) + odd / A * (1 / (x0 - centre) - 1 / (x1 - centre))
     angle = sympy.atan((2 * A * x1 + B) / imaginary) - sympy.atan((2 * A * x0 + B) / imaginary)

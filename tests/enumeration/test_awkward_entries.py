@@ -67,7 +67,7 @@ def test_a_periodic_chain_is_neutral(order):
     assert continuum.power.verdict == "neutral"
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 4089])
 def test_awkward_entries_raise_nothing_and_are_not_contradicted(seed):
     analysis = srwsym.analyze(awkward_tensor(seed), rng=0, time_limit=0.5)
     assert not analysis.contradicted and str(analysis) and json.dumps(analysis.to_dict(), allow_nan=False)
