@@ -12,6 +12,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from srwsym._base import Deadline
+from srwsym.algebra._balls import to_fmpq
 from srwsym.algebra._germs import coefficient_rows
 from srwsym.algebra._ideals import Monomial
 from srwsym.algebra._linear import null_space
@@ -109,5 +110,5 @@ def propose_positive(
     weights = np.full(len(polynomials), fmpq(0))
     for direction in basis:
         free = used[np.flatnonzero(direction != 0)[-1]]
-        weights[used] += direction * fmpq(*Fraction(found.x[free]).limit_denominator(10**9).as_integer_ratio())
+        weights[used] += direction * to_fmpq(Fraction(found.x[free]).limit_denominator(10**9))
     return weights

@@ -83,7 +83,7 @@ class Germ:
         return field
 
     def multiplicity(self) -> int | None:
-        """The dimension of the local algebra. None if the complex root is not isolated, or is too deep to tell.
+        """Of a singular root: the dimension of its local algebra. None if that is infinite, or too deep to tell.
 
         The regular variables are solved for. Modulo terms of degree k the dimension then grows with k, and by
         Nakayama's lemma it is final once it repeats.
@@ -93,10 +93,11 @@ class Germ:
         reduced, pivots = row_reduce(np.hstack([linear, identity_matrix(size)]), self.deadline)
         regular = [column for column in pivots if column < size]
         equations = reduced[:, size:] @ self.drift
-        ring = fmpq_mpoly_ctx.get(("t", max(1, corank := size - len(regular))), "degrevlex")
+        corank = size - len(regular)
+        ring = fmpq_mpoly_ctx.get(("t", corank), "degrevlex")
         free = iter(ring.gens())
         curve, previous = [ring.constant(0) if k in regular else next(free) for k in range(size)], 1
-        for degree in range(1, _MAX_MACAULAY_DEGREE if corank else 0):
+        for degree in range(1, _MAX_MACAULAY_DEGREE):
             if math.comb(corank + degree, degree) > _MAX_MACAULAY_COLUMNS:
                 break
             self.deadline.check()
@@ -109,4 +110,4 @@ class Germ:
             if dimension == previous:
                 return dimension
             previous = dimension
-        return None if corank else 1
+        return None

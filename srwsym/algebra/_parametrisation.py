@@ -13,7 +13,7 @@ import numpy as np
 import sympy
 from flint import fmpz_mpoly_ctx
 
-from srwsym._base import Deadline, OutOfReach
+from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
 from srwsym.algebra._ideals import evaluate, groebner_basis
 from srwsym.algebra._linear import identity_matrix, null_space, row_reduce
 from srwsym.algebra._strata import Piece
@@ -55,12 +55,11 @@ def conserved_forms(P: TransitionTensor) -> np.ndarray:
     changes = [top - bottom * x * mass for top, bottom, x in zip(numerators, denominators, variables)]
     monomials = sorted({m for change in changes for m in change.monoms()} | {mass.monomial(0)})
     matrix = np.array([[change[m] for change in changes] for m in monomials], dtype=object)
-    unlimited = Deadline.after(None)
-    basis = null_space(matrix, unlimited) * np.array(denominators, dtype=object)
+    basis = null_space(matrix, NO_DEADLINE) * np.array(denominators, dtype=object)
     # Pivoting on the fixed vertices first makes each form 1 at one pure type and 0 at the others.
     staying = P.to_numpy()[(np.arange(P.n_states),) * P.order]
     order = np.argsort(-staying, kind="stable")
-    return row_reduce(basis[:, order], unlimited)[0][:, np.argsort(order)]
+    return row_reduce(basis[:, order], NO_DEADLINE)[0][:, np.argsort(order)]
 
 
 def _solve_in_turn(piece: Piece, forms: np.ndarray, parameters: Sequence[Any], deadline: Deadline) -> tuple[Any, ...]:

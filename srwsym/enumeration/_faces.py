@@ -9,11 +9,9 @@ import numpy as np
 from srwsym._base import Deadline, OutOfReach
 from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
 from srwsym.enumeration._regions import INTERRUPTED, Region, whole_box
-from srwsym.enumeration._roots import AlgebraicRoot, CertifiedRoot, FaceRoot, Root, vertex
+from srwsym.enumeration._roots import LOCATING_SECONDS, AlgebraicRoot, FaceRoot, Root, vertex
 from srwsym.enumeration._subdivision import Subdivision, box_around
 from srwsym.tensor import Face, TransitionTensor, restricted
-
-_LOCATING_SECONDS = 0.5
 
 Engines = Callable[[TransitionTensor, np.ndarray], Subdivision]
 """Makes the engine for a tensor and the boxes to search."""
@@ -37,6 +35,12 @@ class Findings:
     rounds: int = 0
     interrupted: bool = False
 
+    def with_exact_roots(self, states: int) -> list[Candidate]:
+        roots = self.algebra.roots if self.algebra else []
+        return [
+            Candidate(AlgebraicRoot(x), multiplicity, whole_box(states)) for x, multiplicity in roots
+        ] + self.candidates
+
 
 def search_whole(engine: Subdivision) -> Findings:
     found = Findings()
@@ -48,16 +52,11 @@ def search_whole(engine: Subdivision) -> Findings:
     if not found.algebra:
         reason = INTERRUPTED if found.interrupted else "the time limit was reached"
         found.unresolved = engine.abandoned + [Region.of(box, reason) for box in engine.search.unfinished()]
-        found.candidates = [
-            Candidate(root, times, _box_of(root, engine.system.states)) for root, times in engine.roots()
-        ]
+        whole = whole_box(engine.system.states)
+        found.candidates = [Candidate(AlgebraicRoot(root.x), root.multiplicity, whole) for root in engine.singular]
+        for root in engine.certified:
+            found.candidates.append(Candidate(root, 1, box_around(root.certificate.centre, root.certificate.error)))
     return found
-
-
-def _box_of(root: Root, states: int) -> np.ndarray:
-    if isinstance(root, CertifiedRoot):
-        return box_around(root.certificate.centre, root.certificate.error)
-    return whole_box(states)
 
 
 def search_faces(
@@ -89,15 +88,10 @@ def search_faces(
 
 
 def _join(found: Findings, part: Findings, face: Face, covered: list[Face], states: int, deadline: Deadline) -> None:
-    exact = (
-        [Candidate(AlgebraicRoot(root.x), None, whole_box(len(face))) for root in part.algebra.roots]
-        if part.algebra
-        else []
-    )
-    for inner, _, box in part.candidates + exact:
+    for inner, _, box in part.with_exact_roots(len(face)):
         root = FaceRoot(inner, face, states)
         try:
-            located = root.locate(deadline.extended(_LOCATING_SECONDS))
+            located = root.locate(deadline.extended(LOCATING_SECONDS))
         except OutOfReach as obstacle:
             part.unresolved.append(Region.of(box, str(obstacle)))
             continue

@@ -20,7 +20,7 @@ from srwsym._base import (
 from srwsym.algebra import is_stochastic, to_float
 from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
 from srwsym.enumeration._checkpoint import load_boxes
-from srwsym.enumeration._faces import Candidate, Engines, Findings, search_faces, search_whole
+from srwsym.enumeration._faces import Engines, Findings, search_faces, search_whole
 from srwsym.enumeration._point import describe, in_order
 from srwsym.enumeration._regions import INTERRUPTED, Discarded, Region, whole_box
 from srwsym.enumeration._results import FixedPoints
@@ -65,14 +65,14 @@ def fixed_points(
     deadline = Deadline.after(time_limit)
     entries_of(P)  # refuses symbols, with the cure
     start = whole_box(P.n_states)[None] if resume is None else load_boxes(resume, P)
+    threads = worker_count(workers)
 
     def engines(part: TransitionTensor, boxes: np.ndarray) -> Subdivision:
         system = FloatSystem(part)
-        search = Search(system, worker_count(workers), executor, progress)
+        search = Search(system, threads, executor, progress)
         search.add(boxes, 1.0)
         return Subdivision(system, search, deadline, None if engine == "auto" else "exact algebra was not asked for")
 
-    worker_count(workers)  # refused even if the zero pattern leaves nothing to search
     try:
         with ONE_BLAS_THREAD if P.n_states >= _THREADED_BLAS_STATES else nullcontext():
             if engine == "auto" and P.order == 2:
@@ -125,9 +125,8 @@ def _searched(P: TransitionTensor, start: np.ndarray, engines: Engines, deadline
 def _described(P: TransitionTensor, findings: Findings, engine: str, deadline: Deadline) -> FixedPoints:
     classifying = deadline.at_most(0.0 if findings.interrupted else _CLASSIFYING_SECONDS)
     solution, unresolved = findings.algebra or ExactSolution([]), list(findings.unresolved)
-    exact = [Candidate(AlgebraicRoot(root.x), root.multiplicity, whole_box(P.n_states)) for root in solution.roots]
     points = []
-    for root, multiplicity, box in exact + findings.candidates:
+    for root, multiplicity, box in findings.with_exact_roots(P.n_states):
         try:
             points.append(describe(P, root, multiplicity, classifying))
         except OutOfReach as error:

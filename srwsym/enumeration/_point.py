@@ -12,14 +12,12 @@ import numpy as np
 
 from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, OutOfReach, spell_vector, whole_number
 from srwsym.enumeration._multiplicity import local_multiplicity
-from srwsym.enumeration._roots import Root, compare_roots
+from srwsym.enumeration._roots import LOCATING_SECONDS, Root, compare_roots
 from srwsym.stability import Classifier, Stability
 from srwsym.tensor import TransitionTensor
 
 if TYPE_CHECKING:
     from srwsym.certificates import Claim
-
-_LOCATING_SECONDS = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,8 +72,7 @@ class FixedPoint:
 
 def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline) -> FixedPoint | None:
     """The root with its classes, or None if it lies outside the simplex."""
-    # A root that was found in time is not lost for want of a moment more.
-    located = root.locate(deadline.extended(_LOCATING_SECONDS))
+    located = root.locate(deadline.extended(LOCATING_SECONDS))
     if located is None:
         return None
     x, errors, support = located
@@ -94,7 +91,7 @@ def claim_of(point: FixedPoint, deadline: Deadline) -> "Claim":
     from srwsym.certificates import CENTRE_BITS, Claim
 
     try:
-        x, simple = point._root.enclose(CENTRE_BITS, deadline.extended(_LOCATING_SECONDS))[0], point.multiplicity == 1
+        x, simple = point._root.enclose(CENTRE_BITS, deadline.extended(LOCATING_SECONDS))[0], point.multiplicity == 1
     except OutOfReach:
         x, simple = list(map(Fraction, point.x.tolist())), False
     return Claim(x, simple, point.flow.verdict if point.flow.defined else "undefined", point.power.verdict)

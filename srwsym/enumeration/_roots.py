@@ -18,6 +18,7 @@ from srwsym.tensor import Face, TransitionTensor, entries_of, restricted
 _ALWAYS_REFINE_ENTRIES = 100_000
 _ALWAYS_REFINE_FLOATS = 256
 _NEVER_REFINE_ENTRIES = 2_000_000
+LOCATING_SECONDS = 0.5  # past the deadline, so that a root that was found in time is not lost
 _ORDERING_BITS = 256
 _GOOD_ENOUGH = 1e-11  # a proved relative error; the true one is about a thousandth of it
 _MAX_EXACT_CHAIN_WORK = 1e10  # states³ × bits², at about a second
@@ -98,8 +99,7 @@ class CertifiedRoot(Root):
             if x is not None and certificate.holds(x):
                 return x
         for root in solve_exactly(restricted(P, face), deadline).roots:
-            x = np.full(P.n_states, root.x[0] * 0)
-            x[list(face)] = root.x
+            x = FaceRoot(AlgebraicRoot(root.x), face, P.n_states).exact(deadline)
             if certificate.holds(x):
                 return x
         raise OutOfReach("exact algebra did not find this point")

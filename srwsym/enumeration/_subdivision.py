@@ -11,7 +11,7 @@ import numpy as np
 from srwsym._base import Deadline, OutOfReach
 from srwsym.enumeration._algebraic import ExactSolution, bezout_bound, solve_exactly
 from srwsym.enumeration._regions import Region
-from srwsym.enumeration._roots import AlgebraicRoot, CertifiedRoot, Root, vertex
+from srwsym.enumeration._roots import CertifiedRoot, vertex
 from srwsym.subdivision import (
     Certificate,
     FloatSystem,
@@ -73,17 +73,11 @@ class Subdivision:
         guessing = deadline.at_most(deadline.remaining / 2)
         for guess in itertools.takewhile(lambda _: not guessing.passed, further_guesses(self.system)):
             self._certify_guess(guess)
+        # Now, since the signs of tiny coordinates can take longer than is left at the end.
         for root in self.certified:
             with contextlib.suppress(OutOfReach):
-                root.locate(
-                    deadline
-                )  # now, since the signs of tiny coordinates can take longer than is left at the end
+                root.locate(deadline)
         return self._search(deadline)
-
-    def roots(self) -> list[tuple[Root, int | None]]:
-        """With their multiplicities where known."""
-        singular = [(AlgebraicRoot(root.x), root.multiplicity) for root in self.singular]
-        return [*singular, *((root, 1) for root in self.certified)]
 
     @property
     def certificates(self) -> list[Certificate]:

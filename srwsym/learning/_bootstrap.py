@@ -12,10 +12,9 @@ from srwsym._base import Deadline, InputError, Progress, counted, no_progress, w
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.enumeration import FixedPoints, fixed_points
 from srwsym.learning._fit import Fit, refitting
-from srwsym.tensor import TransitionTensor
+from srwsym.tensor import TransitionTensor, leading_states
 
 _SEARCH_SECONDS = 10.0
-_MAX_LISTED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +67,7 @@ class Bootstrap(Displayable):
         if self.without_stable:
             document.append(f"{counted(self.without_stable, 'resample')} had no point proved flow-stable.")
         for spread in self.stable:
-            shown = np.sort(np.argsort(-np.fmax(spread.x, spread.high), kind="stable")[:_MAX_LISTED])
+            shown = leading_states(np.fmax(spread.x, spread.high))
             rows = [
                 [self.names[k], f"{spread.x[k]:.4f}", f"{spread.low[k]:.4f} to {spread.high[k]:.4f}"] for k in shown
             ]

@@ -93,7 +93,7 @@ def held_out(data: Packed, generator: np.random.Generator) -> tuple[Packed, Pack
         tested = np.bincount(np.searchsorted(np.cumsum(copies), owners, side="right"), minlength=len(copies)) / copies
         return data._replace(weights=data.weights * (1 - tested)), data._replace(weights=data.weights * tested), 0
     cut = max(2, round((1 - _HELD_OUT) * lengths.max()))
-    early = np.arange(len(data.states)) - np.repeat(data.bounds[:-1], lengths) < cut
+    early = data.positions < cut
     return (
         Packed(data.states[early], np.concatenate([[0], np.cumsum(np.minimum(lengths, cut))]), data.weights),
         data,
@@ -105,8 +105,7 @@ def prediction_errors(
     array: np.ndarray, baselines: dict[str, np.ndarray], data: Packed, first: int = 0
 ) -> dict[str, float] | None:
     """Each model's root mean square of 1 − p, from each third state and from move `first` on."""
-    lengths = np.diff(data.bounds)
-    early = np.arange(len(data.states)) - np.repeat(data.bounds[:-1], lengths) < first - 1 if first > 1 else None
+    early = data.positions < first - 1 if first > 1 else None
     _, triples = count_pass(
         data if early is None else data._replace(states=np.where(early, -1, data.states).astype(np.int32)), len(array)
     )

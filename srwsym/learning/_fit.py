@@ -173,7 +173,7 @@ def _for_scoring(data: Data, labels: tuple[str, ...]) -> tuple[Packed, int]:
     if not unseen:
         return test, 0
     lengths, known = np.diff(test.bounds), test.states >= 0
-    scorable = (np.arange(len(known)) - np.repeat(test.bounds[:-1], lengths) >= 2)[2:]
+    scorable = (test.positions >= 2)[2:]
     lost = scorable & ~(known[2:] & known[1:-1] & known[:-2])
     left_out = int(np.repeat(test.copies, lengths)[2:][lost].sum())
     notify(

@@ -8,10 +8,10 @@ import numpy as np
 from srwsym.display import Document, Heading, Table
 from srwsym.enumeration import FixedPoints
 from srwsym.learning import Fit
+from srwsym.tensor import leading_states
 
 _DISAGREEMENT = 0.1  # of the visits, in total variation
 _BETTER = 0.995  # a baseline's error over the spacey model's
-_MAX_LISTED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Observed:
         largest = np.max([self.shares, *(x for _, x in stable)], axis=0)
         rows = [
             [self.fit.tensor.names[k], f"{self.shares[k]:.4f}", *(f"{x[k]:.4f}" for _, x in stable)]
-            for k in np.sort(np.argsort(-largest, kind="stable")[:_MAX_LISTED])
+            for k in leading_states(largest)
         ]
         summary, *account = self.fit._document()
         return [

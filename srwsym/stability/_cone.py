@@ -23,7 +23,7 @@ from srwsym.algebra import (
     truncated,
 )
 from srwsym.stability._verdict import Stability
-from srwsym.tensor import TransitionTensor, closure, restricted
+from srwsym.tensor import TransitionTensor, closure, restricted, spell_faces
 
 _MAX_FACES = 12
 _MAX_ENTRIES = 10_000
@@ -45,7 +45,7 @@ def by_lyapunov_function(P: TransitionTensor, x: np.ndarray, dynamics: str, dead
         if verdict == "stable" and whole:
             return Stability("stable", f"{function}, and has its minimum there (Lyapunov)", (), 0)
         if verdict == "unstable":
-            where = "" if whole else f" on the face {{{', '.join(P.names[state] for state in face)}}}"
+            where = "" if whole else f" on the face {spell_faces(P.names, [face])}"
             return Stability("unstable", f"{function}{where}, and has no minimum there (Lyapunov)", (), 0)
     return None
 

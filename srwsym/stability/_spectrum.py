@@ -15,7 +15,16 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly_ctx
 
 from srwsym._base import Deadline
-from srwsym.algebra import Piece, RootCount, disc_count, evaluate, factors, half_plane_count, rational_flattening
+from srwsym.algebra import (
+    Piece,
+    RootCount,
+    as_vector,
+    disc_count,
+    evaluate,
+    factors,
+    half_plane_count,
+    rational_flattening,
+)
 from srwsym.stability._jacobians import linearise
 from srwsym.tensor import TransitionTensor
 
@@ -34,7 +43,7 @@ class SpectralFactor(NamedTuple):
 def spectral_factors(P: TransitionTensor, piece: Piece, dynamics: str, deadline: Deadline) -> list[SpectralFactor]:
     """Factors of the characteristic polynomial on the tangent space. The flow must be defined on the piece."""
     on = _Functions(piece, deadline)
-    x = on.each_reduced(np.fromiter(on.ring.gens()[: P.n_states], dtype=object))
+    x = on.each_reduced(as_vector(on.ring.gens()[: P.n_states]))
     M, J = (on.each_reduced(matrix) for matrix in linearise(rational_flattening(P), P.order - 1, x))
     *face, last = piece.support
     found = []

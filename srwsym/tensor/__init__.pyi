@@ -2,7 +2,7 @@ from ._arrays import HISTORY_ORDERS, as_flattening, check_entries, check_size, f
 from ._chain import ChainDistribution, chain_distributions
 from ._entries import UNIT_ROUNDOFF
 from ._numbers import parse_number
-from ._states import distribution, spell_faces, state_index
+from ._states import distribution, leading_states, spell_faces, state_index
 from ._stationary import stationary_vector
 from ._structure import Face
 from ._supports import possible_supports, vanishing_products
@@ -39,6 +39,7 @@ __all__ = [
     "float_value",
     "history_of",
     "last_alpha",
+    "leading_states",
     "order_of",
     "parse_number",
     "possible_supports",

@@ -19,6 +19,11 @@ def spell_faces(names: Sequence[str], faces: Iterable[Iterable[int]]) -> str:
     return ", ".join(spell_states(names, face) for face in faces)
 
 
+def leading_states(sizes: np.ndarray) -> np.ndarray:
+    """The largest few, in their own order, for a table that cannot list them all."""
+    return np.sort(np.argsort(-sizes, kind="stable")[:12])
+
+
 def state_index(names: Sequence[str], state: int | str, what: str) -> int:
     """The index of a state given by its index or, as text, by its name."""
     if not isinstance(state, str):

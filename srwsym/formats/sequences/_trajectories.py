@@ -10,6 +10,7 @@ from srwsym._base import InputError, counted
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.formats._cells import whole_value
 from srwsym.formats.sequences._sheet import canonical
+from srwsym.tensor import leading_states
 
 _MAX_LISTED = 12
 
@@ -131,7 +132,7 @@ class Trajectories(Displayable):
         start = ", ".join(self.labels[state] for state in first[:_MAX_LISTED])
         document.append(f"The first sequence: {start}{', …' if len(first) > _MAX_LISTED else ''}")
         shares = self.shares
-        shown = np.sort(np.argsort(-shares, kind="stable")[:_MAX_LISTED])
+        shown = leading_states(shares)
         rows = [[self.labels[state], f"{shares[state]:.4f}"] for state in shown]
         if others := len(shares) - len(shown):
             rows.append([counted(others, "other"), f"{1 - shares[shown].sum():.4f}"])
@@ -160,6 +161,11 @@ class Packed(NamedTuple):
         """How many sequences each stands for: its weight if all are whole, and otherwise 1."""
         whole = (self.weights == np.rint(self.weights)).all()
         return self.weights.astype(np.int64) if whole else np.ones(len(self.weights), dtype=np.int64)
+
+    @property
+    def positions(self) -> np.ndarray:
+        """Each visit's place in its own sequence, from 0."""
+        return np.arange(len(self.states)) - np.repeat(self.bounds[:-1], np.diff(self.bounds))
 
     def visit_counts(self, states: int) -> np.ndarray:
         if (self.weights == 1).all():
