@@ -3,7 +3,7 @@ from ._base import InputError, Notice, OutOfReach
 from .algebra import polynomial_system
 from .closed_form import TwoState
 from .enumeration import FixedPoint, FixedPoints, fixed_points, fixed_points_batch
-from .families import Bifurcations, bifurcations
+from .families import Bifurcations, Regions, bifurcations, regions
 from .formats import Trajectories, load, load_trajectories, save
 from .learning import Fit, bootstrap, fit
 from .models import example, examples, mendelian, random_tensor, symbolic_tensor, urn
@@ -23,6 +23,7 @@ __all__ = [
     "InputError",
     "Notice",
     "OutOfReach",
+    "Regions",
     "Simulation",
     "Solution",
     "Trajectories",
@@ -48,6 +49,7 @@ __all__ = [
     "plots",
     "polynomial_system",
     "random_tensor",
+    "regions",
     "save",
     "simulate",
     "solve",

@@ -125,8 +125,12 @@ def sign(scalar: Any) -> int:
     return (value > 0) - (value < 0)
 
 
+def is_irrational(scalar: Any) -> bool:
+    return isinstance(scalar, Algebraic)
+
+
 def is_rational(array: np.ndarray) -> bool:
-    return not any(isinstance(scalar, Algebraic) for scalar in array.flat)
+    return not any(map(is_irrational, array.flat))
 
 
 def compare(a: Any, b: Any, deadline: Deadline = NO_DEADLINE) -> int:

@@ -14,7 +14,7 @@ from flint import acb_poly, fmpq, fmpq_mat, fmpq_poly
 from srwsym._base import Deadline, OutOfReach
 from srwsym.algebra._balls import working_precision
 from srwsym.algebra._field import NumberField
-from srwsym.algebra._ideals import Ideal, Monomial, divides
+from srwsym.algebra._ideals import Ideal, Monomial, standard_monomials, times
 from srwsym.algebra._roots import RootSet
 
 MAX_SOLUTIONS = 256
@@ -58,7 +58,7 @@ def _rounded(ball: Any) -> float:
 def solve_finite(ideal: Ideal) -> list[Orbit]:
     if ideal.is_unit:
         return []
-    monomials = _standard_monomials(ideal)
+    monomials = standard_monomials(ideal.leads, len(ideal.variables), MAX_SOLUTIONS)
     bits = max(abs(c).bit_length() for p in ideal.basis for c in p.coeffs())
     _check_affordable(ideal, _CHARACTERISTIC_RATE, len(monomials), bits)
     multipliers = _multiplication_matrices(ideal, monomials)
@@ -98,32 +98,13 @@ def _columns(vectors: list[Any]) -> Any:
     return fmpq_mat([vector.entries() for vector in vectors]).transpose()
 
 
-def _times(monomial: Monomial, variable: int, power: int = 1) -> Monomial:
-    return (*monomial[:variable], monomial[variable] + power, *monomial[variable + 1 :])
-
-
-def _standard_monomials(ideal: Ideal) -> dict[Monomial, int]:
-    """The monomials that no leading term divides, numbered so that divisors come first."""
-    queue = [(0,) * ideal.ring.nvars()]
-    found = {queue[0]: 0}
-    for monomial in queue:
-        for variable in range(len(ideal.variables)):
-            product = _times(monomial, variable)
-            if product not in found and not any(divides(lead, product) for lead in ideal.leads):
-                found[product] = len(found)
-                queue.append(product)
-        if len(found) > MAX_SOLUTIONS:
-            raise OutOfReach(f"there are over {MAX_SOLUTIONS} complex solutions, too many for exact algebra")
-    return found
-
-
 def _multiplication_matrices(ideal: Ideal, monomials: dict[Monomial, int]) -> list[Any]:
     matrices = []
     for variable in range(len(ideal.variables)):
         matrix = fmpq_mat(len(monomials), len(monomials))
         for monomial, column in monomials.items():
             ideal.deadline.check()
-            numerator, denominator = ideal.normal_form(ideal.ring.term(1, _times(monomial, variable)))
+            numerator, denominator = ideal.normal_form(ideal.ring.term(1, times(monomial, variable)))
             for term, coefficient in numerator.terms():
                 matrix[monomials[tuple(map(int, term))], column] = fmpq(coefficient, denominator)
         matrices.append(matrix)
@@ -137,6 +118,6 @@ def _trace_form(ideal: Ideal, monomials: dict[Monomial, int], multipliers: list[
     for monomial in list(monomials)[1:]:
         ideal.deadline.check()
         variable = next(v for v, exponent in enumerate(monomial) if exponent)
-        products.append(multipliers[variable] * products[monomials[_times(monomial, variable, -1)]])
+        products.append(multipliers[variable] * products[monomials[times(monomial, variable, -1)]])
     traces = fmpq_mat(1, size, [sum(product[i, i] for i in range(size)) for product in products])
     return fmpq_mat([(traces * product).entries() for product in products])

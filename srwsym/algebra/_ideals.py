@@ -4,12 +4,12 @@ FLINT does the arithmetic. The Buchberger loop is here because FLINT's own canno
 """
 
 import copy
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
-from srwsym._base import Deadline
+from srwsym._base import Deadline, OutOfReach
 
 Monomial = tuple[int, ...]
 
@@ -37,11 +37,11 @@ def factors(polynomial: Any) -> list[tuple[Any, int]]:
     return [(ring.from_dict({m: c.p for m, c in f.terms()}), int(power)) for f, power in rational.factor()[1]]
 
 
-def _lcm(a: Monomial, b: Monomial) -> Monomial:
+def monomial_lcm(a: Monomial, b: Monomial) -> Monomial:
     return tuple(map(max, a, b))
 
 
-def _rank(monomial: Monomial) -> tuple[int, Monomial]:
+def grevlex_rank(monomial: Monomial) -> tuple[int, Monomial]:
     return sum(monomial), tuple(-e for e in reversed(monomial))
 
 
@@ -51,41 +51,41 @@ def _reduce(polynomial: Any, basis: Sequence[Any]) -> Any:
     return polynomial.reduction_primitive_part(fmpz_mpoly_vec(list(basis), polynomial.context()))
 
 
-class _Buchberger:
+class Buchberger:
     """Buchberger's algorithm with Gebauer and Möller's criteria and the normal selection strategy."""
 
-    def __init__(self) -> None:
+    def __init__(self, reduce: Callable[[Any, Sequence[Any]], Any]) -> None:
+        self.reduce = reduce
         self.polynomials: list[Any] = []
         self.leads: list[Monomial] = []
         self.live: list[int] = []
         self.pairs: dict[tuple[int, int], Monomial] = {}
 
     def run(self, generators: Iterable[Any], deadline: Deadline) -> list[Any]:
-        waiting = sorted((g for g in generators if g), key=lambda g: _rank(leading_monomial(g)), reverse=True)
+        waiting = sorted((g for g in generators if g), key=lambda g: grevlex_rank(leading_monomial(g)), reverse=True)
         while waiting or self.pairs:
             deadline.check()
             if waiting:
                 candidate = waiting.pop()
             else:
-                i, j = min(self.pairs, key=lambda pair: _rank(self.pairs[pair]))
+                i, j = min(self.pairs, key=lambda pair: grevlex_rank(self.pairs[pair]))
                 del self.pairs[i, j]
                 candidate = self.polynomials[i].spoly(self.polynomials[j])
-            if new := _reduce(candidate, [self.polynomials[k] for k in self.live]):
+            if new := self.reduce(candidate, [self.polynomials[k] for k in self.live]):
                 self.add(new)
                 self.reduce_tails(deadline)
-        basis = sorted((self.polynomials[k] for k in self.live), key=lambda p: _rank(leading_monomial(p)))
-        return [p if p.leading_coefficient() > 0 else -p for p in basis]
+        return sorted((self.polynomials[k] for k in self.live), key=lambda p: grevlex_rank(leading_monomial(p)))
 
     def add(self, polynomial: Any) -> None:
         lead, new = leading_monomial(polynomial), len(self.polynomials)
         self.pairs = {
             pair: lcm
             for pair, lcm in self.pairs.items()
-            if not divides(lead, lcm) or any(_lcm(self.leads[k], lead) == lcm for k in pair)
+            if not divides(lead, lcm) or any(monomial_lcm(self.leads[k], lead) == lcm for k in pair)
         }
         partners: dict[Monomial, list[int]] = {}
         for k in self.live:
-            partners.setdefault(_lcm(self.leads[k], lead), []).append(k)
+            partners.setdefault(monomial_lcm(self.leads[k], lead), []).append(k)
         for lcm, group in partners.items():
             coprime = any(sum(lcm) == sum(lead) + sum(self.leads[k]) for k in group)
             if not coprime and not any(other != lcm and divides(other, lcm) for other in partners):
@@ -96,17 +96,17 @@ class _Buchberger:
 
     def reduce_tails(self, deadline: Deadline) -> None:
         """Keeping the basis reduced throughout is what keeps its coefficients small."""
-        newest = _rank(self.leads[-1])
-        for k in sorted(self.live, key=lambda k: _rank(self.leads[k])):
-            if _rank(self.leads[k]) > newest:
+        newest = grevlex_rank(self.leads[-1])
+        for k in sorted(self.live, key=lambda k: grevlex_rank(self.leads[k])):
+            if grevlex_rank(self.leads[k]) > newest:
                 deadline.check()
                 others = [self.polynomials[other] for other in self.live if other != k]
-                self.polynomials[k] = _reduce(self.polynomials[k], others)
+                self.polynomials[k] = self.reduce(self.polynomials[k], others)
 
 
 def groebner_basis(generators: Iterable[Any], deadline: Deadline) -> list[Any]:
     """In the order of the generators' ring. It is the reduced basis if that order is this module's."""
-    return _Buchberger().run(generators, deadline)
+    return [p if p.leading_coefficient() > 0 else -p for p in Buchberger(_reduce).run(generators, deadline)]
 
 
 class Ideal:
@@ -134,7 +134,7 @@ class Ideal:
     @property
     def is_finite(self) -> bool:
         """Whether there are finitely many complex solutions, or none."""
-        return all(any(sum(lead) == lead[i] for lead in self.leads) for i in range(len(self.variables)))
+        return bounds_every_variable(self.leads, len(self.variables))
 
     @property
     def is_linear(self) -> bool:
@@ -180,3 +180,27 @@ def evaluate(polynomial: Any, point: Iterable[Any]) -> Any:
                 term = term * coordinate ** int(exponent)
         total = total + term
     return total
+
+
+def times(monomial: Monomial, variable: int, power: int = 1) -> Monomial:
+    return (*monomial[:variable], monomial[variable] + power, *monomial[variable + 1 :])
+
+
+def bounds_every_variable(leads: Sequence[Monomial], variables: int) -> bool:
+    """Whether a basis with these leading terms has finitely many solutions."""
+    return all(any(sum(lead) == lead[i] for lead in leads) for i in range(variables))
+
+
+def standard_monomials(leads: Sequence[Monomial], variables: int, most: int) -> dict[Monomial, int]:
+    """The monomials that no leading term divides, numbered so that divisors come first."""
+    queue = [(0,) * len(leads[0])]
+    found = {queue[0]: 0}
+    for monomial in queue:
+        for variable in range(variables):
+            product = times(monomial, variable)
+            if product not in found and not any(divides(lead, product) for lead in leads):
+                found[product] = len(found)
+                queue.append(product)
+        if len(found) > most:
+            raise OutOfReach(f"there are over {most} complex solutions, too many for exact algebra")
+    return found

@@ -20,12 +20,14 @@ def is_stochastic(x: np.ndarray) -> bool:
     return all(sign(value) >= 0 for value in x)
 
 
-def stochastic_points(ideal: Ideal) -> list[np.ndarray]:
-    """The real non-negative solutions of an ideal with finitely many."""
+def real_solutions(ideal: Ideal) -> list[np.ndarray]:
     if not ideal.is_finite:
         raise OutOfReach("an auxiliary system that should have finitely many solutions has not")
-    points = (x for orbit in solve_finite(ideal) for x in orbit.real_points())
-    return [x for x in points if is_stochastic(x)]
+    return [x for orbit in solve_finite(ideal) for x in orbit.real_points()]
+
+
+def stochastic_points(ideal: Ideal) -> list[np.ndarray]:
+    return list(filter(is_stochastic, real_solutions(ideal)))
 
 
 class Elimination:

@@ -15,8 +15,13 @@ def expression_text(expression: Any) -> str:
     """A SymPy expression as mathematicians write it on one line."""
     import sympy
 
-    if isinstance(expression, sympy.And):
-        return " and ".join(map(expression_text, expression.args))
+    if isinstance(expression, sympy.And | sympy.Or):
+        parts = {a: f"({expression_text(a)})" if a.is_Boolean else expression_text(a) for a in expression.args}
+        lower = {a.lhs: a for a in parts if isinstance(a, sympy.Gt) and isinstance(expression, sympy.And)}
+        for upper in [a for a in parts if isinstance(a, sympy.Lt) and a.lhs in lower and lower[a.lhs] in parts]:
+            parts[upper] = f"{expression_text(lower[upper.lhs].rhs)} < {parts[upper]}"
+            parts.pop(lower[upper.lhs], None)
+        return (" and " if isinstance(expression, sympy.And) else " or ").join(parts.values())
     if isinstance(expression, sympy.Rel):
         relation = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}.get(expression.rel_op, expression.rel_op)
         return f"{expression_text(expression.lhs)} {relation} {expression_text(expression.rhs)}"

@@ -62,11 +62,7 @@ def _notes(number: int, point: FixedPoint) -> Document:
     for name, stability in (("flow", point.flow), ("power method", point.power)):
         if not stability.defined:
             notes.append(f"Point {number}: {stability.reason}.")
-        elif (
-            stability.verdict not in ("stable", "unstable")
-            or stability.reason.startswith("one eigenvalue is")
-            or "none beyond" in stability.reason
-        ):
+        elif not stability.linear:
             notes.append(f"Point {number} is {stability.verdict} for the {name}: {stability.reason}.")
     return notes
 

@@ -1,4 +1,6 @@
 from ._bifurcations import bifurcations
-from ._diagram import Bifurcations, Branch, Event, Interval
+from ._cells import Regions
+from ._diagram import Bifurcations
+from ._regions import regions
 
-__all__ = ["Bifurcations", "Branch", "Event", "Interval", "bifurcations"]
+__all__ = ["Bifurcations", "Regions", "bifurcations", "regions"]

@@ -1,3 +1,3 @@
-from ._pagerank import Ranking, multilinear_pagerank
+from ._pagerank import multilinear_pagerank
 
-__all__ = ["Ranking", "multilinear_pagerank"]
+__all__ = ["multilinear_pagerank"]

@@ -1,16 +1,21 @@
-from ._classify import Classifier
+from ._chain import chain_class
+from ._classify import Classifier, undefined_flow
 from ._continuum import classify_continuum
+from ._exact import ExactLinearisation
 from ._jacobians import linearise, on_tangent_space
 from ._reduction import Reduction, equations_along, reduce_to_kernel
 from ._verdict import Stability
 
 __all__ = [
     "Classifier",
+    "ExactLinearisation",
     "Reduction",
     "Stability",
+    "chain_class",
     "classify_continuum",
     "equations_along",
     "linearise",
     "on_tangent_space",
     "reduce_to_kernel",
+    "undefined_flow",
 ]

@@ -11,10 +11,10 @@ from srwsym.tensor import Face, TransitionTensor, entries_of
 def chain_class(P: TransitionTensor, dynamics: str) -> Stability:
     """At a stationary vector, or across the set of them. The flow must be defined."""
     if dynamics == "flow":
-        return Stability("stable", "every eigenvalue is −1, since M(x) does not depend on x", (), 0)
+        return Stability("stable", "every eigenvalue is −1, since M(x) does not depend on x", (), 0, linear=True)
     period = math.lcm(*(_period(entries_of(P).pattern(), members) for members in P.recurrent_classes()))
     if period == 1:
-        return Stability("stable", "the chain is aperiodic, so its powers converge", (), 0)
+        return Stability("stable", "the chain is aperiodic, so its powers converge", (), 0, linear=True)
     return Stability(
         "neutral", f"the chain has period {period}, and a stochastic matrix never moves points apart", (), 0
     )

@@ -97,7 +97,9 @@ class Classifier:
             return self._exactly.classify(dynamics)
         except OutOfReach as obstacle:
             if at_least:
-                return Stability("unstable", f"at least {counted(at_least, 'unstable eigenvalue')} ({_VERIFIED})")
+                return Stability(
+                    "unstable", f"at least {counted(at_least, 'unstable eigenvalue')} ({_VERIFIED})", linear=True
+                )
             return Stability("undecided", f"too close to marginal for floats, and {obstacle}")
 
 

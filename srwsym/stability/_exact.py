@@ -36,14 +36,18 @@ _WORDS = {
 def hyperbolic(dynamics: str, unstable: int, proof: str) -> Stability:
     inside, _, outside = _WORDS[dynamics]
     if unstable:
-        return Stability("unstable", f"{counted(unstable, 'eigenvalue')} {outside} ({proof})", (), unstable)
-    return Stability("stable", f"every eigenvalue {inside} ({proof})", (), 0)
+        return Stability(
+            "unstable", f"{counted(unstable, 'eigenvalue')} {outside} ({proof})", (), unstable, linear=True
+        )
+    return Stability("stable", f"every eigenvalue {inside} ({proof})", (), 0, linear=True)
 
 
 class ExactLinearisation:
-    def __init__(self, P: TransitionTensor, x: np.ndarray, deadline: Deadline) -> None:
-        self.P, self.x, self.deadline = P, x, deadline
-        self.R, self.degree = rational_flattening(P), P.order - 1
+    """If P only approximates a tensor with algebraic entries, `R` is that tensor's flattening in x's field."""
+
+    def __init__(self, P: TransitionTensor, x: np.ndarray, deadline: Deadline, R: np.ndarray | None = None) -> None:
+        self.P, self.x, self.deadline, self.rational = P, x, deadline, R is None
+        self.R, self.degree = rational_flattening(P) if R is None else R, P.order - 1
         self.M, self.J = linearise(self.R, self.degree, x)
 
     def count(self, dynamics: str) -> RootCount:
@@ -58,11 +62,11 @@ class ExactLinearisation:
         if count.outside or not count.boundary:
             return hyperbolic(dynamics, count.outside, "exact characteristic polynomial")
         marginal = f"{counted(count.boundary, 'eigenvalue')} {_WORDS[dynamics][1]} and none beyond"
-        if dynamics == "power" and is_affine(self.P):
+        if dynamics == "power" and self.rational and is_affine(self.P):
             reason = f"{marginal}; the map is a stochastic matrix, which never moves points apart"
             return Stability("neutral", reason, (), 0)
         verdict = self._on_centre_manifold(dynamics) if count.boundary == 1 else None
-        if verdict is None and is_rational(self.x):
+        if verdict is None and self.rational and is_rational(self.x):
             found = by_lyapunov_function(self.P, self.x, dynamics, self.deadline)
             verdict = found and replace(found, reason=f"{marginal}; {found.reason}")
         return verdict or Stability("undecided", f"{marginal}; higher terms were not decided", (), 0)

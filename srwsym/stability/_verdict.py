@@ -17,6 +17,8 @@ class Stability:
     """The proved number of eigenvalues beyond the boundary of stability, if it is known."""
     defined: bool = True
     """False for the flow where M(x) has several recurrent classes."""
+    linear: bool = False
+    """True if the eigenvalues alone decide it, so that it survives a small change of the tensor."""
 
     @property
     def label(self) -> str:

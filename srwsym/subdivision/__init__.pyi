@@ -1,3 +1,4 @@
+from ._affine import Affine, Constraints, FloatPolynomials, halved, meets_simplex
 from ._certificate import Certificate, certify
 from ._dictionary import Dictionary
 from ._guesses import first_guess, further_guesses
@@ -7,8 +8,11 @@ from ._singular import SingularRoot, isolate, isolate_on_cone, rational_root_nea
 from ._system import FloatSystem
 
 __all__ = [
+    "Affine",
     "Certificate",
+    "Constraints",
     "Dictionary",
+    "FloatPolynomials",
     "FloatSystem",
     "Multipliers",
     "Ranges",
@@ -17,8 +21,10 @@ __all__ = [
     "certify",
     "first_guess",
     "further_guesses",
+    "halved",
     "isolate",
     "isolate_on_cone",
+    "meets_simplex",
     "rational_root_near",
     "tighten",
 ]

@@ -33,7 +33,7 @@ def pattern_closure(positive: np.ndarray, order: int, states: Iterable[int]) -> 
     return tuple(sorted(face))
 
 
-def invariant_faces(positive: np.ndarray, order: int, limit: int) -> list[Face]:
+def faces_of_pattern(positive: np.ndarray, order: int, limit: int) -> list[Face]:
     everything = range(len(positive))
     faces: set[Face] = set()
     frontier: list[Face] = [()]

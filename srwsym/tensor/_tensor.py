@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import InputError, shorten
+from srwsym._base import InputError, OutOfReach, shorten
 from srwsym.tensor import _structure
 from srwsym.tensor._arrays import as_flattening, order_of, unflatten
-from srwsym.tensor._entries import DenseEntries, Entries
+from srwsym.tensor._entries import UNIT_ROUNDOFF, DenseEntries, Entries
 from srwsym.tensor._states import distribution, state_index
 from srwsym.tensor._structure import Face
 from srwsym.tensor._validation import Validator, checked_labels
@@ -142,7 +142,7 @@ class TransitionTensor:
 
     def invariant_faces(self, limit: int = 10_000) -> list[Face]:
         """Every set of states that no history inside it leaves. A fixed point's support is one."""
-        return _structure.invariant_faces(self._positive, self.order, limit)
+        return _structure.faces_of_pattern(self._positive, self.order, limit)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TransitionTensor):
@@ -221,6 +221,15 @@ def with_exact_weights(P: TransitionTensor, make_weights: Callable[[], np.ndarra
     return P._with(
         DenseEntries(entries.floats(), entries.relative_error, entries.pattern(), make_weights, True), P.labels
     )
+
+
+def approximated(P: TransitionTensor, floats: np.ndarray, pattern: np.ndarray) -> TransitionTensor:
+    """A tensor of P's shape with irrational entries, from their rounded values. Only floats can prove things of it."""
+
+    def refuse() -> np.ndarray:
+        raise OutOfReach("the entries are irrational")
+
+    return P._with(DenseEntries(floats, 2 * UNIT_ROUNDOFF, pattern, refuse, True), P.labels)
 
 
 def last_alpha(P: TransitionTensor) -> Any:

@@ -1,0 +1,230 @@
+"""What `regions` returns."""
+
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import sympy
+
+from srwsym._base import Deadline, InputError, counted, long_integers
+from srwsym.algebra import sympy_float
+from srwsym.display import Displayable, Document, Formula, Heading, Table, Verdict, expression_text, joined
+from srwsym.enumeration import DEFAULT_TIME_LIMIT
+from srwsym.families._symbolic import SymbolicFamily, by_symbol
+from srwsym.families._tally import Tally, tally_of
+from srwsym.tensor import exact_value
+
+Box = Sequence[tuple[Any, Any]]
+
+_LONGEST_FORMULA = 500  # characters; the JSON form has longer ones
+_HEADER = ("fixed points", "flow-stable", "power-stable")
+_NUMBERS = ("count", "continua", "flow_stable", "power_stable", "flow_undecided", "power_undecided")
+
+
+class Cell:
+    """Parameters that share their numbers of points. At a value that is out of reach the numbers are None."""
+
+    count: int | None
+    continua: int | None
+    flow_stable: int | None
+    power_stable: int | None
+    flow_undecided: int | None
+    power_undecided: int | None
+
+    def __init__(
+        self, tally: Tally | None, sample: dict[Any, Any], condition: Callable[[], Any], boxes: Sequence[Box] = ()
+    ) -> None:
+        self._tally, self.sample, self._condition = tally, sample, functools.cache(condition)
+        self.boxes = boxes
+        """If the cell was found by subdivision: the closed boxes that it consists of."""
+        for name in _NUMBERS:
+            setattr(self, name, getattr(tally, name, None))
+
+    @classmethod
+    def at_one_value(cls, tally: Tally | None, sample: dict[Any, Any]) -> "Cell":
+        return cls(tally, sample, lambda: sympy.And(*(sympy.Eq(*item, evaluate=False) for item in sample.items())))
+
+    @property
+    def condition(self) -> Any:
+        return self._condition()
+
+    def _numbers(self) -> list[str]:
+        return self._tally.cells() if self._tally else ["undecided"] * 3
+
+    @long_integers()
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _NUMBERS} | {
+            "sample": {str(symbol): str(value) for symbol, value in self.sample.items()},
+            "condition": None if self.boxes else str(self.condition),
+            "boxes": [[list(map(str, side)) for side in box] for box in self.boxes],
+        }
+
+    def __repr__(self) -> str:
+        return "<Cell: {} fixed, {} flow-stable, {} power-stable>".format(*self._numbers())
+
+
+@dataclass(frozen=True)
+class Boundary:
+    polynomial: Any
+    kind: str
+    cells: tuple[Cell, ...] = ()
+    """With one symbol: a cell for each of its roots at which something happens."""
+
+    @property
+    def values(self) -> list[Any]:
+        return [value for cell in self.cells for value in cell.sample.values()]
+
+
+class Layout(NamedTuple):
+    """Where the cells lie, by their index."""
+
+    locate: Callable[[tuple[Fraction, ...]], int | None]
+    rectangles: Callable[[], Iterable[tuple[int, Box]]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Regions(Displayable):
+    _family: SymbolicFamily
+    _layout: Layout
+    domain: Any
+    """The open set of parameters that is meant: within the bounds, where the entries are positive."""
+    cells: list[Cell]
+    boundaries: list[Boundary] = field(default_factory=list)
+    hidden: list[Any] = field(default_factory=list)
+    """With several symbols: polynomials across which nothing changes. The cells make no claim on their zeros."""
+    formulas: list[tuple[Any, ...]] = field(default_factory=list)
+    """Each is a fixed point wherever it is real and non-negative."""
+    undecided: float = 0.0
+    """The share of the domain that no cell covers."""
+    obstacle: str | None = None
+    notes: Sequence[str] = ()
+
+    @property
+    def symbols(self) -> tuple[Any, ...]:
+        return self._family.symbols
+
+    @property
+    def complete(self) -> bool:
+        return self.obstacle is None
+
+    @property
+    def verdict(self) -> str:
+        found = f"{counted(len(self.cells), 'region')} of {', '.join(map(str, self.symbols))}"
+        if self.complete:
+            return f"{found}, proved complete" + (" off the boundaries" if len(self.symbols) > 1 else "")
+        return f"{found}, INCOMPLETE: " + (
+            f"{100 * self.undecided:.2g}% undecided" if self.undecided else "a value is undecided"
+        )
+
+    def at(self, values: Mapping[Any, Any], *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> Cell:
+        """The cell that holds these values. Where none decides everything, they are solved as a cell of their own."""
+        given = by_symbol(values, self.symbols, "the values")
+        if missing := [str(symbol) for symbol, value in zip(self.symbols, given) if value is None]:
+            raise InputError(f"give every symbol a value; there is none for {', '.join(missing)}")
+        point = tuple(map(exact_value, given))
+        sample = {symbol: sympy.S.One * value for symbol, value in zip(self.symbols, point)}
+        if known := [cell for boundary in self.boundaries for cell in boundary.cells if cell.sample == sample]:
+            return known[0]
+        if not all(isinstance(value, Fraction) for value in point):
+            raise InputError("give rational values, or with one symbol one of a boundary's values")
+        for symbol, value, (low, high) in zip(self.symbols, point, self._family.bounds):
+            if not low <= value <= high:
+                raise InputError(f"{symbol} = {value} is outside [{low}, {high}]; call regions with wider bounds")
+        inside = self._family.is_inside(point) and not any(v in ends for v, ends in zip(point, self._family.bounds))
+        index = self._layout.locate(point) if inside else None
+        if index is not None and not (self.cells[index].flow_undecided or self.cells[index].power_undecided):
+            return self.cells[index]
+        return Cell.at_one_value(tally_of(self._family.at(point), Deadline.after(time_limit)), sample)
+
+    @long_integers()
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "complete": self.complete,
+            "verdict": self.verdict,
+            "reason": self.obstacle,
+            "symbols": list(map(str, self.symbols)),
+            "domain": str(self.domain),
+            "undecided": self.undecided,
+            "cells": [cell.to_dict() for cell in self.cells],
+            "boundaries": [
+                {"polynomial": str(b.polynomial), "kind": b.kind, "cells": [cell.to_dict() for cell in b.cells]}
+                for b in self.boundaries
+            ],
+            "hidden": list(map(str, self.hidden)),
+            "formulas": [list(map(str, x)) for x in self.formulas],
+            "notes": list(self.notes),
+        }
+
+    def _names(self) -> dict[Any, Any]:
+        """Short names for the boundaries' long polynomials, and for their values."""
+        if len(self.symbols) > 1:
+            long = [(k, b.polynomial) for k, b in enumerate(self.boundaries, 1) if len(str(b.polynomial)) > 40]
+            return {p: sympy.Symbol(f"B{k}") for k, p in long}
+        return {}
+
+    def _short(self, condition: Any) -> Any:
+        """Without what the domain says, with boundaries by name and long numbers as decimals."""
+        if len(self.symbols) > 1:
+            condition = sympy.And(*(set(sympy.And.make_args(condition)) - set(sympy.And.make_args(self.domain))))
+        names, rule = self._names(), {}
+        for relation in condition.atoms(sympy.Rel):
+            ratios = {name: sympy.LC(p) / sympy.LC(relation.lhs) for p, name in names.items() if relation.lhs.is_Add}
+            for p, name in names.items():
+                if name in ratios and sympy.expand((relation.lhs - relation.rhs) * ratios[name] - p) == 0:
+                    rule[relation] = relation.func(name, 0) if ratios[name] > 0 else relation.func(0, name)
+            if relation.rhs.is_number and len(str(relation.rhs)) > 40:
+                rule[relation] = relation.func(relation.lhs, sympy.Symbol(f"{sympy_float(relation.rhs):.12g}…"))
+        return condition.xreplace(rule)
+
+    def _where(self, cell: Cell) -> list[Any]:
+        if cell.boxes:
+            return [f"{counted(len(cell.boxes), 'box', 'boxes')}, listed in the JSON form"]
+        short = self._short(cell.condition)
+        return ["everywhere"] if short == sympy.true else _within_reason([short], "a long condition")
+
+    def _boundaries(self) -> Document:
+        document: Document = [Heading("Boundaries")] if self.boundaries else []
+        for number, boundary in enumerate(self.boundaries, 1):
+            degree = sympy.total_degree(boundary.polynomial)
+            equation = _within_reason([boundary.polynomial, " = 0"], f"a polynomial of degree {degree}")
+            document.append(Formula([f"B{number} ({boundary.kind}): ", *equation]))
+        rows = [
+            [f"{sympy_float(value):.12g}", _exactly(value, number), boundary.kind, *cell._numbers()]
+            for number, boundary in enumerate(self.boundaries, 1)
+            for value, cell in zip(boundary.values, boundary.cells)
+        ]
+        rows.sort(key=lambda row: float(row[0]))
+        return document + [Table([str(self.symbols[0]), "exactly", "kind", *_HEADER], rows)] * bool(rows)
+
+    @long_integers()
+    def _document(self) -> Document:
+        document: Document = [Verdict(self.verdict, self.complete)]
+        document += [f"Why: {self.obstacle}."] * (not self.complete) + [Formula(["Domain: ", self.domain])]
+        rows = [
+            [str(number), *cell._numbers(), ", ".join(f"{symbol} = {value}" for symbol, value in cell.sample.items())]
+            for number, cell in enumerate(self.cells, 1)
+        ]
+        document += [Table(["region", *_HEADER, "proved at"], rows)] * bool(rows)
+        document += [Formula([f"Region {number}: ", *self._where(cell)]) for number, cell in enumerate(self.cells, 1)]
+        document += [*self.notes, *self._boundaries()]
+        if len(self.symbols) > 1 and self.complete:
+            hidden = f", nor on the zeros of {counted(len(self.hidden), 'hidden polynomial')}" * bool(self.hidden)
+            document.append(f"Nothing is claimed on a boundary itself or on the domain's edge{hidden}.")
+        if self.formulas:
+            document.append(Heading("Formulas, each a fixed point wherever it is real and non-negative"))
+            document += [Formula(["(", *joined([share] for share in x), ")"]) for x in self.formulas]
+        return document
+
+    def __repr__(self) -> str:
+        return f"<Regions: {self.verdict}>"
+
+
+def _within_reason(parts: list[Any], otherwise: str) -> list[Any]:
+    return parts if len(str(parts)) <= _LONGEST_FORMULA else [f"{otherwise}, given in the JSON form"]
+
+
+def _exactly(value: Any, boundary: int) -> str:
+    text = "" if value.has(sympy.CRootOf) else expression_text(value)
+    return text if 0 < len(text) <= 40 else f"a root of B{boundary}"

@@ -1,0 +1,180 @@
+"""The polynomials in the parameters off whose zeros the fixed points move without any change."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from srwsym._base import Deadline, InputError, OutOfReach
+from srwsym.algebra import GenericSolutions, check_polynomial_size, factors, irreducible_factors, sign_on
+from srwsym.families._events import INFINITY_KINDS, PAIR_KINDS, FaceSystem, characteristic, hurwitz
+from srwsym.families._symbolic import SymbolicFamily
+from srwsym.tensor import Face, faces_of_pattern, recurrent_classes, transition_pattern
+
+_MAX_FACES = 64
+_MAX_BLOCK = 4
+_KINDS = ("boundary", "branch", "fold", "hopf", "flip", "neimark-sacker", "undefined", "degenerate", "infinity")
+
+
+class InfinitelyMany(OutOfReach):
+    """For all parameters the equations have infinitely many complex solutions, and not as whole faces."""
+
+
+class Component(NamedTuple):
+    system: FaceSystem
+    face: Face
+    solutions: GenericSolutions
+
+
+class Critical(NamedTuple):
+    polynomial: Any
+    causes: list[str]
+    """A kind for each time that it divides a norm."""
+
+    @property
+    def kind(self) -> str:
+        return min(self.causes, key=_KINDS.index)
+
+
+class Elimination:
+    def __init__(self, family: SymbolicFamily, deadline: Deadline) -> None:
+        self.family, self.deadline = family, deadline
+        self.components: list[Component] = []
+        self.fixed_faces: list[Face] = []
+        """Every point of these is fixed for all parameters."""
+        self._found: dict[str, Critical] = {}
+        self._folding: dict[str, list[Component]] = defaultdict(list)
+        self._characteristics: dict[Any, list[Any]] = {}
+        exceptional: list[Any] = []
+        try:
+            faces = faces_of_pattern(family.pattern, family.tensor.order, _MAX_FACES)
+        except InputError:
+            raise OutOfReach(f"there are over {_MAX_FACES} invariant faces") from None
+        for face in reversed(faces):
+            if not any(set(face) < set(fixed) for fixed in self.fixed_faces):
+                exceptional += self._solve_on(face)
+        self.exceptional = irreducible_factors(map(self._in_parameters, exceptional), family.bounds, deadline)
+        """Nothing changes across these, but on them there may be further fixed points."""
+        for edge in family.edges:
+            self._note(edge, "undefined" if self._loses_flow(edge, faces) else "boundary")
+
+    def _in_parameters(self, polynomial: Any) -> Any:
+        return polynomial.project_to_context(self.family.ring)
+
+    def _solve_on(self, face: Face) -> list[Any]:
+        if len(face) > _MAX_BLOCK + 1:
+            raise OutOfReach(f"exact elimination reaches {_MAX_BLOCK + 1} states")
+        system = FaceSystem(self.family, face)
+        if system.equations and not any(system.equations):
+            self.fixed_faces.append(face)
+            return []
+        shares, z = system.x[list(face)], system.ring.gens()[len(system.shares)]
+        for last in (z, z * math.prod(shares) - 1):  # the second leaves out whatever lies on the face's walls
+            solutions = GenericSolutions([*system.equations, last], len(face), self.deadline)
+            if solutions.is_finite:
+                inner = (part for part in solutions.components() if not any(map(part.vanishes, shares)))
+                self.components += [Component(system, face, part) for part in inner]
+                return solutions.exceptional
+        raise InfinitelyMany("for all values of the symbols the equations have infinitely many complex solutions")
+
+    def _has_flow(self, pattern: Any, face: Face) -> bool:
+        return len(recurrent_classes(transition_pattern(pattern, self.family.tensor.order, face))) == 1
+
+    def _loses_flow(self, edge: Any, faces: list[Face]) -> bool:
+        thinned = self.family.pattern_on(edge)
+        return any(self._has_flow(self.family.pattern, face) and not self._has_flow(thinned, face) for face in faces)
+
+    def _note(self, polynomial: Any, kind: str, component: Component | None = None) -> None:
+        check_polynomial_size(polynomial)
+        for factor, power in factors(self._in_parameters(polynomial)):
+            if not sign_on(factor, self.family.bounds, self.deadline):
+                self._found.setdefault(str(factor), Critical(factor, [])).causes.extend([kind] * power)
+                if component and kind == "fold":
+                    self._folding[str(factor)].append(component)
+
+    def _blocks(self, component: Component, dynamics: str) -> Iterator[tuple[bool, list[Any]]]:
+        """For the directions along the face and then those off it, the characteristic polynomial."""
+        system, face, _ = component
+        others = [state for state in range(len(system.x)) if state not in face]
+        for along, states in ((True, system.free), (False, others)):
+            if len(states) > _MAX_BLOCK:
+                raise OutOfReach(f"exact elimination reaches {_MAX_BLOCK + 1} states")
+            if states:
+                if (key := (face, dynamics, along)) not in self._characteristics:
+                    self._characteristics[key] = characteristic(*system.pencil(dynamics, states))
+                yield along, self._characteristics[key]
+
+    def add_counts(self) -> None:
+        """Where the number of fixed points can change."""
+        multiple = []
+        for component in self.components:
+            system, _, solutions = component
+            for pole in solutions.poles(system.shares):
+                self._note(pole, "infinity")
+            for along, coefficients in self._blocks(component, "power"):
+                lowest = next(c for c in coefficients if not solutions.vanishes(c))
+                kind = "degenerate" if lowest is not coefficients[0] else "fold" if along else "boundary"
+                self._note(solutions.norm(lowest), kind, component)
+                multiple += [component] * (kind == "degenerate")
+        for component in dict.fromkeys(multiple):
+            self._add_collisions(component, multiple)
+        for name, components in self._folding.items():
+            if any(self._meet(a, b, self._found[name].polynomial) for a, b in itertools.combinations(components, 2)):
+                self._found[name].causes.append("branch")
+
+    def _eliminant(self, component: Component, base: int) -> Any:
+        form = sum(base**k * share for k, share in enumerate(component.system.x))
+        return component.solutions.characteristic(form)
+
+    def _meeting(self, a: Component, b: Component) -> Any:
+        """Not zero, and vanishes where a point of one meets another point of the other, on the same face."""
+        for base in itertools.count(2):
+            self.deadline.check()
+            first = self._eliminant(a, base)
+            if found := first.resultant(first.derivative("w") if a is b else self._eliminant(b, base), "w"):
+                return found
+
+    def _meet(self, a: Component, b: Component, polynomial: Any) -> bool:
+        small = a.solutions.count * b.solutions.count <= 32  # this only names the kind
+        return a.face == b.face and small and not self._in_parameters(self._meeting(a, b)) % polynomial
+
+    def _add_collisions(self, component: Component, multiple: list[Component]) -> None:
+        """A root that is always multiple has no determinant to show that it meets another such root, or a wall."""
+        for share in component.system.x[list(component.face)]:
+            self._note(component.solutions.norm(share), "boundary")
+        for other in multiple:
+            if other.face == component.face:
+                self._note(self._meeting(component, other), "degenerate")
+
+    def add_classes(self, dynamics: str) -> None:
+        """Where, while the number stays, an eigenvalue can become marginal."""
+        for component in self.components:
+            solutions = component.solutions
+            if dynamics == "flow" and not self._has_flow(self.family.pattern, component.face):
+                continue
+            for _, coefficients in self._blocks(component, dynamics):
+                present = [k for k, c in enumerate(coefficients) if not solutions.vanishes(c)]
+                if dynamics == "power":  # det(I − M) is positive wherever the flow is defined
+                    self._note(solutions.norm(coefficients[present[-1]]), INFINITY_KINDS[dynamics])
+                elif present[0]:
+                    self._note(solutions.norm(coefficients[present[0]]), "degenerate")
+                if len(rest := coefficients[present[0] : present[-1] + 1]) > 2:
+                    for norm in self._pair_norms(rest, solutions):
+                        self._note(norm, PAIR_KINDS[dynamics])
+
+    def _pair_norms(self, coefficients: Sequence[Any], solutions: GenericSolutions) -> list[Any]:
+        if norm := solutions.norm(hurwitz(coefficients)):
+            return [norm]
+        # Some pair always has the sum 0, so take the product of the other sums. It is noted as a multiple factor.
+        *_, v, w = solutions.ring.gens()
+        p, mirrored = (sum(c * root**k for k, c in enumerate(coefficients)) for root in (w, v - w))
+        check_polynomial_size(p**2)
+        sums = p.resultant(mirrored, "w")
+        while solutions.vanishes(sums % v):
+            sums //= v
+        return [solutions.norm(sums % v)] * 2
+
+    @property
+    def critical(self) -> list[Critical]:
+        return sorted(self._found.values(), key=lambda found: (len(found.polynomial), str(found.polynomial)))
