@@ -6,7 +6,7 @@ from .enumeration import FixedPoint, FixedPoints, fixed_points, fixed_points_bat
 from .families import Bifurcations, Regions, bifurcations, regions
 from .formats import Trajectories, load, load_trajectories, save
 from .learning import Fit, bootstrap, fit
-from .models import example, examples, mendelian, random_tensor, symbolic_tensor, urn
+from .models import example, examples, from_polynomials, mendelian, random_tensor, symbolic_tensor, urn
 from .numerics import Simulation, Solution, flow, next_state_law, occupation_law, simulate, solve
 from .ranking import multilinear_pagerank
 from .report import Analysis, analyze
@@ -40,6 +40,7 @@ __all__ = [
     "fixed_points",
     "fixed_points_batch",
     "flow",
+    "from_polynomials",
     "load",
     "load_trajectories",
     "mendelian",

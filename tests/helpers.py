@@ -93,3 +93,24 @@ def renumbered(P, order):
 
 def summary(found):
     return [(point.x.tolist(), point.flow.verdict, point.power.verdict) for point in found.points]
+
+
+def random_family(seed, symbols, states=None):
+    """A mixture of small tensors that mostly stay put. Many have invariant faces, and some have poles at the edge."""
+    r = np.random.default_rng(seed)
+    n = states or int(r.integers(2, 4))
+    order = 3 if n > 2 else int(r.integers(3, 6))
+
+    def tensor():
+        R = np.zeros((n, n ** (order - 1)), dtype=object)
+        for column, history in enumerate(itertools.product(range(n), repeat=order - 1)):
+            for _ in range(2):
+                R[r.choice(history) if r.random() < sticky else r.integers(n), column] += sympy.S.Half
+        return R
+
+    sticky = r.choice([0.0, 0.7, 0.95])
+    R = tensor()
+    for symbol in symbols:
+        weight = symbol if r.random() < 0.7 else 2 * symbol / (1 + symbol)
+        R = weight * R + (1 - weight) * (tensor() if r.random() < 0.5 else sympy.Rational(1, n))
+    return srwsym.TransitionTensor(R)

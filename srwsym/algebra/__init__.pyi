@@ -2,9 +2,20 @@ from ._balls import ball_bounds, to_fmpq, to_fraction, working_precision
 from ._bernstein import Bounds, sign_on
 from ._constants import ball_of, roots_of, sympy_float, sympy_sign
 from ._curves import curve_graph
-from ._cylinders import Cut, Cylinders, check_decomposable, irreducible_factors, simple_fractions, value_at
+from ._cylinders import Cut, Cylinders, check_decomposable, irreducible_factors, simple_fractions, specialised, value_at
 from ._definite import affordable_degrees, is_positive_nearby, positive_radius, propose_positive
-from ._field import NumberField, compare, enclose, identify, is_irrational, is_rational, sign, spell_scalar, to_float
+from ._field import (
+    NumberField,
+    compare,
+    enclose,
+    identify,
+    is_irrational,
+    is_rational,
+    real_roots,
+    sign,
+    spell_scalar,
+    to_float,
+)
 from ._finite import Orbit, solve_finite
 from ._generic import GenericSolutions, check_polynomial_size
 from ._germs import Germ, as_vector, coefficient_rows, monomials, truncated
@@ -70,6 +81,7 @@ __all__ = [
     "propose_positive",
     "rational_flattening",
     "real_root",
+    "real_roots",
     "real_solutions",
     "roots_of",
     "scalar_to_sympy",
@@ -78,6 +90,7 @@ __all__ = [
     "simple_fractions",
     "solve_finite",
     "solve_linear",
+    "specialised",
     "spell_scalar",
     "square_root",
     "state_symbols",

@@ -54,7 +54,8 @@ def sign_on(polynomial: Any, bounds: Bounds, deadline: Deadline) -> int:
         if len(seen) > 1:
             return 0
         # A cut lies inside the open box, so the polynomial must not vanish on it.
-        cuts = [[-end for end in (0, 1) if side[end] != ends[end]] or [slice(None)] for side, ends in zip(box, whole)]
+        cuts: list[Any] = [[-end for end in (0, 1) if side[end] != ends[end]] for side, ends in zip(box, whole)]
+        cuts = [ends or [slice(None)] for ends in cuts]
         if (found := set(signs.flat) - {0}) != {1, -1} and all(signs[face].any() for face in itertools.product(*cuts)):
             seen |= found
             continue

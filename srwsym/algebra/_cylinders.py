@@ -35,7 +35,7 @@ class Cut(NamedTuple):
 
 def irreducible_factors(polynomials: Iterable[Any], bounds: Bounds, deadline: Deadline) -> list[Any]:
     """The distinct ones that may vanish in the open box."""
-    found = {}
+    found: dict[str, Any] = {}
     for polynomial in {str(p): p for p in polynomials if not p.is_constant()}.values():
         deadline.check()
         found |= {str(factor): factor for factor, _ in factors(polynomial)}
@@ -93,12 +93,14 @@ def _projection(level: list[Any], variable: int, ends: tuple[Any, Any], deadline
         yield _resultant(p, q, variable, deadline)
 
 
+def _ball(value: Any, bits: int) -> tuple[Any, Any]:
+    return (value, 0) if isinstance(value, Fraction | float) else enclose(value, bits)
+
+
 def simple_fractions(low: Any, high: Any) -> Iterator[Fraction]:
     """Ever more of them, well inside the interval between two scalars, fractions or infinite ends."""
     for bits in (64 << doubling for doubling in itertools.count()):
-        (a, doubt_a), (b, doubt_b) = (
-            (v, 0) if isinstance(v, Fraction | float) else enclose(v, bits) for v in (low, high)
-        )
+        (a, doubt_a), (b, doubt_b) = _ball(low, bits), _ball(high, bits)
         if math.isinf(a):
             a = Fraction(-2) if math.isinf(b) else b - 4 - abs(b)
         b = a + 4 + abs(a) if math.isinf(b) else b
@@ -137,7 +139,8 @@ class Cylinders:
             if (math.isinf(low) or compare(root, to_fmpq(low)) > 0)
             and (math.isinf(high) or compare(root, to_fmpq(high)) < 0)
         ]
-        return sorted(cuts, key=functools.cmp_to_key(lambda a, b: compare(a.value, b.value, deadline)))
+        rank = functools.cmp_to_key(functools.partial(compare, deadline=deadline))
+        return sorted(cuts, key=lambda cut: rank(cut.value))
 
     def _lift(self, name: tuple[int, ...], point: Point, avoided: Sequence[Any], deadline: Deadline) -> None:
         if len(name) == len(self.bounds):

@@ -118,7 +118,8 @@ class GenericSolutions:
         return sum((c * self.ring.term(1, m + padding) for m, c in terms.items()), self.ring.constant(0))
 
     def _remainder(self, terms: Terms, basis: Sequence[_Polynomial]) -> tuple[Terms, Any]:
-        scale, settled = self.ring.constant(1), set()
+        scale = self.ring.constant(1)
+        settled: set[Monomial] = set()
         while waiting := terms.keys() - settled:
             self.deadline.check()
             monomial = max(waiting, key=grevlex_rank)

@@ -7,7 +7,8 @@
 'proved'
 """
 
+from srwsym.claims._families import has_fixed_points, is_contraction, is_stable
 from srwsym.claims._prove import identity, prove, simplex, unit_box
 from srwsym.claims._result import Result
 
-__all__ = ["Result", "identity", "prove", "simplex", "unit_box"]
+__all__ = ["Result", "has_fixed_points", "identity", "is_contraction", "is_stable", "prove", "simplex", "unit_box"]

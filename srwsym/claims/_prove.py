@@ -29,7 +29,7 @@ def identity(
 ) -> Result:
     """Whether two expressions, or two arrays of them, are equal wherever both are defined in `region`."""
     equations = [sympy.Eq(a, b, evaluate=False) for a, b in _pairs(left, right)]
-    claim = Claim(equations, _condition(region, "the region"), Deadline.after(time_limit), rng)
+    claim = Claim(equations, checked_condition(region, "the region"), Deadline.after(time_limit), rng)
     doubtful = [equation for equation in equations if not claim.vanishes(equation)]
     try:
         for equation in doubtful:
@@ -50,7 +50,7 @@ def prove(statement: Any, region: Any = True, *, time_limit: float | None = 10.0
 
     Sampling, seeded by `rng`, can only refute. `time_limit` bounds sampling and Z3.
     """
-    statement, region = _condition(statement, "the statement"), _condition(region, "the region")
+    statement, region = checked_condition(statement, "the statement"), checked_condition(region, "the region")
     claim = Claim([statement], region, Deadline.after(time_limit), rng)
     if isinstance(statement, sympy.Eq) and all(map(is_polynomial, statement.args)) and claim.vanishes(statement):
         return Result("proved", "SymPy reduces the difference to 0")
@@ -84,9 +84,9 @@ def _term(value: Any) -> Any:
     return value if isinstance(value, sympy.Expr) else exact
 
 
-def _condition(value: Any, name: str) -> Any:
+def checked_condition(value: Any, name: str) -> Any:
     if isinstance(value, list | tuple):
-        return sympy.And(*(_condition(part, name) for part in value))
+        return sympy.And(*(checked_condition(part, name) for part in value))
     if value is False:
         raise InputError(f"{name} is already False; SymPy's == compares spelling, so use sympy.Eq")
     if value is True:

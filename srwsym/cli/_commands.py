@@ -3,7 +3,7 @@
 import click
 
 from srwsym import __version__
-from srwsym.cli import _data, _dynamics, _learning, _search, _verify
+from srwsym.cli import _data, _dynamics, _families, _learning, _search, _verify
 from srwsym.cli._program import Program
 
 
@@ -14,6 +14,7 @@ from srwsym.cli._program import Program
         _search.analyze,
         _search.fixed_points,
         _verify.verify,
+        _families.regions,
         _dynamics.two_state,
         _dynamics.bifurcations,
         _dynamics.solve,

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -50,8 +50,16 @@ def refuse_overwriting(inputs: list[str | None], *outputs: str | None) -> None:
                 raise InputError(f"{target} is also an input, and would be overwritten; choose another name")
 
 
+def refuse_two_printouts(as_json: bool, latex: str | None) -> None:
+    if as_json and latex == "-":
+        raise InputError("--json and --latex would both print; give --latex a file")
+
+
 source = click.argument("source")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+latex = click.option(
+    "--latex", is_flag=False, flag_value="-", metavar="[FILE]", help="Print or write a table for a paper."
+)
 plot = output("--plot", help="Draw a picture (.png, .pdf or .svg).")
 seed = click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Random seed.")
 workers = click.option("--workers", type=click.IntRange(1, 4096), help="Cores to use.  [default: all]")
@@ -75,6 +83,9 @@ def _tensor_file(*more_layouts: str) -> Decorator:
     layouts = click.Choice(["columns", "rows", "coordinates", *more_layouts])
     histories = click.Choice(["oldest-first", "last-first"])
     return together(
+        click.option(
+            "--set", "values", metavar="NAME=VALUE", multiple=True, help="Give a symbol a value; may be repeated."
+        ),
         click.option("--normalize", is_flag=True, help="Rescale each column, as for counts."),
         click.option("--layout", type=layouts, help="One column or row per history, or one line per entry."),
         click.option("--history", type=histories, help="How a row's history is written."),
@@ -110,16 +121,36 @@ def number(text: str, option: str) -> str:
     return text
 
 
-def teleported(P: "TransitionTensor", alpha: str | None, teleport: str | None) -> "TransitionTensor":
+def teleported(
+    P: "TransitionTensor", alpha: str | None, teleport: str | None, symbolic: bool = False
+) -> "TransitionTensor":
     if alpha is None:
         if teleport is not None:
             raise InputError("--teleport has no effect without --alpha; add --alpha")
         return P
     v = vector(teleport)
-    return P.teleport(number(alpha, "--alpha"), v and [number(entry, "--teleport") for entry in v])
+    return P.teleport(
+        alpha if symbolic and alpha.isidentifier() else number(alpha, "--alpha"),
+        v and [number(entry, "--teleport") for entry in v],
+    )
 
 
-def read_tensor(source: str, alpha: str | None = None, teleport: str | None = None, **file: Any) -> "TransitionTensor":
+def assignments(texts: Sequence[str], option: str) -> dict[str, str]:
+    pairs = [[side.strip() for side in text.split("=")] for text in texts]
+    for pair in pairs:
+        if len(pair) != 2 or not all(pair) or [name for name, *_ in pairs].count(pair[0]) > 1:
+            raise InputError(f"{option} needs NAME=VALUE, once for each symbol, not {shorten('='.join(pair))}")
+    return dict(pairs)
+
+
+def read_tensor(
+    source: str, alpha: str | None = None, teleport: str | None = None, values: Sequence[str] = (), **file: Any
+) -> "TransitionTensor":
     from srwsym.formats import load
 
-    return teleported(load(source, **file), alpha, teleport)
+    P = load(source, **file)
+    try:
+        P = P.subs(assignments(values, "--set")) if values else P
+    except InputError as error:
+        raise InputError(f"with --set {' '.join(values)}: {error}") from None
+    return teleported(P, alpha, teleport)

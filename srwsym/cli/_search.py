@@ -9,6 +9,7 @@ import srwsym
 from srwsym._base import Deadline, InputError, printable, write_atomically
 from srwsym.cli import _options as option
 from srwsym.cli._executors import cluster, processes
+from srwsym.cli._families import deliver_family
 from srwsym.cli._learning import FITTING, READING, fitted, resampled, sequence_options
 from srwsym.cli._terminal import CONTRADICTED, DONE, INCOMPLETE, deliver, draw, progress_bar, say, show, show_json
 
@@ -61,7 +62,7 @@ def _draw(found: Any, path: str | None) -> None:
 @option.surfer
 @option.as_json
 @option.output("--html", help="Write a report that opens offline.")
-@click.option("--latex", is_flag=False, flag_value="-", metavar="[FILE]", help="Print or write a table for a paper.")
+@option.latex
 @option.plot
 @option.seed
 @option.search
@@ -84,12 +85,22 @@ def analyze(
     if (source is None) == (data is None):
         raise InputError("give a tensor as SOURCE, or sequences as --data FILE, and not both")
     option.refuse_overwriting([source, data, rest["test"]], html, latex, plot, save, certificate)
-    if as_json and latex == "-":
-        raise InputError("--json and --latex would both print; give --latex a file")
+    option.refuse_two_printouts(as_json, latex)
     search = {name: rest.pop(name) for name in _SEARCH_OPTIONS}
     time_limit = search["time_limit"]
-    analysis = _analyze_data(data, seed, search, rest) if data else _analyze_tensor(str(source), seed, search, rest)
+    if data:
+        analysis = _analyze_data(data, seed, search, rest)
+    else:
+        _refuse(rest, READING + FITTING, "for sequences; give the file as --data FILE")
+        P = option.read_tensor(str(source), **rest)
+        if P.free_symbols and (digits or save or certificate):
+            raise InputError("--digits, --save and --certificate need numbers; give the symbols values with --set")
+        analysis = _run(srwsym.analyze, P, rng=seed, **search)
     title, shown = f"Fixed points of {click.format_filename(str(source or data), shorten=True)}", digits or 6
+    if hasattr(analysis, "regions"):
+        page = html and (lambda: write_atomically(html, analysis.to_html(title)))
+        deliver_family(analysis, analysis.regions, as_json, plot, latex, page)
+        return CONTRADICTED if analysis.contradicted else DONE if analysis.complete else INCOMPLETE
     deliver(
         lambda: _save(analysis.fixed_points, save),
         lambda: _certify(analysis.fixed_points, certificate, time_limit),
@@ -111,13 +122,9 @@ def _refuse(options: dict[str, Any], names: tuple[str, ...], why: str) -> None:
             raise InputError(f"--{name} is {why}")
 
 
-def _analyze_tensor(source: str, seed: int, search: dict[str, Any], options: dict[str, Any]) -> Any:
-    _refuse(options, READING + FITTING, "for sequences; give the file as --data FILE")
-    return _run(srwsym.analyze, option.read_tensor(source, **options), rng=seed, **search)
-
-
 def _analyze_data(path: str, seed: int, search: dict[str, Any], options: dict[str, Any]) -> Any:
-    _refuse(options, ("normalize", "history", "decimal"), "for a tensor's file, not for --data")
+    options["set"] = options.pop("values") or None
+    _refuse(options, ("set", "normalize", "history", "decimal"), "for a tensor's file, not for --data")
     alpha, teleport, test, smoothing, samples = map(options.pop, ("alpha", "teleport", *FITTING))
     deadline = Deadline.after(search["time_limit"])
     result = fitted(

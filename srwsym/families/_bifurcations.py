@@ -1,34 +1,28 @@
-"""Seeding, tracing and checking the branches.
+"""A family's branches over one parameter: the events come from a proof, and the curves from tracing."""
 
-`fixed_points` on a grid of values seeds every branch that crosses the grid, connected to the others
-or not. Random Gauss–Newton starts look for loops between grid values.
-"""
-
-import itertools
 import math
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, Progress, no_progress
-from srwsym.enumeration import DEFAULT_TIME_LIMIT, FixedPoints, ergodicity_coefficient, fixed_points
+from srwsym._base import Deadline, Progress, long_integers, no_progress
+from srwsym.algebra import scalar_to_sympy
+from srwsym.enumeration import DEFAULT_TIME_LIMIT, ergodicity_coefficient
 from srwsym.families._diagram import Bifurcations, Branch, Event, Interval
 from srwsym.families._family import Family
-from srwsym.families._tracing import Crossing, Curve, drop_onto_a_branch
+from srwsym.families._line import Change, Line, enclosed, proved_line
+from srwsym.families._survey import Survey, distinct_places, outward
+from srwsym.families._sweep import MAX_SWEPT_STATES
+from srwsym.families._tracing import Curve
 from srwsym.tensor import TransitionTensor, require_tensor
 
-# A prime denominator keeps the grid off the simple fractions at which symmetric tensors bifurcate.
-_GRID = [Fraction(k, 61) for k in range(1, 61)] + [
-    end for k in range(1, 9) for end in (Fraction(1, 61 * 2**k), 1 - Fraction(1, 61 * 2**k))
-]
-_LOOP_STARTS = 200
-_END_ZONE = 1e-6
-_SAME_EVENT = 2e-8
+_MAX_PROVED_ENTRIES = 20_000
+_NEAR = 1e-6  # of the range; a traced event this close to a proved one is the same
 
 
+@long_integers()
 def bifurcations(
     P: TransitionTensor,
     v: Sequence[Any] | None = None,
@@ -39,177 +33,87 @@ def bifurcations(
 ) -> Bifurcations:
     """The branches of `P.teleport(α, v)` for α in `span`; or, if P has one symbol, over that symbol."""
     require_tensor(P)
-    survey = _Survey(Family(P, v, span), Deadline.after(time_limit))
+    family, deadline = Family(P, v, span), Deadline.after(time_limit)
+    survey, line = Survey(family, deadline), Line(gaps=[Change(family.low, family.high, "fold")])
     events: list[Event] = []
     intervals: list[Interval] = []
     try:
         survey.seed_from_grid(progress)
-        survey.seed_loops()
+        within_reach = P.n_states <= MAX_SWEPT_STATES and P.n_states**P.order <= _MAX_PROVED_ENTRIES
+        if within_reach and sum(bool(found.continua) for found in survey.proved.values()) < 2:
+            line = proved_line(family.symbolic, deadline, progress)
+        for stretch in line.stretches:
+            survey.seed_from(stretch.sample)
+        if line.gaps:
+            survey.seed_loops()
         known = -1
         while known < len(survey.curves):  # each check may seed a branch that the grid missed
             known = len(survey.curves)
-            events = survey.events()
-            intervals = survey.intervals(events)
-        finished = not survey.deadline.passed
+            events = _events(survey, line)
+            intervals = survey.intervals(events, [outward(gap.low, gap.high) for gap in line.gaps])
+        finished = not deadline.passed
     except KeyboardInterrupt:
         finished = False
-    family = survey.family
-    crowded = (interval.low for interval in intervals if interval.branches != 1 or not interval.agrees)
+    proved = _rounded_down(line.unique_below(family.high))
+    if family.symbol is None:
+        proved = max(proved, min(_contracts_below(P), float(family.high)))
+    crowded = [interval.low for interval in intervals if interval.branches != 1 or not interval.agrees]
+    crowded += [event.alpha for event in events if event.kind != "hopf"]
+    traced = min(crowded, default=float(family.high if intervals else family.low))
     return Bifurcations(
         family.name,
         P.names,
         [_branch(curve) for curve in survey.curves],
         events,
         intervals,
-        next(crowded, float(family.high if intervals else family.low)),
-        None if family.symbol is not None else _contracts_below(P),
+        max(proved, traced) if line.gaps else proved,
+        proved,
         sum(survey.confirmed(value) for value in survey.proved),
         finished,
+        [outward(gap.low, gap.high) for gap in line.gaps],
     )
 
 
-class _Survey:
-    def __init__(self, family: Family, deadline: Deadline) -> None:
-        self.family, self.deadline = family, deadline
-        self.curves: list[Curve] = []
-        self.proved: dict[Fraction, FixedPoints] = {}
-        self._slices: dict[Fraction, FixedPoints] = {}
-        self._beside_events: set[Fraction] = set()
-
-    def slice(self, value: Fraction, seconds: float = 10.0) -> FixedPoints:
-        if value not in self._slices:
-            found = fixed_points(self.family.at(value), time_limit=min(seconds, self.deadline.remaining))
-            if found.interrupted:
-                raise KeyboardInterrupt
-            self._slices[value] = found
-        return self._slices[value]
-
-    def seed_from(self, value: Fraction) -> FixedPoints:
-        found = self.slice(value)
-        for point in found.points:
-            if point.multiplicity in (1, None):
-                self._follow(np.append(point.x, self.family.position(value)), list(point.support), point.flow.defined)
-        if found.complete and all(point.multiplicity in (1, None) for point in found.points):
-            self.proved[value] = found
-        return found
-
-    def _follow(self, seed: np.ndarray, support: list[int], has_flow: bool) -> None:
-        if not any(curve.passes_through(seed, curve.nodes) for curve in self.curves):
-            curve = Curve(self.family, support, has_flow)
-            curve.trace(seed, self.deadline)
-            if len(curve.nodes) > 1:
-                self.curves.append(curve)
-
-    def seed_from_grid(self, progress: Progress) -> None:
-        family = self.family
-        for end in (family.low, family.high):
-            family.at(end)  # refuses a range that leaves the stochastic tensors
-        for done, s in enumerate(_GRID):
-            progress("tracing branches", done / len(_GRID))
-            self.seed_from(family.low + (family.high - family.low) * s)
-
-    def seed_loops(self) -> None:
-        if any(found.continua for found in self.proved.values()):
-            return
-        n = self.family.tensor.n_states
-        has_flow = self.family.at((self.family.low * 30 + self.family.high * 31) / 61).has_property_b
-        generator = np.random.default_rng(0)  # fixed starts make the diagram reproducible
-        for x, s in zip(generator.dirichlet(np.full(n, 0.7), _LOOP_STARTS), generator.random(_LOOP_STARTS)):
-            seed = None if self.deadline.passed else drop_onto_a_branch(self.family, np.append(x, s))
-            if seed is not None:
-                self._follow(seed, list(range(n)), has_flow)
-
-    def traced_count(self, value: Fraction) -> int:
-        s = self.family.position(value)
-        return sum(int(np.diff(np.array(curve.nodes)[:, -1] > s).sum()) for curve in self.curves)
-
-    def confirmed(self, value: Fraction) -> bool:
-        found = self.proved.get(value)
-        return found is not None and not found.continua and len(found.points) == self.traced_count(value)
-
-    def events(self) -> list[Event]:
-        crossings = [c for curve in self.curves for c in curve.crossings if _END_ZONE < c.z[-1] < 1 - _END_ZONE]
-        groups: list[list[Crossing]] = []
-        for crossing in sorted(crossings, key=lambda c: (c.kind, c.z[-1])):
-            # Branch points are singular, so they are located less sharply than the others.
-            near = _SAME_EVENT * (50 if crossing.kind == "branch" else 1)
-            if groups and groups[-1][0].kind == crossing.kind and crossing.z[-1] - groups[-1][-1].z[-1] < near:
-                groups[-1].append(crossing)
-            else:
-                groups.append([crossing])
-        values = [self.family.value(float(np.median([c.z[-1] for c in group]))) for group in groups]
-        return sorted(
-            (self._event(group, value, values) for group, value in zip(groups, values)), key=lambda e: e.alpha
-        )
-
-    def _event(self, group: list[Crossing], value: float, all_values: list[float]) -> Event:
-        kind = group[0].kind
-        places: list[tuple[float, ...]] = []
-        for crossing in group:
-            if all(np.abs(crossing.z[:-1] - place).max() > 1e-4 for place in places):
-                places.append(tuple(np.maximum(crossing.z[:-1], 0).tolist()))
-        width = float(self.family.high - self.family.low)
-        simple = Fraction(value).limit_denominator(1000)
-        if kind != "hopf" and abs(simple - value) < 1e-7 * width:
-            multiple = [p.x for p in self.slice(simple, 3.0).points if (p.multiplicity or 1) > 1]
-            if any(np.abs(x - places[0]).max() < 1e-3 for x in multiple):
-                interval = _outward(simple, simple)
-                return Event(
-                    float(simple),
-                    kind,
-                    interval,
-                    "proved",
-                    f"a multiple root at exactly {simple}",
-                    tuple(places),
-                )
-        room = min((abs(other - value) for other in all_values if abs(other - value) > 1e-9 * width), default=width)
-        for places_kept in range(9, 5, -1):
-            unit = Fraction(10) ** (math.floor(math.log10(width)) - places_kept)
-            low, high = (round(Fraction(value) / unit) - 1) * unit, (round(Fraction(value) / unit) + 1) * unit
-            if 2 * unit < room and (change := _proved_change(self.slice(low, 3.0), self.slice(high, 3.0))):
-                self._beside_events |= {low, high}
-                return Event(value, kind, _outward(low, high), "proved", change, tuple(places))
-        return Event(value, kind, _outward(low, high), "numerical", "an eigenvalue crosses the axis", tuple(places))
-
-    def intervals(self, events: list[Event]) -> list[Interval]:
-        family, intervals = self.family, []
-        fences = [float(family.low), *(event.alpha for event in events), float(family.high)]
-        for low, high in itertools.pairwise(fences):
-            if high - low < _SAME_EVENT * (family.high - family.low):
-                continue
-            value = _short_decimal_between(low, high)
-            found = self.seed_from(value)
-            count = self.traced_count(value)
-            others = [other for other in self.proved if low < other < high]
-            agrees = self.confirmed(value) and all(self.confirmed(o) and self.traced_count(o) == count for o in others)
-            # These are too near an event to compare with the curves, but another count means that one was missed.
-            agrees &= all(len(self.slice(end).points) == count for end in self._beside_events if low < end < high)
-            proved = len(found.points) if found.complete and not found.continua else None
-            stable = sum(point.flow.verdict == "stable" for point in found.points)
-            intervals.append(Interval(low, high, count, value, proved, stable, agrees))
-        return intervals
+def _rounded_down(value: Fraction) -> float:
+    return outward(value, value)[0]
 
 
-def _proved_change(before: FixedPoints, after: FixedPoints) -> str | None:
-    if not (before.complete and after.complete) or before.continua or after.continua:
-        return None
-    if len(before.points) != len(after.points):
-        return f"the count goes from {len(before.points)} to {len(after.points)}"
-    counts = [[p.flow.unstable_directions for p in side.points if p.flow.defined] for side in (before, after)]
-    if None in counts[0] + counts[1] or Counter(counts[0]) == Counter(counts[1]):
-        return None
-    return "the number of unstable directions changes"
+def _events(survey: Survey, line: Line) -> list[Event]:
+    near = _NEAR * float(survey.family.high - survey.family.low)
+    crossings = {id(c): c for gap in line.gaps for c in survey.crossings_in(gap.low - near, gap.high + near)}
+    traced = survey.events(list(crossings.values()))
+    new = [event for event in traced if all(abs(event.alpha - change.low) > near for change in line.changes)]
+    return sorted([*(_proved_event(survey, line, change) for change in line.changes), *new], key=lambda e: e.alpha)
 
 
-def _outward(low: Fraction, high: Fraction) -> tuple[float, float]:
-    a, b = float(low), float(high)
-    return a if a <= low else math.nextafter(a, -math.inf), b if b >= high else math.nextafter(b, math.inf)
+def _proved_event(survey: Survey, line: Line, change: Change) -> Event:
+    before = max((s for s in line.stretches if s.sample < change.high), key=lambda s: s.sample)
+    after = min((s for s in line.stretches if s.sample > change.low), key=lambda s: s.sample)
+    if before.tally.count != after.tally.count:
+        reason = f"the count goes from {before.tally.count} to {after.tally.count}"
+    elif before.tally.directions != after.tally.directions:
+        reason = "the number of unstable directions changes"
+    else:
+        reason = "the fixed points at this very value differ from those on either side"
+    low, high = outward(change.low, change.high)
+    if change.low < change.high:
+        low, high = math.nextafter(low, -math.inf), math.nextafter(high, math.inf)
+    side = max(before, after, key=lambda stretch: stretch.tally.count)
+    kind = change.kind if change.kind in ("fold", "hopf") else "branch"
+    exact = None if change.value is None else scalar_to_sympy(change.value)
+    places = _places(survey, change, side.low if side is before else side.high)
+    return Event(float((change.low + change.high) / 2), kind, (low, high), "proved", reason, places, exact)
 
 
-def _short_decimal_between(low: float, high: float) -> Fraction:
-    """Near 0.43 of the way, since a symmetric family may be degenerate at the very middle."""
-    target, places = Fraction(low + 0.43 * (high - low)), -math.floor(math.log10(high - low)) + 1
-    return round(target, places + (abs(round(target, places) - target) > (high - low) / 20))
+def _places(survey: Survey, change: Change, far_end: Any) -> tuple[tuple[float, ...], ...]:
+    """In floats: the points that are nearest to marginal, at the value or just beside it."""
+    value, room = (change.low + change.high) / 2, enclosed(far_end)[0] - change.low
+    beside = value if change.low == change.high else Fraction(float(value + room / 10**11))
+    if change.value is None:
+        beside = change.high if room > 0 else change.low
+    points = survey.slice(beside, 3.0).points
+    margins = [min((abs(z.real) for z in point.flow.eigenvalues), default=1.0) for point in points]
+    return distinct_places(point.x for point, margin in zip(points, margins) if margin <= 3 * min(margins) + 1e-9)
 
 
 def _contracts_below(P: TransitionTensor) -> float:

@@ -12,6 +12,7 @@ from srwsym._base import Deadline, InputError, counted, long_integers
 from srwsym.algebra import sympy_float
 from srwsym.display import Displayable, Document, Formula, Heading, Table, Verdict, expression_text, joined
 from srwsym.enumeration import DEFAULT_TIME_LIMIT
+from srwsym.families._conditions import RootsBetween
 from srwsym.families._symbolic import SymbolicFamily, by_symbol
 from srwsym.families._tally import Tally, tally_of
 from srwsym.tensor import exact_value
@@ -176,6 +177,11 @@ class Regions(Displayable):
                     rule[relation] = relation.func(name, 0) if ratios[name] > 0 else relation.func(0, name)
             if relation.rhs.is_number and len(str(relation.rhs)) > 40:
                 rule[relation] = relation.func(relation.lhs, sympy.Symbol(f"{sympy_float(relation.rhs):.12g}…"))
+        for roots in condition.atoms(RootsBetween):
+            symbol, coefficients = roots.args[1], list(roots.args[2:])
+            for p, name in names.items():
+                if sympy.Poly(p, symbol).all_coeffs() == coefficients:
+                    rule[roots] = sympy.Symbol(f"roots of {name} in ({roots.args[0]}, {symbol}]")
         return condition.xreplace(rule)
 
     def _where(self, cell: Cell) -> list[Any]:

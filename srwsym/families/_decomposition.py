@@ -25,9 +25,9 @@ class Decomposition:
     ) -> None:
         self.elimination, self.family, deadline = elimination, elimination.family, elimination.deadline
         elimination.add_counts()
-        for name in dynamics:
+        for each in dynamics:
             check_decomposable([found.polynomial for found in elimination.critical])
-            elimination.add_classes(name)
+            elimination.add_classes(each)
         self.critical = {str(found.polynomial): found for found in elimination.critical}
         cutting = [found.polynomial for found in self.critical.values()]
         cutting += [p for p in irreducible_factors(further, self.family.bounds, deadline) if p not in cutting]

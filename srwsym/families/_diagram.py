@@ -1,13 +1,14 @@
 """What `bifurcations` returns."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from decimal import ROUND_DOWN, Context
+from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from srwsym._base import counted
+from srwsym._base import counted, long_integers
 from srwsym.display import Displayable, Document, Heading, Table, Verdict
 
 
@@ -26,12 +27,18 @@ class Branch:
 class Event:
     alpha: float
     kind: str
-    """`fold`, `hopf` or `branch`, read from floating-point eigenvalues."""
+    """`fold`, `hopf` or `branch`. Within an unexcluded interval it is read from floating-point eigenvalues."""
     interval: tuple[float, float]
     status: str
     """`proved` if a bifurcation is proved to lie in `interval`, else `numerical`."""
     reason: str
     points: tuple[tuple[float, ...], ...]
+    exact: Any = None
+    """The value as a SymPy number, where algebra found it."""
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {"interval": list(self.interval), "points": list(map(list, self.points))}
+        return vars(self) | lists | {"exact": None if self.exact is None else str(self.exact)}
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ class Interval:
     """The proved number of fixed points at `checked_at`; None if they are not all isolated and found."""
     flow_stable: int
     agrees: bool
-    """Whether every proved count in this stretch equals the number of traced branches there."""
+    """Whether the proved counts in this stretch are equal, and where events are not excluded, equal the traced one."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,18 +65,21 @@ class Bifurcations(Displayable):
     events: list[Event]
     intervals: list[Interval]
     unique_below: float
-    """Up to here there is one traced branch."""
+    """Up to here there is one fixed point: proved, or beyond `proved_unique_below` as traced."""
     proved_unique_below: float | None
-    """For a surfer: below this α the map is a contraction."""
+    """The first event at which the fixed point stops being unique, or else as far as the proof reaches."""
     proved_values: int
     """At how many values of the parameter all fixed points were proved and found on the branches."""
     finished: bool
+    unexcluded: Sequence[tuple[float, float]] = ()
+    """The intervals in which there may be events that are not listed."""
 
     @property
     def consistent(self) -> bool:
-        """Whether tracing finished and agrees with every proved count. It is not a proof of completeness."""
-        return self.finished and all(interval.agrees for interval in self.intervals)
+        """Whether the list of events is proved complete, and agrees with every proved count."""
+        return self.finished and not self.unexcluded and all(interval.agrees for interval in self.intervals)
 
+    @long_integers()
     def to_dict(self) -> dict[str, Any]:
         return {
             "parameter": self.parameter,
@@ -78,9 +88,8 @@ class Bifurcations(Displayable):
             "scope": self._scope(),
             "unique_below": self.unique_below,
             "proved_unique_below": self.proved_unique_below,
-            "events": [
-                asdict(e) | {"interval": list(e.interval), "points": list(map(list, e.points))} for e in self.events
-            ],
+            "unexcluded": list(map(list, self.unexcluded)),
+            "events": [event.to_dict() for event in self.events],
             "intervals": [asdict(i) | {"checked_at": str(i.checked_at)} for i in self.intervals],
             "branches": [
                 {
@@ -95,18 +104,25 @@ class Bifurcations(Displayable):
         }
 
     def _scope(self) -> str:
+        curves = "The curves and their classes are traced numerically."
+        if not self.unexcluded:
+            return f"Proved: inside the range, the points and their flow classes change only at these events. {curves}"
+        listed = ", ".join(f"[{low:.12g}, {high:.12g}]" for low, high in self.unexcluded)
         return (
-            f"Proved: all fixed points at {counted(self.proved_values, 'value')} of {self.parameter}, and that each "
-            "event marked proved has a bifurcation in its interval. Traced numerically: the branches between "
-            "those values, their classes, and the kind of each event. A loop that fits between two proved "
-            "values is searched for, but neither its absence nor that of a close pair of events is proved."
+            f"Further events cannot be excluded for {self.parameter} in {listed}. There, events come from "
+            f"tracing, which can miss a small loop or a close pair. {curves} They pass through all fixed points at "
+            f"{counted(self.proved_values, 'value')} of {self.parameter}, where these were proved."
         )
 
     def _summary(self) -> str:
         found = f"{counted(len(self.events), 'event')} on {counted(len(self.branches), 'curve')}"
         if self.consistent:
-            return f"{found}, traced numerically and consistent with every proved count"
-        return f"{found}, INCOMPLETE: " + ("a count could not be confirmed" if self.finished else "stopped early")
+            return f"{found}, proved complete"
+        if not self.finished:
+            return f"{found}, INCOMPLETE: stopped early"
+        if not all(interval.agrees for interval in self.intervals):
+            return f"{found}, INCOMPLETE: a count could not be confirmed"
+        return f"{found}, INCOMPLETE: more cannot be excluded in {counted(len(self.unexcluded), 'interval')}"
 
     def _document(self) -> Document:
         name = self.parameter
@@ -139,9 +155,10 @@ class Bifurcations(Displayable):
             Table([name, "branches", "checked at", "proved points", "flow-stable", "agree"], rows),
         ]
         if self.intervals and self.unique_below > self.intervals[0].low:
-            bound = self.proved_unique_below
-            proved = "" if bound is None else f", and proved below {_rounded_down(bound):g}"
-            document.append(f"The fixed point is unique below {name} = {self.unique_below:.9g} as traced{proved}.")
+            bound = _rounded_down(self.proved_unique_below or 0.0)
+            proved = f"The fixed point is proved unique below {name} = {bound:.9g}"
+            further = f", and below {self.unique_below:.9g} as traced" * (self.unique_below != self.proved_unique_below)
+            document.append(f"{proved}{further}.")
         return [*document, self._scope()]
 
     def __repr__(self) -> str:
@@ -149,5 +166,5 @@ class Bifurcations(Displayable):
 
 
 def _rounded_down(bound: float) -> float:
-    """To the six digits that are printed, which must not claim more than was proved."""
-    return float(Context(prec=6, rounding=ROUND_DOWN).create_decimal(str(bound)))
+    """To the nine digits that are printed, which must not claim more than was proved."""
+    return float(Context(prec=9, rounding=ROUND_FLOOR).create_decimal(str(bound)))

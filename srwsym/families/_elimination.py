@@ -14,7 +14,7 @@ from srwsym.tensor import Face, faces_of_pattern, recurrent_classes, transition_
 
 _MAX_FACES = 64
 _MAX_BLOCK = 4
-_KINDS = ("boundary", "branch", "fold", "hopf", "flip", "neimark-sacker", "undefined", "degenerate", "infinity")
+_KINDS = ("undefined", "boundary", "branch", "fold", "hopf", "flip", "neimark-sacker", "degenerate", "infinity")
 
 
 class InfinitelyMany(OutOfReach):
@@ -129,11 +129,11 @@ class Elimination:
 
     def _meeting(self, a: Component, b: Component) -> Any:
         """Not zero, and vanishes where a point of one meets another point of the other, on the same face."""
-        for base in itertools.count(2):
-            self.deadline.check()
-            first = self._eliminant(a, base)
-            if found := first.resultant(first.derivative("w") if a is b else self._eliminant(b, base), "w"):
-                return found
+        base, found = 1, a.system.ring.constant(0)
+        while not found:
+            first = self._eliminant(a, base := base + 1)
+            found = first.resultant(first.derivative("w") if a is b else self._eliminant(b, base), "w")
+        return found
 
     def _meet(self, a: Component, b: Component, polynomial: Any) -> bool:
         small = a.solutions.count * b.solutions.count <= 32  # this only names the kind

@@ -50,7 +50,7 @@ class FaceSystem:
 
 def _determinant(rows: Sequence[Sequence[Any]], multiply: Callable[..., Any], add: Callable[..., Any]) -> Any:
     """By minors, which needs no division. `multiply` takes a sign too, and an entry that is None is zero."""
-    minors = {(column,): entry for column, entry in enumerate(rows[0]) if entry is not None}
+    minors: dict[tuple[int, ...], Any] = {(column,): entry for column, entry in enumerate(rows[0]) if entry is not None}
     for size, row in enumerate(rows[1:], 2):
         smaller, minors = minors, {}
         for columns in itertools.combinations(range(len(rows)), size):

@@ -1,23 +1,30 @@
 """A tensor that depends on one parameter, exactly and in floats. Floats use s in [0, 1] across the range."""
 
+import functools
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import sympy
+from flint import fmpq_poly
 
-from srwsym._base import InputError, shorten
+from srwsym._base import NO_DEADLINE, InputError
+from srwsym.algebra import compare, real_roots, specialised, to_float, to_fmpq
+from srwsym.families._symbolic import SymbolicFamily, checked_span
 from srwsym.stability import linearise, on_tangent_space
-from srwsym.tensor import TransitionTensor, entries_of, exact_flattening, exact_value
+from srwsym.tensor import TransitionTensor, entries_of
 
 
 class Family:
     def __init__(self, P: TransitionTensor, v: Sequence[Any] | None, span: Sequence[Any]) -> None:
         self.tensor, self.v = P, v
-        self.low, self.high = _checked_span(span)
+        self.low, self.high = checked_span(span)
         symbols = sorted(P.free_symbols, key=str)
         if len(symbols) > 1:
-            raise InputError(f"the tensor has the symbols {symbols}; give all but one a value with .subs()")
+            raise InputError(
+                f"the tensor has the symbols {symbols}; give all but one a value with .subs() or --set, or use regions"
+            )
         self.symbol = symbols[0] if symbols else None
         self.name = str(self.symbol or "α")
         if self.symbol is None:
@@ -29,28 +36,21 @@ class Family:
             self._top, self._bottom = self._coefficients()
 
     def _coefficients(self) -> tuple[np.ndarray, np.ndarray]:
-        import sympy
+        family, ends = self.symbolic, (to_fmpq(self.low), to_fmpq(self.high))
+        for pole in real_roots(specialised(family.denominator, []), NO_DEADLINE):
+            if compare(ends[0], pole) <= 0 <= compare(ends[1], pole):
+                raise InputError(f"an entry has a pole at {self.name} = {to_float(pole):.6g}; narrow the range")
+        across = fmpq_poly([ends[0], ends[1] - ends[0]])
+        pairs = [[specialised(part, [])(across) for part in pair] for pair in family.quotients]
+        length = max(part.length() for pair in pairs for part in pair)
+        both = np.array([[[float(part[k] / pair[1][0]) for k in range(length)] for part in pair] for pair in pairs])
+        top, bottom = both[family.places].transpose(2, 3, 0, 1)
+        return top, bottom
 
-        s, entries = sympy.Dummy("s"), exact_flattening(self.tensor)
-        rule = {self.symbol: self.low + (self.high - self.low) * s}
-        terms = {}
-        for entry in set(entries.flat):
-            try:
-                parts = sympy.cancel(entry.xreplace(rule)).as_numer_denom()
-                top, bottom = (sympy.Poly(part, s, domain="QQ") for part in parts)
-            except sympy.BasePolynomialError:
-                raise InputError(
-                    f"the entry {shorten(entry)} is not a quotient of polynomials in {self.name} "
-                    "with rational coefficients; change the parameter so that it is"
-                ) from None
-            if bottom.count_roots(0, 1):
-                raise InputError(f"the entry {shorten(entry)} has a pole in the range; narrow the range")
-            terms[entry] = [[float(c) for c in part.all_coeffs()[::-1]] for part in (top, bottom)]
-        both = np.zeros((2, max(len(part) for parts in terms.values() for part in parts), *entries.shape))
-        for (row, column), entry in np.ndenumerate(entries):
-            for side, part in enumerate(terms[entry]):
-                both[side, : len(part), row, column] = part
-        return both[0], both[1]
+    @functools.cached_property
+    def symbolic(self) -> SymbolicFamily:
+        P = self.tensor if self.symbol is not None else self.tensor.teleport(sympy.Symbol(self.name), self.v)
+        return SymbolicFamily(P, [(self.low, self.high)])
 
     def value(self, s: float) -> float:
         return float(self.low) + float(self.high - self.low) * float(s)
@@ -96,10 +96,3 @@ def _horner(coefficients: np.ndarray, s: float) -> tuple[np.ndarray, Any]:
     for coefficient in coefficients[-2::-1]:
         value, rate = value * s + coefficient, rate * s + value
     return value, rate
-
-
-def _checked_span(span: Sequence[Any]) -> tuple[Fraction, Fraction]:
-    ends = [exact_value(end) for end in span]
-    if len(ends) != 2 or not all(isinstance(end, Fraction) and abs(end) < 1e100 for end in ends) or ends[0] >= ends[1]:
-        raise InputError("the range must be two numbers, the smaller first")
-    return ends[0], ends[1]

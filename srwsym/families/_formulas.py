@@ -46,10 +46,11 @@ def _of_component(elimination: Elimination, component: Component, samples: Seque
     for side in (1, -1)[: solutions.count]:
         if any(_is_stochastic(parts, radicand, side, sample) for sample in samples):
             root = side * square_root(family.expression(radicand))
-            yield tuple(_tidy(*(family.expression(p / a.gcd(b).gcd(c)) for p in (a, b, c)), root) for a, b, c in parts)
+            yield tuple(_tidy([family.expression(p / a.gcd(b).gcd(c)) for p in (a, b, c)], root) for a, b, c in parts)
 
 
-def _tidy(a: Any, b: Any, c: Any, root: Any) -> Any:
+def _tidy(parts: list[Any], root: Any) -> Any:
+    a, b, c = parts
     if b == 0:
         return sympy.factor(a / c)
     sign = -1 if c.could_extract_minus_sign() else 1

@@ -11,13 +11,16 @@ import numpy as np
 from flint import arb, arb_mat, arb_series
 
 from srwsym._base import Deadline, InputError, OutOfReach, Progress
-from srwsym.algebra import enclose, evaluate, simple_fractions, to_fmpq, working_precision
+from srwsym.algebra import as_vector, enclose, evaluate, simple_fractions, to_fmpq, working_precision
 from srwsym.families._decomposition import Decomposition
+from srwsym.families._elimination import Elimination
 from srwsym.families._events import characteristic, hurwitz
 from srwsym.families._sweep import FOLD, HOPF, Boxes, Sweep
+from srwsym.families._symbolic import SymbolicFamily
 from srwsym.families._tally import Tally, proved_points, tally_of
 
 _DEPTH = 34
+_SHORT_TRY_SECONDS = 8.0
 
 
 class Stretch(NamedTuple):
@@ -44,7 +47,50 @@ class Line:
     changes: list[Change] = field(default_factory=list)
     """At each of these values something is proved to happen."""
     gaps: list[Change] = field(default_factory=list)
-    """Something may happen in each of these."""
+    """Something may happen in each of these. If its kind is `hopf`, that is all that can."""
+
+    def unique_below(self, high: Fraction) -> Fraction:
+        """A lower bound on the first value at which the fixed point is not proved to be unique."""
+        firsts = [enclosed(s.low)[0] for s in self.stretches if (s.tally.count, s.tally.continua) != (1, 0)]
+        for change in self.changes + self.gaps:
+            unique = (change.tally.count, change.tally.continua) == (1, 0) if change.tally else change.kind == "hopf"
+            firsts += [change.low] * (not unique)
+        return min(firsts, default=high)
+
+
+def enclosed(value: Any) -> tuple[Fraction, Fraction]:
+    mid, radius = (value, Fraction(0)) if isinstance(value, Fraction) else enclose(value, 64)
+    return mid - radius, mid + radius
+
+
+def proved_line(family: SymbolicFamily, deadline: Deadline, progress: Progress) -> Line:
+    """For the flow. Algebra gives exact values but can be slow, so it gets a short try before subdivision."""
+    best = Line(gaps=[Change(*family.bounds[0], "fold")])
+
+    def exactly(seconds: float) -> Line:
+        elimination = Elimination(family, deadline.at_most(seconds))
+        if elimination.fixed_faces:
+            raise OutOfReach("a continuum persists")
+        parts = Decomposition(elimination, ("flow",), progress=progress)
+        _require_stochastic(len(parts.tallies) == len(parts.cylinders.samples))
+        return exact_line(parts, True, deadline)
+
+    attempts = [
+        lambda: exactly(_SHORT_TRY_SECONDS * (family.tensor.n_states <= 4)),
+        lambda: _swept_line(Sweep(family, flow_only=True), deadline.at_most(deadline.remaining / 2), progress),
+        lambda: exactly(deadline.remaining / 2),
+    ]
+    for attempt in attempts:
+        with contextlib.suppress(OutOfReach):
+            best = min(attempt(), best, key=lambda line: sum(gap.high - gap.low for gap in line.gaps))
+        if all(gap.value is not None for gap in best.gaps):
+            break
+    return best
+
+
+def _require_stochastic(throughout: bool) -> None:
+    if not throughout:
+        raise InputError("an entry is negative in part of the range; narrow the range, or see where with regions")
 
 
 def exact_line(parts: Decomposition, flow_only: bool, deadline: Deadline) -> Line:
@@ -61,20 +107,18 @@ def exact_line(parts: Decomposition, flow_only: bool, deadline: Deadline) -> Lin
                     sample = min(before.sample, stretch.sample, key=lambda value: value.denominator)
                     stretch = stretch._replace(low=before.low, sample=sample)
                 else:
-                    mid, radius = enclose(cut.value, 64)
-                    change = Change(
-                        mid - radius, mid + radius, parts.kind_of(polynomial), cut.value, polynomial, between
-                    )
+                    change = Change(*enclosed(cut.value), parts.kind_of(polynomial), cut.value, polynomial, between)
                     (line.gaps if same and not between else line.changes).append(change)
         line.stretches.append(stretch)
     return line
 
 
-def swept_line(sweep: Sweep, deadline: Deadline, progress: Progress) -> Line:
+def _swept_line(sweep: Sweep, deadline: Deadline, progress: Progress) -> Line:
     with contextlib.suppress(OutOfReach):
         while sweep.depth < _DEPTH and len(sweep.places[0]):
             progress("subdividing", sweep.depth / _DEPTH)
             sweep.deepen(deadline.at_most(0.9 * deadline.remaining))
+    _require_stochastic(not sweep.outside)
     line, family = Line(), sweep.family
     for tiles in sweep.regions():
         ends = [end for tile in tiles for end in tile.box(family.bounds)[0]]
@@ -82,11 +126,11 @@ def swept_line(sweep: Sweep, deadline: Deadline, progress: Progress) -> Line:
         try:
             line.stretches.append(Stretch(low, high, sample, tally_of(family.at([sample]), deadline, nearby=True)))
         except OutOfReach:
-            line.gaps.append(Change(low, high, "unknown"))
+            line.gaps.append(Change(low, high, "fold"))
     line.stretches.sort(key=lambda stretch: stretch.low)
     for low, high, boxes in sweep.left_over():
         sides = [stretch for stretch in line.stretches if low == stretch.high or high == stretch.low]
-        change = Change(low, high, "fold" if np.bitwise_or.reduce(boxes.doubts) == FOLD else "hopf")
+        change = Change(low, high, "hopf" if np.bitwise_or.reduce(boxes.doubts) == HOPF else "fold")
         if not _at_most_one_zero(sweep, boxes, low, high):
             line.gaps.append(change)
         elif len(sides) == 2 and sides[0].tally.key(True) != sides[1].tally.key(True):
@@ -116,7 +160,7 @@ def _at_most_one_zero(sweep: Sweep, boxes: Boxes, low: Fraction, high: Fraction)
             at = np.frompyfunc(lambda p, point=(*shares, 0, t): one * evaluate(p, point), 1, 1)
             coefficients = characteristic(*map(at, system.pencil("flow", system.free)))
             function = coefficients[0] if doubts == FOLD else hurwitz(coefficients)
-            columns.append([series[1] for series in (*map(at, system.equations), function)])
+            columns.append([series[1] for series in (*at(as_vector(system.equations)), function)])
         return all(ball.is_finite() for ball in arb_mat(columns).inv(nonstop=True).entries())
 
 

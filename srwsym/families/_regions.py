@@ -5,7 +5,7 @@ import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -13,7 +13,7 @@ from typing import Any
 import sympy
 
 from srwsym._base import NO_DEADLINE, Deadline, InputError, OutOfReach, Progress, long_integers, no_progress
-from srwsym.algebra import compare, scalar_to_sympy, simple_fractions, to_float, to_fmpq, value_at
+from srwsym.algebra import compare, scalar_to_sympy, simple_fractions, to_float, to_fmpq, to_fraction, value_at
 from srwsym.enumeration import DEFAULT_TIME_LIMIT
 from srwsym.families._cells import Boundary, Box, Cell, Layout, Regions
 from srwsym.families._conditions import Conditions
@@ -62,7 +62,7 @@ def regions(
         samples = [parts.cylinders.samples[name] for name in parts.tallies]
     except (OutOfReach, KeyboardInterrupt) as obstacle:
         found = _without_algebra(family, obstacle, deadline, progress)
-        samples = [[Fraction(int(v.p), int(v.q)) for v in cell.sample.values()] for cell in found.cells]
+        samples = [tuple(map(to_fraction, cell.sample.values())) for cell in found.cells]
     if elimination is None:
         return found
     faces = spell_faces(P.names, elimination.fixed_faces)
@@ -241,7 +241,7 @@ def _in_tiles(sweep: Sweep, nothing: Regions, deadline: Deadline) -> Regions:
     )
 
 
-def _union_of_boxes(symbols: Any, boxes: list[Box], domain: Any) -> Any:
+def _union_of_boxes(symbols: Any, boxes: Sequence[Box], domain: Any) -> Any:
     """Built without SymPy's checks, which compare every pair of terms."""
 
     def join(kind: Any, terms: list[Any]) -> Any:

@@ -18,8 +18,9 @@ from srwsym.families._symbolic import SymbolicFamily
 from srwsym.subdivision import Affine, Constraints, FloatPolynomials, halved, meets_simplex
 
 FOLD, HOPF, UNDEFINED, NEIMARK_SACKER, FLIP = (1 << k for k in range(5))
-_MAX_STATES = 8
+MAX_SWEPT_STATES = 8
 _MAX_BOXES = 1_500_000
+_MAX_BOXES_ON_A_LINE = 200_000  # there they stay few, unless the family is degenerate
 _BATCH = 3000
 
 
@@ -61,8 +62,10 @@ class Sweep:
 
     def __init__(self, family: SymbolicFamily, flow_only: bool) -> None:
         n, k = family.tensor.n_states - 1, len(family.symbols)
-        if n >= _MAX_STATES or np.isinf(np.array(family.bounds, dtype=float)).any():
-            raise OutOfReach(f"subdivision over the symbols needs a bounded range and at most {_MAX_STATES} states")
+        if n >= MAX_SWEPT_STATES or np.isinf(np.array(family.bounds, dtype=float)).any():
+            raise OutOfReach(
+                f"subdivision over the symbols needs a bounded range and at most {MAX_SWEPT_STATES} states"
+            )
         self.family, self.flow_only = family, flow_only
         self.system = system = FaceSystem(family, tuple(range(n + 1)))
         self.variables = [*range(n), *range(n + 1, n + 1 + k)]
@@ -108,7 +111,7 @@ class Sweep:
         places[axis] = 2 * places[axis] + (np.arange(2 * count) >= count)
         corners = self._corners(depth, places)
         signs = np.array([p(Affine.coordinates(*corners))[0].sign() for p in self._constraints]).reshape(-1, 2 * count)
-        outside = (signs < 0).any(axis=0)
+        outside = signs.min(axis=0, initial=1) < 0
         boxes = _joined([self.boxes, self.boxes._replace(tile=self.boxes.tile + count)])
         boxes = self._settle(boxes.part(~outside[boxes.tile]), corners, 0.5 ** (depth // len(places) + 1), deadline)
         left = (np.bincount(boxes.tile, minlength=2 * count) > 0) | ((signs == 0).any(axis=0) & ~outside)
@@ -124,10 +127,10 @@ class Sweep:
 
     def _settle(self, boxes: Boxes, corners: tuple[np.ndarray, np.ndarray], width: float, deadline: Deadline) -> Boxes:
         """Narrow and split until no box is wider than `width`, then test the functions."""
-        narrow = [boxes.part(slice(0))]
+        narrow, most = [boxes.part(slice(0))], _MAX_BOXES if len(self.places) > 1 else _MAX_BOXES_ON_A_LINE
         while len(boxes.tile):
-            if len(boxes.tile) + sum(len(part.tile) for part in narrow) > _MAX_BOXES:
-                raise OutOfReach(f"subdivision over the symbols needs over {_MAX_BOXES:,} boxes")
+            if len(boxes.tile) + sum(len(part.tile) for part in narrow) > most:
+                raise OutOfReach(f"subdivision over the symbols needs over {most:,} boxes")
             boxes = _in_batches(functools.partial(self._narrowed, corners), boxes, deadline)
             wide = (boxes.high - boxes.low).max(axis=0) > width
             narrow.append(boxes.part(~wide))

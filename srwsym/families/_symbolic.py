@@ -49,19 +49,17 @@ def symbols_of(P: TransitionTensor) -> tuple[Any, ...]:
 
 
 class SymbolicFamily:
-    def __init__(self, P: TransitionTensor, bounds: Bounds) -> None:
-        self.tensor, self.symbols, self.bounds = P, symbols_of(P), bounds
+    def __init__(self, P: TransitionTensor, bounds: Bounds, symbols: Sequence[Any] = ()) -> None:
+        self.tensor, self.symbols, self.bounds = P, tuple(symbols) or symbols_of(P), bounds
         self.ring = fmpz_mpoly_ctx.get(("t", len(self.symbols)), "lex")
         entries = exact_flattening(P)
         places: dict[Any, int] = {}
-        self._places = np.array([places.setdefault(entry, len(places)) for entry in entries.flat]).reshape(
-            entries.shape
-        )
-        self._quotients = [self.quotient(entry, "the entry") for entry in places]
-        self.denominator = functools.reduce(lambda a, b: a * b / a.gcd(b), (bottom for _, bottom in self._quotients))
-        self._numerators = [top * (self.denominator / bottom) for top, bottom in self._quotients]
-        self.pattern = np.array([bool(top) for top in self._numerators])[self._places]
-        products = {str(top * bottom): top * bottom for top, bottom in self._quotients if top}
+        self.places = np.array([places.setdefault(entry, len(places)) for entry in entries.flat]).reshape(entries.shape)
+        self.quotients = [self.quotient(sympy.S.One * entry, "the entry") for entry in places]
+        self.denominator = functools.reduce(lambda a, b: a * b / a.gcd(b), (bottom for _, bottom in self.quotients))
+        self._numerators = [top * (self.denominator / bottom) for top, bottom in self.quotients]
+        self.pattern = np.array([bool(top) for top in self._numerators])[self.places]
+        products = {str(top * bottom): top * bottom for top, bottom in self.quotients if top}
         self.constraints = [p for p in products.values() if sign_on(p, bounds, NO_DEADLINE) <= 0]
         """Positive exactly where the entries are, apart from those that always vanish."""
         self.edges = irreducible_factors(self.constraints, bounds, NO_DEADLINE)
@@ -86,11 +84,11 @@ class SymbolicFamily:
         """The flattening times the denominator, in a ring that has these variables among its own."""
         distinct = np.empty(len(self._numerators), dtype=object)
         distinct[:] = [p.project_to_context(ring) for p in self._numerators]
-        return distinct[self._places]
+        return distinct[self.places]
 
     def pattern_on(self, polynomial: Any) -> np.ndarray:
         """At a general zero of an irreducible polynomial."""
-        return np.array([bool(top % polynomial) for top, _ in self._quotients])[self._places]
+        return np.array([bool(top % polynomial) for top, _ in self.quotients])[self.places]
 
     def is_inside(self, point: Sequence[Fraction]) -> bool:
         return all(value_at(p, point) > 0 for p in self.constraints)
@@ -102,7 +100,7 @@ class SymbolicFamily:
         )
 
     def values(self, point: Sequence[Any], value: Any = value_at) -> np.ndarray:
-        return np.array([value(top, point) / value(bottom, point) for top, bottom in self._quotients])[self._places]
+        return np.array([value(top, point) / value(bottom, point) for top, bottom in self.quotients])[self.places]
 
     def at(self, point: Sequence[Fraction]) -> TransitionTensor:
         where = ", ".join(f"{symbol} = {value}" for symbol, value in zip(self.symbols, point))

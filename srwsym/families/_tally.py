@@ -41,9 +41,9 @@ class Tally:
             ["undecided" if nearby and not s.linear else s.verdict for s in (pair[k] for pair in classes) if s.defined]
             for k in range(2)
         )
-        counts = (verdicts.count(verdict) for verdict in ("stable", "undecided") for verdicts in (flow, power))
-        directions = (-1 if s.unstable_directions is None else s.unstable_directions for s, _ in classes)
-        return cls(len(classes), continua, *counts, directions=tuple(sorted(directions)))  # type: ignore[call-arg, misc]
+        directions = sorted(-1 if s.unstable_directions is None else s.unstable_directions for s, _ in classes)
+        stable, undecided = ((flow.count(verdict), power.count(verdict)) for verdict in ("stable", "undecided"))
+        return cls(len(classes), continua, *stable, *undecided, tuple(directions))
 
     @property
     def is_decided(self) -> bool:

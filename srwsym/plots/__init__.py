@@ -9,7 +9,16 @@ import lazy_loader
 __getattr__, _, _ = lazy_loader.attach_stub(__name__, __file__)
 
 # The stub also names what reports and commands use, which is not public.
-__all__ = ["bifurcation_diagram", "eigenvalues", "heat_map", "occupation", "phase_line", "residuals", "simplex"]
+__all__ = [
+    "bifurcation_diagram",
+    "eigenvalues",
+    "heat_map",
+    "occupation",
+    "phase_diagram",
+    "phase_line",
+    "residuals",
+    "simplex",
+]
 
 
 def __dir__() -> list[str]:

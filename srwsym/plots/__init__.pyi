@@ -1,5 +1,6 @@
-from ._figures import overview, picture_format, rendered, single
+from ._figures import overview, phases, picture_format, rendered, single
 from ._histories import bifurcation_diagram, occupation, residuals
+from ._phases import phase_diagram
 from ._points import eigenvalues, heat_map
 from ._portraits import phase_line, simplex
 
@@ -9,7 +10,9 @@ __all__ = [
     "heat_map",
     "occupation",
     "overview",
+    "phase_diagram",
     "phase_line",
+    "phases",
     "picture_format",
     "rendered",
     "residuals",

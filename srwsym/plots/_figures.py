@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 
 from srwsym._base import InputError, PathLike
 from srwsym.enumeration import FixedPoints
+from srwsym.families import Regions
+from srwsym.plots._phases import phase_diagram
 from srwsym.plots._points import eigenvalues, heat_map
 from srwsym.plots._portraits import phase_line, simplex
 
@@ -22,8 +24,8 @@ def picture_format(path: PathLike) -> str:
     return suffix
 
 
-def single(draw: Callable[[Axes], object]) -> Figure:
-    figure = Figure(figsize=(7.5, 4.5), layout="constrained")
+def single(draw: Callable[[Axes], object], width: float = 7.5) -> Figure:
+    figure = Figure(figsize=(width, 4.5), layout="constrained")
     draw(figure.add_subplot())
     return figure
 
@@ -50,3 +52,7 @@ def rendered(figure: Figure, format: str) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format=format, dpi=110, bbox_inches="tight", pad_inches=0.15)
     return stream.getvalue()
+
+
+def phases(found: Regions) -> Figure:
+    return single(lambda ax: phase_diagram(found, ax), 9.0)

@@ -11,7 +11,7 @@ from srwsym.display import Displayable, Document, Formula, Heading, Picture, Tab
 from srwsym.enumeration import FixedPoint, FixedPoints, Region, UniquenessTest
 from srwsym.numerics import PeriodicOrbit
 from srwsym.report._cross_checks import CrossCheck
-from srwsym.report._matching import CONTRADICTION, nearest_point
+from srwsym.report._matching import CONTRADICTED, CONTRADICTION, nearest_point
 from srwsym.tensor import ChainDistribution, last_alpha, spell_faces
 
 if TYPE_CHECKING:
@@ -94,9 +94,7 @@ class Analysis(Displayable):
     @long_integers()
     def _findings(self, digits: int) -> Document:
         verdict, *rest = self.fixed_points._document(digits)
-        alerts: Document = [
-            Verdict("CONTRADICTED by a cross-check: do not rely on this result", False)
-        ] * self.contradicted
+        alerts: Document = [Verdict(CONTRADICTED, False)] * self.contradicted
         if self.warning:
             alerts.append(Verdict(self.warning, False))
         alerts += [Verdict(warning, False) for warning in (self.observed.warnings if self.observed else ())]

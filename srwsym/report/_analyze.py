@@ -38,13 +38,20 @@ def analyze(
     executor: Executor | None = None,
     resume: PathLike | None = None,
     progress: Progress = no_progress,
-) -> Analysis:
+) -> Any:
     """`fixed_points`, then structure and cross-checks in what is left of `time_limit`. `rng` seeds the checks.
 
     With `fit`, the result of fitting P or the tensor that P teleports, the report compares the answer with its data.
+    The result is an `Analysis`. For a tensor with symbols it has `regions` in place of the fixed points.
     """
     deadline, generator = Deadline.after(time_limit), np.random.default_rng(rng)
     require_tensor(P)
+    if P.free_symbols:
+        from srwsym.report._family_analysis import analyze_family
+
+        if (fit, engine, executor, resume) != (None, "auto", None, None):
+            raise InputError("a fit, an engine, an executor or a saved search needs numbers; give the symbols values")
+        return analyze_family(P, generator, deadline, progress)
     if fit is not None and (fit.data is None or fit.tensor.names != P.names):
         raise InputError("the fit is about other states than this tensor; analyse fit.tensor")
     found = fixed_points(

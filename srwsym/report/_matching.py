@@ -15,6 +15,7 @@ AGREES, CONTRADICTION, INCONCLUSIVE, NO_CONVERGENCE = (
     "inconclusive",
     "no convergence",
 )
+CONTRADICTED = "CONTRADICTED by a cross-check: do not rely on this result"
 _NEAR_MULTIPLE_ROOT = 1e-2
 
 

@@ -181,7 +181,7 @@ def entries_of(P: TransitionTensor) -> Entries:
         symbols = ", ".join(sorted(map(str, P.free_symbols)))
         raise InputError(
             f"this needs numbers, but the tensor has the symbols {symbols}; "
-            "give them values, in the file or with .subs()"
+            "give them values, with .subs() or --set NAME=VALUE, or use regions"
             if symbols
             else "this needs rational entries; replace the irrational ones by decimals"
         )

@@ -7,6 +7,7 @@ from helpers import case, urn_with_field
 from sympy import Rational
 
 import srwsym
+from srwsym.families import _line
 
 x, p = sympy.symbols("x p")
 
@@ -66,12 +67,39 @@ def test_bad_families(name, span):
 
 
 def test_the_printed_uniqueness_bound_is_rounded_down():
-    # At order 7 the proved bound is 1/6, which rounds up to 0.166667.
     diagram = srwsym.bifurcations(srwsym.urn([1, 0]))
-    assert "proved below 0.166666." in " ".join(str(replace(diagram, proved_unique_below=1 / 6)).split())
+    assert "proved unique below α = 0.166666666," in str(replace(diagram, proved_unique_below=1 / 6))
 
 
-def test_an_event_whose_partner_is_missed_is_not_called_consistent():
-    diagram = srwsym.bifurcations(case("isola"))  # folds at 3/7 ± 1e-5
-    assert len(diagram.events) == 2 or not diagram.consistent
-    assert diagram.unique_below <= 3 / 7 - 0.99e-5
+@pytest.mark.parametrize(
+    ("name", "kind", "offset"),
+    [("isola", "fold", Rational(1, 10**5)), ("two-pitchforks", "branch", Rational(1, 1000))],
+)
+def test_no_close_pair_of_events_is_missed(name, kind, offset):
+    diagram = srwsym.bifurcations(case(name))
+    assert [(event.kind, event.exact) for event in diagram.events] == [
+        (kind, Rational(3, 7) + k * offset) for k in (-1, 1)
+    ]
+    assert diagram.consistent and diagram.unique_below == diagram.proved_unique_below
+    assert 0 <= diagram.events[0].exact - Rational(diagram.unique_below) < 1e-15
+
+
+@pytest.mark.parametrize(("name", "settled"), [("isola", True), ("two-pitchforks", False)])
+def test_without_algebra_events_are_isolated_or_their_intervals_named(name, settled, monkeypatch):
+    def refuse(*_):
+        raise srwsym.OutOfReach
+
+    monkeypatch.setattr(_line, "Elimination", refuse)
+    monkeypatch.setattr(_line, "_DEPTH", 26)
+    diagram = srwsym.bifurcations(case(name))
+    intervals = [event.interval for event in diagram.events] if settled else diagram.unexcluded
+    values = [value for boundary in srwsym.regions(case(name)).boundaries for value in boundary.values]
+    assert diagram.consistent == settled and len(intervals) == 2
+    assert all(low <= value <= high < low + 1e-4 for (low, high), value in zip(intervals, values))
+    assert diagram.proved_unique_below <= values[0]
+
+
+def test_a_large_tensor_names_the_range_that_is_only_traced():
+    diagram = srwsym.bifurcations(srwsym.random_tensor(9, 3, "dense", rng=0))
+    assert not diagram.consistent and diagram.unexcluded == [(0, 1)] and "cannot be excluded" in str(diagram)
+    assert 0.5 <= diagram.proved_unique_below <= diagram.unique_below

@@ -16,6 +16,7 @@ from srwsym.formats.tensors._build import only_valid, read_array
 from srwsym.formats.tensors._bulk import large_coordinate_table
 from srwsym.formats.tensors._json import from_json
 from srwsym.formats.tensors._literals import pasted_matrix
+from srwsym.formats.tensors._operator import read_operator
 from srwsym.formats.tensors._options import Options
 from srwsym.formats.tensors._printouts import printed_array
 from srwsym.formats.tensors._tables import read_table
@@ -73,6 +74,8 @@ def parse_tensor(data: bytes, options: Options) -> TransitionTensor:
         text = re.sub(r"\(\*.*?\*\)|// *\w+Form|\b(?:Out|In)\[\d+\]:?(?==)", "", text)
     elif line.lstrip().startswith("{"):
         return from_json("\n" * (first - 1) + text.split("\n", first - 1)[-1].rstrip().removesuffix("```"), options)
+    if operator := read_operator(text):
+        return operator
     if table := large_coordinate_table(text, options):
         return only_valid(table.readings(options), options)
     pasted = printed_array(text, options)
