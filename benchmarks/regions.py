@@ -83,7 +83,7 @@ def qepcad(P: srwsym.TransitionTensor, limit: float) -> str:
     try:
         time, done = timed(
             lambda: subprocess.run(
-                ["qepcad", "+N200000000"], input=script, capture_output=True, text=True, timeout=limit
+                ["qepcad", "+N20000000"], input=script, capture_output=True, text=True, timeout=limit
             )
         )
     except subprocess.TimeoutExpired:

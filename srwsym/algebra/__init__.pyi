@@ -21,7 +21,7 @@ from ._generic import GenericSolutions, check_polynomial_size
 from ._germs import Germ, as_vector, coefficient_rows, monomials, truncated
 from ._ideals import Ideal, evaluate, factors, polynomial_ring
 from ._isolation import is_isolated
-from ._linear import characteristic_polynomial, identity_matrix, null_space, solve_linear
+from ._linear import characteristic_polynomial, determinant_by_minors, identity_matrix, null_space, solve_linear
 from ._parametrisation import conserved_forms, parametrise
 from ._real_points import is_stochastic, real_solutions
 from ._root_counts import RootCount, disc_count, half_plane_count
@@ -55,6 +55,7 @@ __all__ = [
     "compare",
     "conserved_forms",
     "curve_graph",
+    "determinant_by_minors",
     "disc_count",
     "enclose",
     "evaluate",

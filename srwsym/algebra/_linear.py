@@ -1,5 +1,9 @@
 """Exact linear algebra on object arrays of scalars. Rational matrices go to FLINT."""
 
+import functools
+import itertools
+import operator
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -66,3 +70,27 @@ def characteristic_polynomial(matrix: np.ndarray, deadline: Deadline) -> list[An
         power = matrix @ power + matrix * coefficients[-1]
         coefficients.append(-power.trace() / fmpq(k))
     return coefficients[::-1]
+
+
+def _signed_product(entry: Any, minor: Any, positive: bool) -> Any:
+    return (entry if positive else -entry) * minor
+
+
+def determinant_by_minors(
+    rows: Sequence[Sequence[Any]],
+    multiply: Callable[..., Any] = _signed_product,
+    add: Callable[..., Any] = operator.add,
+) -> Any:
+    """It needs no division. `multiply` takes a sign too, and an entry that is None is zero."""
+    minors: dict[tuple[int, ...], Any] = {(column,): entry for column, entry in enumerate(rows[0]) if entry is not None}
+    for size, row in enumerate(rows[1:], 2):
+        smaller, minors = minors, {}
+        for columns in itertools.combinations(range(len(rows)), size):
+            terms = [
+                multiply(row[column], smaller[rest], (size + place) % 2)
+                for place, column in enumerate(columns)
+                if row[column] is not None and (rest := columns[:place] + columns[place + 1 :]) in smaller
+            ]
+            if terms:
+                minors[columns] = functools.reduce(add, terms)
+    return next(iter(minors.values()))

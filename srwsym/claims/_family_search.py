@@ -99,10 +99,12 @@ class Search:
         for place, (cut, _) in enumerate(parts.cuts() if len(symbols) == 1 else ()):
             if self._is_in(region, point := {symbols[0]: scalar_to_sympy(cut.value)}):
                 yield from self._judged(parts.tally_on(place, self.deadline), point)
-        walls = [family.expression(p) for p in parts.uncovered if len(symbols) > 1]
+        walls = [family.expression(p) for p in sorted(parts.uncovered, key=len) if len(symbols) > 1]
+        rest = region
         for wall in [s - end for s in units for end in (0, 1)] + walls:
-            if not is_empty(on_it := region & sympy.Eq(wall, 0), self.deadline):
-                yield from self._on_a_wall(P, symbols, on_it, wall)
+            if not is_empty(rest & sympy.Eq(wall, 0), self.deadline):
+                yield from self._on_a_wall(P, symbols, region & sympy.Eq(wall, 0), wall)
+                rest &= sympy.Ne(wall, 0)
 
     def _on_a_wall(self, P: TransitionTensor, symbols: Sequence[Any], region: Any, wall: Any) -> Counterexamples:
         for symbol in symbols:

@@ -6,16 +6,14 @@ For each dynamics, det(w·E − C) has its roots left of the imaginary axis exac
 Orlando's formula, a Hurwitz determinant. They are built by + − × alone, for polynomials and enclosures alike.
 """
 
-import functools
-import itertools
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from flint import fmpz_mpoly_ctx
 
-from srwsym.algebra import as_vector
+from srwsym.algebra import as_vector, determinant_by_minors
 from srwsym.families._symbolic import SymbolicFamily
 from srwsym.stability import linearise
 from srwsym.tensor import Face
@@ -48,22 +46,6 @@ class FaceSystem:
         return C, E
 
 
-def _determinant(rows: Sequence[Sequence[Any]], multiply: Callable[..., Any], add: Callable[..., Any]) -> Any:
-    """By minors, which needs no division. `multiply` takes a sign too, and an entry that is None is zero."""
-    minors: dict[tuple[int, ...], Any] = {(column,): entry for column, entry in enumerate(rows[0]) if entry is not None}
-    for size, row in enumerate(rows[1:], 2):
-        smaller, minors = minors, {}
-        for columns in itertools.combinations(range(len(rows)), size):
-            terms = [
-                multiply(row[column], smaller[rest], (size + place) % 2)
-                for place, column in enumerate(columns)
-                if row[column] is not None and (rest := columns[:place] + columns[place + 1 :]) in smaller
-            ]
-            if terms:
-                minors[columns] = functools.reduce(add, terms)
-    return next(iter(minors.values()))
-
-
 def characteristic(C: Any, E: Any) -> list[Any]:
     """The coefficients of det(w·E − C), from the constant term up."""
 
@@ -72,7 +54,7 @@ def characteristic(C: Any, E: Any) -> list[Any]:
         return [low[0], *map(operator.add, low[1:], high), high[-1]]
 
     rows = [[[-c, e] for c, e in zip(*pair)] for pair in zip(C, E)]
-    return list(_determinant(rows, multiply, lambda p, q: list(map(operator.add, p, q))))
+    return list(determinant_by_minors(rows, multiply, lambda p, q: list(map(operator.add, p, q))))
 
 
 def hurwitz(coefficients: Sequence[Any]) -> Any:
@@ -80,4 +62,4 @@ def hurwitz(coefficients: Sequence[Any]) -> Any:
     size = len(coefficients) - 2
     a = dict(enumerate(reversed(coefficients)))
     rows = [[a.get(2 * column - row + 1) for column in range(size)] for row in range(size)]
-    return _determinant(rows, lambda entry, minor, positive: (entry if positive else -entry) * minor, operator.add)
+    return determinant_by_minors(rows)
