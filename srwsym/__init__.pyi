@@ -2,6 +2,7 @@ from . import claims, plots
 from ._base import InputError, Notice, OutOfReach
 from .algebra import polynomial_system
 from .closed_form import TwoState
+from .dynamics import LongRun, long_run, periodic_points
 from .enumeration import FixedPoint, FixedPoints, fixed_points, fixed_points_batch
 from .families import Bifurcations, Regions, bifurcations, regions
 from .formats import Trajectories, load, load_trajectories, save
@@ -21,6 +22,7 @@ __all__ = [
     "FixedPoint",
     "FixedPoints",
     "InputError",
+    "LongRun",
     "Notice",
     "OutOfReach",
     "Regions",
@@ -43,10 +45,12 @@ __all__ = [
     "from_polynomials",
     "load",
     "load_trajectories",
+    "long_run",
     "mendelian",
     "multilinear_pagerank",
     "next_state_law",
     "occupation_law",
+    "periodic_points",
     "plots",
     "polynomial_system",
     "random_tensor",

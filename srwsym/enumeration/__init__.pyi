@@ -6,7 +6,7 @@ from ._point import FixedPoint
 from ._regions import Region
 from ._results import FixedPoints
 from ._summary import coordinates
-from ._uniqueness import UniquenessTest, ergodicity_coefficient, uniqueness_tests
+from ._uniqueness import UniquenessTest, contraction_test, surfer_test, uniqueness_tests
 
 __all__ = [
     "DEFAULT_TIME_LIMIT",
@@ -16,9 +16,10 @@ __all__ = [
     "Region",
     "UniquenessTest",
     "bezout_bound",
+    "contraction_test",
     "coordinates",
-    "ergodicity_coefficient",
     "fixed_points",
     "fixed_points_batch",
+    "surfer_test",
     "uniqueness_tests",
 ]

@@ -38,11 +38,6 @@ def lipschitz_constant(array: np.ndarray) -> Any:
     return max(np.abs(slots[:, :j] - slots[:, j : j + 1]).sum(axis=0).max() for j in range(1, len(array))) / 2
 
 
-def ergodicity_coefficient(P: TransitionTensor) -> float | None:
-    """`lipschitz_constant` in floats, or None where there are too many pairs of columns."""
-    return float(lipschitz_constant(P.to_numpy())) if P.n_states ** (P.order + 1) <= _MAX_COEFFICIENT_WORK else None
-
-
 def li_ng_gamma(array: np.ndarray) -> Any:
     """Over sets S and both history axes: the least flow out of S plus the least flow into it."""
     n, values = len(array), []
@@ -54,32 +49,37 @@ def li_ng_gamma(array: np.ndarray) -> Any:
     return min(values)
 
 
+def _test(
+    P: TransitionTensor, wording: tuple[str, str], measure: Callable[..., Any], margin: Callable[..., Any], work: int
+) -> UniquenessTest:
+    value = measure(P.to_numpy())
+    if abs(margin(value)) > _FLOAT_DOUBT:
+        return UniquenessTest(*wording, float(value), bool(margin(value) > 0))
+    if work > _MAX_EXACT_WORK:
+        return UniquenessTest(*wording, float(value), False, "too close to the threshold to decide")
+    return UniquenessTest(*wording, float(value), bool(margin(measure(P.exact())) > 0))
+
+
+def surfer_test(P: TransitionTensor) -> UniquenessTest:
+    wording = "least α of a surfer (Gleich, Lim and Yu)", f"α < {Fraction(1, P.order - 1)}"
+    return _test(P, wording, least_alpha, lambda alpha: 1 - alpha * (P.order - 1), P.n_states**P.order)
+
+
+def _gamma_test(P: TransitionTensor) -> UniquenessTest:
+    n, wording = P.n_states, ("Li and Ng's γ", "γ > 1")
+    if P.order != 3:
+        return UniquenessTest(*wording, None, False, "defined for order 3 only")
+    if n > _MAX_SUBSET_STATES:
+        return UniquenessTest(*wording, None, False, f"skipped: it runs over 2^{n} subsets")
+    return _test(P, wording, li_ng_gamma, lambda value: value - 1, 2**n * n**3)
+
+
+def contraction_test(P: TransitionTensor) -> UniquenessTest:
+    work, wording = P.n_states ** (P.order + 1), ("ergodicity coefficient", "T < 1")
+    if work > _MAX_COEFFICIENT_WORK:
+        return UniquenessTest(*wording, None, False, "skipped: too many pairs of columns")
+    return _test(P, wording, lipschitz_constant, lambda value: 1 - value, work)
+
+
 def uniqueness_tests(P: TransitionTensor) -> list[UniquenessTest]:
-    n, m, array = P.n_states, P.order, P.to_numpy()
-
-    def test(
-        name: str,
-        condition: str,
-        measure: Callable[[np.ndarray], Any],
-        margin: Callable[[Any], Any],
-        work: int,
-    ) -> UniquenessTest:
-        value = measure(array)
-        if abs(margin(value)) > _FLOAT_DOUBT:
-            return UniquenessTest(name, condition, float(value), bool(margin(value) > 0))
-        if work > _MAX_EXACT_WORK:
-            return UniquenessTest(name, condition, float(value), False, "too close to the threshold to decide")
-        return UniquenessTest(name, condition, float(value), bool(margin(measure(P.exact())) > 0))
-
-    surfer = ("least α of a surfer (Gleich, Lim and Yu)", f"α < {Fraction(1, m - 1)}")
-    gamma, lipschitz = ("Li and Ng's γ", "γ > 1"), ("ergodicity coefficient", "T < 1")
-    tests = [test(*surfer, least_alpha, lambda alpha: 1 - alpha * (m - 1), n**m)]
-    if m != 3:
-        tests.append(UniquenessTest(*gamma, None, False, "defined for order 3 only"))
-    elif n > _MAX_SUBSET_STATES:
-        tests.append(UniquenessTest(*gamma, None, False, f"skipped: it runs over 2^{n} subsets"))
-    else:
-        tests.append(test(*gamma, li_ng_gamma, lambda value: value - 1, 2**n * n**3))
-    if n ** (m + 1) > _MAX_COEFFICIENT_WORK:
-        return [*tests, UniquenessTest(*lipschitz, None, False, "skipped: too many pairs of columns")]
-    return [*tests, test(*lipschitz, lipschitz_constant, lambda value: 1 - value, n ** (m + 1))]
+    return [surfer_test(P), _gamma_test(P), contraction_test(P)]

@@ -1,4 +1,4 @@
-"""Tensors with a parameter: branches of fixed points, traced numerically and checked by proofs."""
+"""Tensors with symbols: exact regions, proved boxes, and the branches over one parameter."""
 
 import lazy_loader
 

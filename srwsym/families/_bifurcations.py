@@ -9,7 +9,7 @@ import numpy as np
 
 from srwsym._base import Deadline, Progress, long_integers, no_progress
 from srwsym.algebra import scalar_to_sympy
-from srwsym.enumeration import DEFAULT_TIME_LIMIT, ergodicity_coefficient
+from srwsym.enumeration import DEFAULT_TIME_LIMIT, contraction_test
 from srwsym.families._diagram import Bifurcations, Branch, Event, Interval
 from srwsym.families._family import Family
 from srwsym.families._line import Change, Line, enclosed, proved_line
@@ -117,7 +117,7 @@ def _places(survey: Survey, change: Change, far_end: Any) -> tuple[tuple[float, 
 
 
 def _contracts_below(P: TransitionTensor) -> float:
-    coefficient = ergodicity_coefficient(P)
+    coefficient = contraction_test(P).value
     if coefficient is None:
         return 1 / (P.order - 1)
     return min(1.0, max(1 / (P.order - 1), math.floor(1e4 / (coefficient + 1e-8)) / 1e4))

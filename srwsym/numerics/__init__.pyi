@@ -1,3 +1,4 @@
+from ._ensemble import follow, spread_starts, stepped, targets
 from ._exact_law import next_state_law, occupation_law
 from ._flow import Field, flow
 from ._map import FloatMap, onto_simplex
@@ -13,10 +14,14 @@ __all__ = [
     "Solution",
     "find_periodic_orbit",
     "flow",
+    "follow",
     "iterate",
     "next_state_law",
     "occupation_law",
     "onto_simplex",
     "simulate",
     "solve",
+    "spread_starts",
+    "stepped",
+    "targets",
 ]

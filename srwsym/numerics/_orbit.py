@@ -9,8 +9,7 @@ from srwsym._base import Deadline
 from srwsym.numerics._flow import Field
 from srwsym.numerics._map import FloatMap
 
-_LEG = 200.0
-_LEGS = 10
+_LEGS = (200.0,) * 3 + (400.0,) * 3 + (1000.0, 2000.0, 4000.0, 8000.0)  # times, since a slow field has long periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,23 +32,23 @@ class PeriodicOrbit:
 
 def find_periodic_orbit(F: FloatMap, start: np.ndarray, deadline: Deadline) -> PeriodicOrbit | None:
     field, x = Field(F, start, deadline), start
-    for _ in range(_LEGS):
-        x = field.solve(x, _LEG, 1e-7).y[:, -1]
+    for leg in _LEGS:
+        x = field.solve(x, leg, 1e-7).y[:, -1]
         if deadline.passed or np.abs(field(0, x)).sum() < 1e-6:
             return None
-        period = _return_time(field, x)
+        period = _return_time(field, x, leg)
         if period and (orbit := _shoot(field, x, period, deadline)):
             return orbit
     return None
 
 
-def _return_time(field: Field, x: np.ndarray) -> float | None:
+def _return_time(field: Field, x: np.ndarray, longest: float) -> float | None:
     normal = field(0, x)
 
     def section(t: float, y: np.ndarray) -> float:
         return float(normal @ (y - x)) if t > 1e-3 else 1.0
 
-    path = field.solve(x, _LEG, 1e-7, events=section)
+    path = field.solve(x, longest, 1e-7, events=section)
     size = np.abs(path.y.T - x).sum(axis=1).max()
     returns = (t for t, y in zip(path.t_events[0], path.y_events[0]) if np.abs(y - x).sum() < 0.01 * size)
     return next(returns, None)
@@ -77,6 +76,6 @@ def _shoot(field: Field, x: np.ndarray, period: float, deadline: Deadline) -> Pe
         system = np.block([[monodromy - np.eye(n), field(0, end)[:n, None]], [velocity @ basis, 0.0]])
         step = np.linalg.lstsq(system, np.append((x - end)[:n], 0.0))[0]
         x, period = x + basis @ step[:n], period + step[n]
-        if x.min() < 0 or not 1e-2 < period < _LEG:
+        if x.min() < 0 or not 1e-2 < period < _LEGS[-1]:
             return None
     return None

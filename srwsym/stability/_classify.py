@@ -33,8 +33,35 @@ class Locatable(Protocol):
     def exact(self, deadline: Deadline) -> np.ndarray: ...
 
 
-class Classifier:
-    """For the fixed point `root`, which is within `radius` of x in the 1-norm."""
+class Linearisation:
+    """M(x) and F′(x) on the tangent space, for every point within `radius` of x in the 1-norm."""
+
+    def __init__(self, P: TransitionTensor, x: np.ndarray, radius: float) -> None:
+        entries, degree, n = entries_of(P), P.order - 1, P.n_states
+        self.M, self.J = map(on_tangent_space, linearise(entries.floats(), degree, x))
+        self.unit = np.eye(n - 1)
+        # Columns of M and of each slot of J are distributions, each moved by at most this in the 1-norm.
+        column_error = (
+            2 * degree * radius + entries.relative_error + (n ** (degree - 1) + 4 * degree + 8) * UNIT_ROUNDOFF
+        )
+        self.error = 4 * (degree + 1) * math.sqrt(n) * column_error
+
+    def pencil(self, dynamics: str, shift: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """Its right half-plane holds the eigenvalues with real part above `shift`, or modulus above 1 + `shift`."""
+        if dynamics == "power":  # the Cayley transform takes the circle to the imaginary axis
+            radius = (1 + shift) * self.unit
+            return self.J - radius, self.J + radius
+        mixing = self.unit - self.M
+        return self.J - self.unit - shift * mixing, mixing
+
+    def contracts(self, dynamics: str) -> bool:
+        """True if one quadratic form falls throughout the ball. Transposed, the inequality gives all of it one form."""
+        C, E = self.pencil(dynamics)
+        return right_half_plane_count(C.T, E.T, self.error) == 0
+
+
+class Classifier(Linearisation):
+    """For the fixed point `root`, which is within `radius` of x."""
 
     def __init__(
         self,
@@ -45,15 +72,8 @@ class Classifier:
         root: Locatable,
         deadline: Deadline,
     ) -> None:
+        super().__init__(P, x, radius)
         self.P, self.support, self.root, self.deadline = P, support, root, deadline
-        entries, degree, n = entries_of(P), P.order - 1, P.n_states
-        self.M, self.J = map(on_tangent_space, linearise(entries.floats(), degree, x))
-        self.unit = np.eye(n - 1)
-        # Columns of M and of each slot of J are distributions, each moved by at most this in the 1-norm.
-        column_error = (
-            2 * degree * radius + entries.relative_error + (n ** (degree - 1) + 4 * degree + 8) * UNIT_ROUNDOFF
-        )
-        self.error = 4 * (degree + 1) * math.sqrt(n) * column_error
 
     @cached_property
     def _exactly(self) -> ExactLinearisation:
@@ -70,12 +90,7 @@ class Classifier:
         return right_half_plane_count(self.J - self.unit, self.unit, self.error) is not None
 
     def _count_beyond(self, dynamics: str, shift: float) -> int | None:
-        """Eigenvalues with real part above `shift`, or with modulus above 1 + `shift`."""
-        if dynamics == "power":  # the Cayley transform takes the circle to the imaginary axis
-            radius = (1 + shift) * self.unit
-            return right_half_plane_count(self.J - radius, self.J + radius, self.error)
-        mixing = self.unit - self.M
-        return right_half_plane_count(self.J - self.unit - shift * mixing, mixing, self.error)
+        return right_half_plane_count(*self.pencil(dynamics, shift), self.error)
 
     def _decide(self, dynamics: str) -> Stability:
         if self.P.order == 2:

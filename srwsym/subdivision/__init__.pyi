@@ -1,11 +1,11 @@
-from ._affine import Affine, Constraints, FloatPolynomials, halved, meets_simplex
+from ._affine import Affine, Constraints, FloatPolynomials, combinations, halved, meets_simplex, with_last_share
 from ._certificate import Certificate, certify
 from ._dictionary import Dictionary
 from ._guesses import first_guess, further_guesses
 from ._linear_program import Multipliers, Ranges, tighten
 from ._search import Search
 from ._singular import SingularRoot, isolate, isolate_on_cone, rational_root_near
-from ._system import FloatSystem
+from ._system import FloatSystem, IteratedSystem
 
 __all__ = [
     "Affine",
@@ -14,11 +14,13 @@ __all__ = [
     "Dictionary",
     "FloatPolynomials",
     "FloatSystem",
+    "IteratedSystem",
     "Multipliers",
     "Ranges",
     "Search",
     "SingularRoot",
     "certify",
+    "combinations",
     "first_guess",
     "further_guesses",
     "halved",
@@ -27,4 +29,5 @@ __all__ = [
     "meets_simplex",
     "rational_root_near",
     "tighten",
+    "with_last_share",
 ]

@@ -169,3 +169,8 @@ def meets_simplex(low: np.ndarray, high: np.ndarray) -> np.ndarray:
     room = 1 + _rounding(len(low)) - low.sum(axis=0)
     np.minimum(high, low + room + _rounding(0), out=high)
     return room >= 0
+
+
+def with_last_share(shares: Sequence[Affine], total: float = 1.0) -> list[Affine]:
+    """For homogeneous polynomials, whose terms cancel far less than in the other shares alone."""
+    return [*shares, total - sum(shares[1:], shares[0])]

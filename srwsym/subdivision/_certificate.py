@@ -15,7 +15,7 @@ from scipy.linalg import lapack
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
 from srwsym.algebra import kronecker_powers
 from srwsym.subdivision._system import FloatSystem
-from srwsym.tensor import UNIT_ROUNDOFF, Face, TransitionTensor, closure, entries_of
+from srwsym.tensor import UNIT_ROUNDOFF, Face, TransitionTensor, entries_of
 
 _MARGIN = 1.001  # covers the rounding in the handful of operations that combine the bounds
 _WORTH_SKIPPING_ZEROS = 100_000
@@ -117,7 +117,7 @@ def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
     if found is None or (x > 2 * found.errors).all() or (x < -2 * found.errors).any():
         return found
     # A stochastic root's support is an invariant face, and it holds every state proved positive.
-    face = closure(P, np.flatnonzero(x > 2 * found.errors).tolist())
+    face = system.closure(np.flatnonzero(x > 2 * found.errors).tolist())
     snapped = np.zeros_like(x)
     snapped[list(face)] = x[list(face)]
     return _certify_on(system, snapped, face) if face else None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srwsym.tensor import UNIT_ROUNDOFF, TransitionTensor, entries_of
+from srwsym.tensor import UNIT_ROUNDOFF, Face, TransitionTensor, closure, entries_of, successors
 
 
 class SearchForm(NamedTuple):
@@ -38,6 +38,10 @@ class FloatSystem:
             result = result.reshape(-1, self.states) @ x
         return self.degree * result.reshape(self.states, self.states)
 
+    def closure(self, states: list[int]) -> Face:
+        """The smallest face that holds these and that the map never leaves."""
+        return closure(self.tensor, states)
+
     def search_form(self) -> SearchForm:
         n, d = self.states, self.degree
         offset = self.symmetric.min(axis=1)
@@ -45,6 +49,30 @@ class FloatSystem:
         rounding = 8 * d * d * ((d + 2) * (n + 4) + n ** (d - 1)) * UNIT_ROUNDOFF
         ranking = np.argsort(W, axis=1).astype(np.uint16)
         return SearchForm(W, ranking, offset, 2 * self.relative_error + rounding)
+
+
+class IteratedSystem(FloatSystem):
+    """F applied `times` times, for certificates. It is the map of a stochastic tensor too large to write down."""
+
+    def __init__(self, once: FloatSystem, times: int) -> None:
+        self.once, self.times, self.tensor = once, times, once.tensor
+        self.states, self.degree = once.states, once.degree**times
+        # Each step multiplies the relative error so far by its degree.
+        one_step = once.relative_error + (once.degree + 2) * (self.states + 4) * UNIT_ROUNDOFF
+        self.relative_error = 2 * (self.degree + times) * one_step
+
+    def jacobian(self, x: np.ndarray) -> np.ndarray:
+        product = np.eye(self.states)
+        for _ in range(self.times):
+            step = self.once.jacobian(x)
+            x, product = step @ x / self.once.degree, step @ product
+        return product
+
+    def closure(self, states: list[int]) -> Face:
+        face = reached = tuple(sorted(states))
+        for _ in range(self.times):
+            reached = successors(self.tensor, reached)
+        return face if set(reached) <= set(face) else self.closure(list({*face, *reached}))
 
 
 def _histories(states: int, degree: int) -> np.ndarray:

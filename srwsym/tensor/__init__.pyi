@@ -16,6 +16,7 @@ from ._tensor import (
     last_alpha,
     require_tensor,
     restricted,
+    successors,
     with_exact_weights,
 )
 from ._values import exact_value, float_value, probability
@@ -54,6 +55,7 @@ __all__ = [
     "spell_faces",
     "state_index",
     "stationary_vector",
+    "successors",
     "transition_pattern",
     "unflatten",
     "vanishing_products",

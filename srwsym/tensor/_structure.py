@@ -21,12 +21,16 @@ def columns_within(face: Iterable[int], states: int, depth: int) -> np.ndarray:
     return columns
 
 
+def pattern_successors(positive: np.ndarray, order: int, support: Iterable[int]) -> Face:
+    """The support of F(x), for any x with this support."""
+    return tuple(np.flatnonzero(positive[:, columns_within(support, len(positive), order - 1)].any(axis=1)).tolist())
+
+
 def pattern_closure(positive: np.ndarray, order: int, states: Iterable[int]) -> Face:
     """The smallest invariant face that holds `states`."""
     face = set(states)
     while len(face) < len(positive):
-        columns = columns_within(face, len(positive), order - 1)
-        reached = set(np.flatnonzero(positive[:, columns].any(axis=1)).tolist())
+        reached = set(pattern_successors(positive, order, face))
         if reached <= face:
             break
         face |= reached

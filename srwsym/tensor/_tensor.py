@@ -200,6 +200,10 @@ def closure(P: TransitionTensor, states: Iterable[int]) -> Face:
     return _structure.pattern_closure(P._positive, P.order, states)
 
 
+def successors(P: TransitionTensor, support: Iterable[int]) -> Face:
+    return _structure.pattern_successors(P._positive, P.order, support)
+
+
 def fixed_vertices(P: TransitionTensor) -> list[int]:
     """The states whose own history leads nowhere else."""
     n, pattern = P.n_states, P._positive

@@ -1,0 +1,40 @@
+"""A cycle of the power method, or a periodic orbit of the flow."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from srwsym._base import spell_vector
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cycle:
+    period: float
+    """A number of steps, or for the flow a time, which is numerical."""
+    points: np.ndarray
+    """One a row. For the flow they are samples along the orbit."""
+    proved: bool
+    verdict: str
+    """Its proved class, or `undecided`."""
+    error: float | None = None
+    """If it is proved: a point of the cycle is within this of the first row, in the 1-norm."""
+
+    @property
+    def x(self) -> np.ndarray:
+        return self.points[0]
+
+    def describe(self) -> str:
+        kind = (
+            f"{self.period}-cycle"
+            if isinstance(self.period, int)
+            else f"periodic orbit of period about {self.period:.6g}"
+        )
+        opening = {"undecided": "a", "unstable": "an unstable"}.get(self.verdict, f"a {self.verdict}")
+        return f"{opening} {kind} through {spell_vector(self.x)}"
+
+    def to_dict(self) -> dict[str, Any]:
+        return vars(self) | {"points": self.points.tolist()}
+
+    def __repr__(self) -> str:
+        return f"<Cycle: {self.describe()}, {'proved' if self.proved else 'numerical evidence'}>"

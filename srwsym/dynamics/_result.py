@@ -1,0 +1,72 @@
+"""What `long_run` returns."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from srwsym.display import Displayable, Document, Heading, Table, Verdict
+from srwsym.dynamics._chances import Chances
+from srwsym.dynamics._cycle import Cycle
+from srwsym.enumeration import FixedPoints
+from srwsym.tensor import leading_states
+
+_NAMES = {"flow": "The flow", "power": "The power method"}
+
+
+@dataclass(eq=False, repr=False)
+class LongRun(Displayable):
+    fixed_points: FixedPoints
+    dynamics: str
+    region: np.ndarray
+    """Proved to hold every limit set: one (lower, upper) row per state."""
+    converges: bool | None = None
+    """True: proved, from every start, to a fixed point. False: proved not to. None: undecided."""
+    reason: str = "no proof was found"
+    cycles: list[Cycle] = field(default_factory=list)
+    """Those that were met. There may be others."""
+    evidence: str | None = None
+    walk_converges: bool | None = None
+    """True if the walk's occupation is proved to converge to a fixed point with probability 1."""
+    walk: str | None = None
+    chances: Chances | None = None
+
+    @property
+    def verdict(self) -> str:
+        name = _NAMES[self.dynamics]
+        if self.converges is None:
+            return f"Whether {name.lower()} converges from every start is UNDECIDED"
+        return f"{name} is proved {'to' if self.converges else 'NOT to'} converge from every start"
+
+    @property
+    def summary(self) -> str:
+        """In one line."""
+        unproved = [f"evidence of {cycle.describe()}" for cycle in self.cycles if not cycle.proved]
+        detail = self.reason if self.converges is not None else next(iter(unproved), self.evidence or self.reason)
+        return f"{self.verdict}: {detail}."
+
+    def to_dict(self) -> dict[str, Any]:
+        names = ("dynamics", "converges", "verdict", "reason", "evidence", "walk_converges", "walk")
+        return {name: getattr(self, name) for name in names} | {
+            "states": list(self.fixed_points.tensor.names),
+            "region": self.region.tolist(),
+            "cycles": [cycle.to_dict() for cycle in self.cycles],
+            "chances": self.chances and self.chances.to_dict(),
+        }
+
+    def _document(self) -> Document:
+        document: Document = [Verdict(self.verdict, bool(self.converges)), f"Why: {self.reason}."]
+        document += [f"{'Proved' if c.proved else 'Numerical evidence'}: {c.describe()}." for c in self.cycles]
+        document += [f"Numerical evidence: {self.evidence}."] * bool(self.evidence)
+        if not self.converges and (np.ptp(self.region, axis=1) < 1).any():
+            names, outward = self.fixed_points.tensor.names, np.floor(self.region * [1e4, -1e4]) / [1e4, -1e4]
+            rows = [[names[s], *(f"{abs(end):.4f}" for end in outward[s])] for s in leading_states(self.region[:, 1])]
+            document += [Heading("Every limit set is proved to lie within"), Table(["state", "from", "to"], rows)]
+        if self.walk:
+            document += [Heading("The walk itself"), f"{self.walk}."]
+            document += self.chances.document(self.fixed_points) if self.chances else []
+        _, *points = self.fixed_points._document()
+        return [*document, Heading(self.fixed_points.verdict), *points]
+
+    def __repr__(self) -> str:
+        return f"<LongRun: {self.verdict}>"
