@@ -62,7 +62,9 @@ def disagreements(P: srwsym.TransitionTensor, found: Any, count: int, lines: int
 def _two_points(P: srwsym.TransitionTensor) -> tuple[list[Any], list[Any], list[Any]]:
     """The unknowns, what must vanish, and what must be non-negative. The two points must also differ."""
     equations, x = srwsym.polynomial_system(P)
-    unknowns, zero, signs = [], [], []
+    unknowns: list[Any] = []
+    signs: list[Any] = []
+    zero = []
     for letter in "uv":
         free = sympy.symbols(f"{letter}1:{len(x)}")
         rule = dict(zip(x, [*free, 1 - sum(free)]))

@@ -15,6 +15,7 @@ from srwsym.cli._program import Program
         _search.fixed_points,
         _verify.verify,
         _families.regions,
+        _dynamics.long_run,
         _dynamics.two_state,
         _dynamics.bifurcations,
         _dynamics.solve,

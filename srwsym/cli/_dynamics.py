@@ -111,6 +111,40 @@ def solve(source: str, method: str, start: str | None, as_json: bool, plot: str 
     return DONE if solution.converged else INCOMPLETE
 
 
+@click.command("long-run")
+@option.source
+@option.surfer
+@click.option("--dynamics", type=click.Choice(["flow", "power"]), help="One of the two.  [default: flow]")
+@click.option("--period", type=click.IntRange(1), help="Instead, list the power method's cycles of this period.")
+@option.seed
+@option.as_json
+@option.plot
+@option.time_limit
+@option.tensor_file
+def long_run(
+    source: str,
+    dynamics: str | None,
+    period: int | None,
+    seed: int,
+    as_json: bool,
+    plot: str | None,
+    time_limit: float,
+    **file: Any,
+) -> int:
+    """Prove convergence from every start, or show a cycle."""
+    option.refuse_overwriting([source], plot)
+    if period and (plot or dynamics == "flow"):
+        raise InputError("--period lists cycles of the power method; drop --plot and --dynamics")
+    P = option.read_tensor(source, **file)
+    if period:
+        show(cycles := srwsym.periodic_points(P, period, time_limit=time_limit), as_json)
+        return DONE if cycles.complete else INCOMPLETE
+    with progress_bar() as progress:
+        run = srwsym.long_run(P, dynamics or "flow", rng=seed, time_limit=time_limit, progress=progress)
+    deliver(lambda: _plot(plot, lambda ax: srwsym.plots.fates(run, ax)), lambda: show(run, as_json))
+    return INCOMPLETE if run.converges is None else DONE
+
+
 def _count(text: str, name: str) -> int:
     from srwsym._base import whole_number
     from srwsym.tensor import parse_number

@@ -49,11 +49,11 @@ def _certify(found: Any, path: str | None, time_limit: float) -> None:
         found.certificate(path, time_limit=time_limit)
 
 
-def _draw(found: Any, path: str | None) -> None:
+def _draw(found: Any, path: str | None, runs: Any = ()) -> None:
     if path:
         from srwsym.plots import overview
 
-        draw(path, lambda: overview(found))
+        draw(path, lambda: overview(found, runs))
 
 
 @click.command()
@@ -104,7 +104,7 @@ def analyze(
     deliver(
         lambda: _save(analysis.fixed_points, save),
         lambda: _certify(analysis.fixed_points, certificate, time_limit),
-        lambda: _draw(analysis.fixed_points, plot),
+        lambda: _draw(analysis.fixed_points, plot, analysis.long_run.values()),
         lambda: write_atomically(latex, analysis.to_latex(shown)) if latex and latex != "-" else None,
         lambda: write_atomically(html, analysis.to_html(title, shown)) if html else None,
         lambda: click.echo(analysis.to_latex(shown), nl=False) if latex == "-" else _show(analysis, as_json, digits),

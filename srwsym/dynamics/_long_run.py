@@ -38,10 +38,12 @@ class Effort(NamedTuple):
     """Searched for cycles that no start falls into."""
     most_entries: float
     """For the enclosure, and for following starts."""
+    proves_every_orbit: bool
+    """Otherwise an orbit stays evidence once the verdict is known."""
 
 
-THOROUGH = Effort(6000, 150, 3000, 9, (6, 8, 10, 12, 16, 20), (2, 3, 4), math.inf)
-BRIEF = Effort(1200, 18, 600, 5, (), (), 100_000)
+THOROUGH = Effort(6000, 150, 3000, 9, (5, 6, 8, 10, 12, 16, 20), (2, 3, 4), math.inf, True)
+BRIEF = Effort(1200, 18, 600, 5, (), (), 100_000, False)
 
 
 def long_run(
@@ -162,8 +164,8 @@ class Inquiry:
             return LyapunovSearch(self.found, self.dynamics, self.effort.samples, self.deadline)
         return None
 
-    def _by_function(self, degrees: Sequence[int]) -> None:
-        if degrees and self._search and (degree := self._search.proving_degree(degrees)):
+    def _by_function(self, degrees: Sequence[int], delicate: bool = False) -> None:
+        if degrees and self._search and (degree := self._search.proving_degree(degrees, delicate)):
             self._conclude(True, f"a Lyapunov function of degree {degree} falls everywhere but at the fixed points")
 
     def _by_low_degree(self) -> None:
@@ -173,8 +175,9 @@ class Inquiry:
         for period in self.effort.periods if self.dynamics == "power" and self.P.n_states <= 5 else ():
             if self.result.converges is None and (self.P.order - 1) ** period <= 16:
                 self._has_no_cycle(period)
-        if self.result.converges is None:
-            self._by_function(self.effort.higher_degrees)
+        for delicate in (False, True):
+            if self.result.converges is None:
+                self._by_function(self.effort.higher_degrees, delicate)
 
     def _by_cycles(self) -> None:
         if (size := entries_of(self.P).size) > self.effort.most_entries:
@@ -182,19 +185,26 @@ class Inquiry:
         starts = spread_starts(self.P.n_states, max(3, min(self.effort.starts, 500_000 // size)), self.generator)
         following = self.deadline.at_most(self.deadline.remaining / 3)
         ends, settled = follow(self.F, starts, self.dynamics, self.effort.steps, following)
-        settled |= destinations(self.found, ends) >= 0
-        self.result.evidence = f"{settled.sum()} of {len(starts)} starts settled at a fixed point"
+        reached = destinations(self.found, ends)
+        settled |= reached >= 0
+        # Floats can stall beside a saddle that a true orbit would leave.
+        stalled = sum(self.classes[index].verdict != "stable" for index in reached[reached >= 0])
+        self.result.evidence = f"{settled.sum()} of {len(starts)} starts settled"
+        self.result.evidence += f", {stalled} of them at a point that is not proved stable" * bool(stalled)
         if self.dynamics == "power":
             self._power_cycles(ends[~settled])
         elif not settled.all():
-            with contextlib.suppress(InputError):  # a chain that floats cannot resolve
-                restless = max(
-                    ends[~settled], key=lambda x: min((np.abs(x - p.x).sum() for p in self.found.points), default=0)
-                )
-                self.orbit = find_periodic_orbit(
-                    self.F, restless, self.deadline.at_most(min(20.0, self.deadline.remaining / 2))
-                )
-                self._add(*[as_cycle(self.F, self.orbit, self.deadline)] if self.orbit else [])
+            distances = [min((np.abs(x - p.x).sum() for p in self.found.points), default=0) for x in ends[~settled]]
+            self.find_orbit(ends[~settled][np.argmax(distances)])
+
+    def find_orbit(self, start: np.ndarray) -> None:
+        with contextlib.suppress(InputError, OutOfReach):  # a chain that floats cannot resolve, or no time
+            self.orbit = find_periodic_orbit(
+                self.F, start, self.deadline.at_most(min(20.0, self.deadline.remaining / 3))
+            )
+        if self.orbit:
+            worth_proving = self.result.converges is None or self.effort.proves_every_orbit
+            self._add(as_cycle(self.F, self.orbit, self.deadline if worth_proving else Deadline.after(0)))
 
     def _power_cycles(self, ends: np.ndarray) -> None:
         paths, system = [ends], FloatSystem(self.P)

@@ -133,7 +133,7 @@ def as_cycle(F: FloatMap, orbit: PeriodicOrbit, deadline: Deadline) -> Cycle:
     path = Field(F, orbit.x).solve(orbit.x, orbit.period, 1e-11, dense_output=True).sol
     points, n = path(np.linspace(0, orbit.period, 200, endpoint=False)).T, F.states - 1
     evidence = Cycle(orbit.period, points, False, "undecided")
-    if not is_small(F.tensor):
+    if deadline.passed or not is_small(F.tensor):
         return evidence
     field, speed = flow_field(F.tensor)
     if math.comb(n + speed.total_degree() + 2, n + 1) > _MAX_MONOMIALS:

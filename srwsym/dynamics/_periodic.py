@@ -90,7 +90,8 @@ def periodic_points(P: TransitionTensor, period: int, *, time_limit: float | Non
     period, deadline = whole_number(period, "the period", 1, 1000), Deadline.after(time_limit)
     if (degree := (P.order - 1) ** period) > _MAX_DEGREE:
         raise InputError(f"{period} steps have a degree over the limit of {_MAX_DEGREE:,}; ask for a shorter period")
-    system, continua = FloatSystem(P), []
+    system = FloatSystem(P)
+    continua: list[Any] = []
     if period == 1 or (degree < MAX_ORDER and P.n_states ** (degree + 1) <= _MAX_WRITTEN_ENTRIES):
         roots, continua, obstacle = _of_the_tensor(system, period, deadline)
     else:
@@ -125,10 +126,12 @@ def _moves_until(system: FloatSystem, x: np.ndarray, error: float, period: int) 
 
 
 def _written_out(P: TransitionTensor, times: int) -> TransitionTensor:
-    R = iterate = rational_flattening(P) if times > 1 else None
+    if times == 1:
+        return P
+    R = iterate = rational_flattening(P)
     for _ in range(times - 1):
         iterate = R @ functools.reduce(np.kron, [iterate] * (P.order - 1))
-    return P if times == 1 else TransitionTensor(np.frompyfunc(to_fraction, 1, 1)(iterate), P.labels)
+    return TransitionTensor(np.frompyfunc(to_fraction, 1, 1)(iterate), P.labels)
 
 
 def _of_the_tensor(system: FloatSystem, period: int, deadline: Deadline) -> tuple[list[_Root], list[Any], str | None]:

@@ -1,7 +1,7 @@
 """The search for a Lyapunov function. Samples propose one, and the verifier's failures become further samples."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -17,9 +17,12 @@ from srwsym.numerics import FloatMap, spread_starts, stepped, targets
 
 _MAX_UNKNOWNS = 500
 _MAX_COEFFICIENTS = 25_000
-_ROUNDS = 12
-_MAX_WORK = 6e8  # coefficients that one verification may handle
+_ROUNDS = 20
+_VERIFICATIONS = 5
+_PENALTIES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-11)
+_WORK = 3e8  # coefficients that a first verification may handle
 _MARGIN = 0.3
+_HUNTERS = 400
 
 
 class _Basis:
@@ -42,10 +45,9 @@ class _Basis:
         return ring.from_dict({tuple(powers): to_fmpq(Fraction(c) * weight) for powers, c, weight in terms})
 
 
-def _separate(rows: np.ndarray, deadline: Deadline) -> np.ndarray | None:
+def _separate(rows: np.ndarray, z: np.ndarray, penalties: Sequence[float], deadline: Deadline) -> np.ndarray | None:
     """A short z with rows·z well above 0: Newton's method on Σ max(0, 1 − row·z)² + penalty·|z|²."""
-    z = np.zeros(rows.shape[1])
-    for penalty in (1e-2, 1e-5, 1e-8, 1e-11):
+    for penalty in penalties:
         for _ in range(40):
             deadline.check()
             short = 1 - rows @ z
@@ -77,7 +79,8 @@ class LyapunovSearch:
         later = [X[::4]]
         for _ in range(12):  # orbits crowd onto the slow directions, where V has least room
             later.append(stepped(self.F, later[-1], dynamics))
-        self.samples = np.vstack([X, *later[4::4]])
+        X = np.vstack([X, *later[4::4]])
+        self.samples = X[self._is_apart(X)]
 
     def _around(self, points: np.ndarray, each: int) -> np.ndarray:
         X = np.repeat(points, each, axis=0)
@@ -86,45 +89,66 @@ class LyapunovSearch:
         mirrored = (np.arange(len(X)) % 2 == 0) & ((X - steps).min(axis=1) > 0)
         return X + np.where(mirrored[:, None], -steps, steps)
 
-    def proving_degree(self, degrees: Iterable[int]) -> int | None:
-        """The first of these degrees at which a function is found and verified."""
+    def proving_degree(self, degrees: Iterable[int], delicate: bool) -> int | None:
+        """The first degree at which a function is verified. A `delicate` one barely falls, and is slow to verify."""
         n, motion = self.F.states, self.verifier.degree
         for degree in degrees:
             fall = degree + motion - 1 if self.dynamics == "flow" else degree * motion
             if math.comb(degree + n - 1, degree) > _MAX_UNKNOWNS or math.comb(fall + n - 1, fall) > _MAX_COEFFICIENTS:
                 break
             try:
-                if self._is_proved(_Basis(n, degree)):
+                if self._is_proved(_Basis(n, degree), delicate):
                     return degree
             except OutOfReach:
                 break
         return None
 
+    def _is_apart(self, X: np.ndarray) -> np.ndarray:
+        return np.min([np.abs(X - point.x).sum(axis=1) for point in self.found.points], axis=0) > 1e-6
+
     def _rows(self, basis: _Basis, free: np.ndarray, X: np.ndarray) -> np.ndarray:
-        X = X[np.min([np.abs(X - point.x).sum(axis=1) for point in self.found.points], axis=0) > 1e-6]
+        """The fall of each free function at each sample, scaled."""
         ahead = targets(self.F, X, self.dynamics)
         rows = (basis.slopes(X, X - ahead) if self.dynamics == "flow" else basis.values(X) - basis.values(ahead)) @ free
         return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)
 
-    def _is_proved(self, basis: _Basis) -> bool:
+    def _weak_spots(
+        self, basis: _Basis, free: np.ndarray, z: np.ndarray, X: np.ndarray, margins: np.ndarray
+    ) -> np.ndarray:
+        """A random descent from each sample with little margin. It is far cheaper than a failed verification."""
+        weakest = np.argsort(margins)[:_HUNTERS]
+        X, margins = X[weakest], margins[weakest]
+        for _ in range(12):
+            # Steps along the differences between hunters follow the narrow valleys that they lie in.
+            others = X[self.generator.integers(len(X), size=(2, len(X)))]
+            moved = X + 10 ** self.generator.uniform(-2, 0, (len(X), 1)) * (others[0] - others[1])
+            moved = np.where(self.generator.random((len(X), 1)) < 0.5, self._around(X, 1), np.maximum(moved, 0))
+            moved /= moved.sum(axis=1, keepdims=True)
+            new = self._rows(basis, free, moved) @ z
+            better = (new < margins) & self._is_apart(moved)
+            X[better], margins[better] = moved[better], new[better]
+        return X[margins < _MARGIN / 2]
+
+    def _is_proved(self, basis: _Basis, delicate: bool) -> bool:
+        penalties, most_work = (_PENALTIES, 20 * _WORK) if delicate else (_PENALTIES[:3], _WORK)
         n, ring = self.F.states, self.verifier.x[0].context()
         directions = np.eye(n)[:-1] - np.eye(n)[-1]
         gradients = np.vstack([basis.slopes(np.tile(point.x, (n - 1, 1)), directions) for point in self.found.points])
         free = scipy.linalg.null_space(np.vstack([gradients, np.ones(len(basis.weights))]), rcond=1e-12)
         rows = self._rows(basis, free, self.samples)
+        z, verifications = np.zeros(free.shape[1]), _VERIFICATIONS
         for _ in range(_ROUNDS if free.size else 0):
-            if (z := _separate(rows, self.deadline)) is None:
+            if (proposed := _separate(rows, z, penalties, self.deadline)) is None or proposed is z or not verifications:
                 break
-            V = basis.polynomial(ring, free @ z / np.linalg.norm(z))
-            V -= basis.polynomial(ring, np.linalg.lstsq(gradients, self.verifier.gradients(V), rcond=1e-12)[0])
-            if (failed := self.verifier.failures(V, _MAX_WORK)) is None:
-                failed = self._around(np.array([point.x for point in self.found.points]), 500)
-            elif not len(failed):
-                return True
-            self.samples = np.vstack(
-                [self.samples, more := np.vstack([failed, self._around(failed, 1 + 600 // len(failed))])]
-            )
-            rows = np.vstack([rows, new := self._rows(basis, free, more)])
-            if (new @ z > _MARGIN).all():  # the same function would be proposed again
-                break
+            z = proposed
+            if not len(failed := self._weak_spots(basis, free, z, self.samples, rows @ z)):
+                V = basis.polynomial(ring, free @ z / np.linalg.norm(z))
+                V -= basis.polynomial(ring, np.linalg.lstsq(gradients, self.verifier.gradients(V), rcond=1e-12)[0])
+                verdict, verifications = self.verifier.failures(V, most_work), verifications - 1
+                if verdict is not None and not len(verdict):
+                    return True
+                seeds = np.array([point.x for point in self.found.points]) if verdict is None else verdict
+                failed = np.vstack([seeds, self._around(seeds, 1 + 1000 // len(seeds))])
+            failed = failed[self._is_apart(failed)]
+            self.samples, rows = np.vstack([self.samples, failed]), np.vstack([rows, self._rows(basis, free, failed)])
         return False

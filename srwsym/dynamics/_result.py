@@ -36,12 +36,14 @@ class LongRun(Displayable):
         name = _NAMES[self.dynamics]
         if self.converges is None:
             return f"Whether {name.lower()} converges from every start is UNDECIDED"
-        return f"{name} is proved {'to' if self.converges else 'NOT to'} converge from every start"
+        return f"{name} is proved " + (
+            "to converge from every start" if self.converges else "NOT to converge from some starts"
+        )
 
     @property
     def summary(self) -> str:
         """In one line."""
-        unproved = [f"evidence of {cycle.describe()}" for cycle in self.cycles if not cycle.proved]
+        unproved = [f"there is evidence of {cycle.describe()}" for cycle in self.cycles if not cycle.proved]
         detail = self.reason if self.converges is not None else next(iter(unproved), self.evidence or self.reason)
         return f"{self.verdict}: {detail}."
 
@@ -56,7 +58,11 @@ class LongRun(Displayable):
 
     def _document(self) -> Document:
         document: Document = [Verdict(self.verdict, bool(self.converges)), f"Why: {self.reason}."]
-        document += [f"{'Proved' if c.proved else 'Numerical evidence'}: {c.describe()}." for c in self.cycles]
+        document += [
+            f"{'Proved' if c.proved else 'Numerical evidence'}: {c.describe()}."
+            for c in self.cycles
+            if c.describe() not in self.reason
+        ]
         document += [f"Numerical evidence: {self.evidence}."] * bool(self.evidence)
         if not self.converges and (np.ptp(self.region, axis=1) < 1).any():
             names, outward = self.fixed_points.tensor.names, np.floor(self.region * [1e4, -1e4]) / [1e4, -1e4]

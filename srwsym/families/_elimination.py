@@ -124,16 +124,17 @@ class Elimination:
                 self._found[name].causes.append("branch")
 
     def _eliminant(self, component: Component, base: int) -> Any:
-        form = sum(base**k * share for k, share in enumerate(component.system.x))
+        form: Any = sum(base**k * share for k, share in enumerate(component.system.x))
         return component.solutions.characteristic(form)
 
     def _meeting(self, a: Component, b: Component) -> Any:
         """Not zero, and vanishes where a point of one meets another point of the other, on the same face."""
-        base, found = 1, a.system.ring.constant(0)
-        while not found:
-            first = self._eliminant(a, base := base + 1)
-            found = first.resultant(first.derivative("w") if a is b else self._eliminant(b, base), "w")
-        return found
+        for base in itertools.count(2):
+            first = self._eliminant(a, base)
+            second = first.derivative("w") if a is b else self._eliminant(b, base)
+            if first.gcd(second).degrees()[-1] == 0:
+                break
+        return first.resultant(second, "w")
 
     def _meet(self, a: Component, b: Component, polynomial: Any) -> bool:
         small = a.solutions.count * b.solutions.count <= 32  # this only names the kind

@@ -12,6 +12,7 @@ __getattr__, _, _ = lazy_loader.attach_stub(__name__, __file__)
 __all__ = [
     "bifurcation_diagram",
     "eigenvalues",
+    "fates",
     "heat_map",
     "occupation",
     "phase_diagram",

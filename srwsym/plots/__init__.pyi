@@ -1,3 +1,4 @@
+from ._fates import fates
 from ._figures import overview, phases, picture_format, rendered, single
 from ._histories import bifurcation_diagram, occupation, residuals
 from ._phases import phase_diagram
@@ -7,6 +8,7 @@ from ._portraits import phase_line, simplex
 __all__ = [
     "bifurcation_diagram",
     "eigenvalues",
+    "fates",
     "heat_map",
     "occupation",
     "overview",

@@ -1,15 +1,19 @@
 """Whole figures for files and reports. They bypass pyplot, so no window or global state is involved."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from srwsym._base import InputError, PathLike
+from srwsym.dynamics import LongRun
 from srwsym.enumeration import FixedPoints
 from srwsym.families import Regions
+from srwsym.plots._fates import fates
 from srwsym.plots._phases import phase_diagram
 from srwsym.plots._points import eigenvalues, heat_map
 from srwsym.plots._portraits import phase_line, simplex
@@ -30,21 +34,24 @@ def single(draw: Callable[[Axes], object], width: float = 7.5) -> Figure:
     return figure
 
 
-def overview(found: FixedPoints) -> Figure:
+def overview(found: FixedPoints, runs: Iterable[LongRun] = ()) -> Figure:
+    """Rows of pictures. A run is drawn if it has basins to show, or a cycle."""
     P = found.tensor
+    shown = [partial(fates, run) for run in runs if P.n_states == 3 or (run.cycles and P.n_states > 2)]
+    rows: list[tuple[float, list[Callable[..., object]]]] = [(4.5, [*shown])] * bool(shown)
     if P.n_states == 2 and P.has_property_b:
-        return single(lambda ax: phase_line(P, ax).set_title(found.verdict, fontsize=11))
-    if P.n_states == 3:
-        return single(lambda ax: simplex(found, ax))
-    if not found.points:
-        return single(lambda ax: heat_map(found, ax))
-    height = min(6.0, 2.2 + 0.25 * len(found.points))
-    figure = Figure(figsize=(10, height + 3.2), layout="constrained")
-    grid = figure.add_gridspec(2, 1, height_ratios=(height, 3.2))
-    above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    heat_map(found, above.add_subplot())
-    for ax, dynamics in zip(below.subplots(1, 2), ("flow", "power")):
-        eigenvalues(found, dynamics, ax)
+        rows = [(4.5, [lambda ax: phase_line(P, ax).set_title(found.verdict, fontsize=11)])]
+    elif P.n_states == 3:
+        rows.insert(0, (4.5, [partial(simplex, found)]))
+    else:
+        if not (shown and len(found.points) == 1 and np.ptp(found.points[0].x) < 1e-9):  # it would have one colour
+            rows.append((min(6.0, 2.2 + 0.25 * len(found.points)), [partial(heat_map, found)]))
+        rows += [(3.2, [partial(eigenvalues, found, dynamics) for dynamics in ("flow", "power")])] * bool(found.points)
+    heights = [height for height, _ in rows]
+    figure = Figure(figsize=(11 if len(rows) > 1 else 7.5, sum(heights)), layout="constrained")
+    for part, (_, pictures) in zip(figure.subfigures(len(rows), squeeze=False, height_ratios=heights).flat, rows):
+        for ax, picture in zip(part.subplots(1, len(pictures), squeeze=False).flat, pictures):
+            picture(ax=ax)
     return figure
 
 

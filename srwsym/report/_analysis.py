@@ -8,6 +8,7 @@ import numpy as np
 from srwsym._base import counted, long_integers, spell_vector
 from srwsym.closed_form import TwoState
 from srwsym.display import Displayable, Document, Formula, Heading, Picture, Table, Verdict, joined, to_latex, to_page
+from srwsym.dynamics import LongRun
 from srwsym.enumeration import FixedPoint, FixedPoints, Region, UniquenessTest
 from srwsym.numerics import PeriodicOrbit
 from srwsym.report._cross_checks import CrossCheck
@@ -39,6 +40,8 @@ class Analysis(Displayable):
     observed: "Observed | None" = None
     """For a fitted tensor: its data, and the warnings that they give."""
     bootstrap: "Bootstrap | None" = None
+    long_run: dict[str, LongRun] = field(default_factory=dict)
+    """For `flow` and `power`, from a brief try."""
 
     @property
     def complete(self) -> bool:
@@ -86,6 +89,7 @@ class Analysis(Displayable):
             "contradicted": self.contradicted,
             "warning": self.warning,
             "periodic_orbit": self.periodic_orbit and self.periodic_orbit.to_dict(),
+            "long_run": {dynamics: run.to_dict() for dynamics, run in self.long_run.items()},
             "two_state": self.two_state and self.two_state.to_dict(),
             "observed": self.observed and self.observed.to_dict(),
             "bootstrap": self.bootstrap and self.bootstrap.to_dict(),
@@ -95,6 +99,7 @@ class Analysis(Displayable):
     def _findings(self, digits: int) -> Document:
         verdict, *rest = self.fixed_points._document(digits)
         alerts: Document = [Verdict(CONTRADICTED, False)] * self.contradicted
+        alerts += [Formula([run.summary]) for run in self.long_run.values()]
         if self.warning:
             alerts.append(Verdict(self.warning, False))
         alerts += [Verdict(warning, False) for warning in (self.observed.warnings if self.observed else ())]
@@ -182,7 +187,9 @@ class Analysis(Displayable):
         """One self-contained page, with pictures, that opens offline."""
         from srwsym.plots import overview, rendered
 
-        picture = Picture(rendered(overview(self.fixed_points), "png"), self.fixed_points.verdict)
+        picture = Picture(
+            rendered(overview(self.fixed_points, self.long_run.values()), "png"), self.fixed_points.verdict
+        )
         return to_page(self._document(digits, (picture,)), title)
 
     def __repr__(self) -> str:

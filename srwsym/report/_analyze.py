@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError, OutOfReach, PathLike, Progress, no_progress
+from srwsym._base import Deadline, InputError, PathLike, Progress, no_progress
 from srwsym.closed_form import TwoState
+from srwsym.dynamics import BRIEF, Inquiry
 from srwsym.enumeration import DEFAULT_TIME_LIMIT, fixed_points, uniqueness_tests
-from srwsym.numerics import find_periodic_orbit
 from srwsym.report._analysis import Analysis
 from srwsym.report._cross_checks import SKIPPED, CrossCheck, Witness
 from srwsym.report._two_state_check import check_two_state
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from srwsym.learning import Fit
 
 _HOLD_OUT_SECONDS = 1.0
+_LONG_RUN_SECONDS = 15.0  # for each dynamics, and used only where starts fail to settle
 _MAX_CHAIN_HISTORIES = 1600
 _CLOSED_FORM_BITS = 6000
 _MAX_FACES = 500
@@ -76,6 +77,7 @@ def analyze(
                 analysis.observed = Observed(fit, found, fit.data.shares, errors)
             _gather_evidence(analysis, Witness(found, generator, deadline), progress)
             _describe_structure(analysis, deadline)
+            _look_ahead(analysis, generator, deadline)
         except KeyboardInterrupt:
             analysis.interrupted = True
     return analysis
@@ -96,10 +98,20 @@ def _gather_evidence(analysis: Analysis, witness: Witness, progress: Progress) -
     for index, point in enumerate(analysis.points):
         if not point.flow.defined:
             analysis.nearby[index] = witness.nearby_trajectories(point.x)
-    if analysis.warning and P.n_states > 2:
-        start = witness.generator.dirichlet(np.ones(P.n_states))
-        with contextlib.suppress(InputError, OutOfReach):  # a chain that floats cannot resolve, or no time
-            analysis.periodic_orbit = find_periodic_orbit(witness.F, start, witness.deadline.at_most(20.0))
+
+
+def _look_ahead(analysis: Analysis, generator: np.random.Generator, deadline: Deadline) -> None:
+    found = analysis.fixed_points
+    for dynamics in ("flow", "power"):
+        inquiry = Inquiry(
+            found, dynamics, BRIEF, generator, deadline.at_most(min(_LONG_RUN_SECONDS, deadline.remaining / 8))
+        )
+        analysis.long_run[dynamics] = run = inquiry.decide()
+        if dynamics == "flow":
+            if analysis.warning and not (run.converges or run.evidence):  # too large for following many starts
+                inquiry.deadline = deadline
+                inquiry.find_orbit(generator.dirichlet(np.ones(found.tensor.n_states)))
+            analysis.periodic_orbit = inquiry.orbit
 
 
 def _describe_structure(analysis: Analysis, deadline: Deadline) -> None:

@@ -1,0 +1,71 @@
+"""Where starts end up: basins and cycles for three states, and a projection for any other number."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.tri import Triangulation
+
+from srwsym._base import Deadline
+from srwsym.dynamics import LongRun, destinations
+from srwsym.numerics import FloatMap, follow, spread_starts, stepped
+from srwsym.plots._portraits import CORNERS, triangle
+from srwsym.plots._style import GREY, SERIES, axes_or_new, class_name, finish, line, marker
+
+_GRID = 70
+_STEPS = 600
+_SECONDS = 4.0
+_HATCHES = ("", "//", "..", "\\\\", "xx")
+
+
+def fates(run: LongRun, ax: Axes | None = None) -> Axes:
+    """The basins are sampled, and left white where a start did not reach a fixed point."""
+    ax, P = axes_or_new(ax, (7.0, 4.8)), run.fixed_points.tensor
+    moves = run.dynamics == "power" or P.has_property_b
+    if P.n_states == 3:
+        plane = CORNERS
+        triangle(ax, P.names)
+        if moves:
+            _basins(run, FloatMap(P), ax)
+    else:
+        path = _one_path(run, FloatMap(P)) if moves else np.eye(P.n_states)
+        shown = np.vstack([cycle.points for cycle in run.cycles] or [path])
+        plane = np.linalg.svd(np.vstack([shown - shown.mean(axis=0), 1e-6 * (path - path[-1])]), full_matrices=False)[
+            2
+        ][:2].T
+        if moves:
+            ax.plot(*(path @ plane).T, color=GREY, linewidth=0.6, label="from one start")
+    for cycle in run.cycles:
+        name = f"{cycle.verdict} cycle" if cycle.proved else "cycle, as evidence"
+        dots: dict[str, Any] = {"marker": "D", "markersize": 5} if run.dynamics == "power" else {}
+        ax.plot(*(np.vstack([cycle.points, cycle.x]) @ plane).T, **line(cycle.verdict), **dots, zorder=4, label=name)
+    for point in run.fixed_points.points:
+        stability = getattr(point, run.dynamics)
+        ax.plot(*point.x @ plane, **marker(stability.verdict), label=class_name(stability))
+    return finish(ax, run.verdict, "first principal direction", "second principal direction")
+
+
+def _one_path(run: LongRun, F: FloatMap) -> np.ndarray:
+    path, deadline = [spread_starts(F.states, 3, np.random.default_rng(0))[:1]], Deadline.after(_SECONDS)
+    while len(path) < (_STEPS if run.dynamics == "flow" else 60) and not deadline.passed:
+        path.append(stepped(F, path[-1], run.dynamics))
+    return np.vstack(path)
+
+
+def _basins(run: LongRun, F: FloatMap, ax: Axes) -> None:
+    grid = np.array([(_GRID - a - b, a, b) for a in range(_GRID + 1) for b in range(_GRID + 1 - a)]) / _GRID
+    found, mesh = run.fixed_points, Triangulation(*(grid @ CORNERS).T)
+    if run.converges and len(found.points) == 1 and found.complete and not found.continua:
+        reached = np.zeros(len(grid), dtype=int)
+    else:  # the nudge keeps starts off the lines of symmetry
+        starts = 0.999 * grid + np.array([2e-4, 3e-4, 5e-4])
+        reached = destinations(found, follow(F, starts, run.dynamics, _STEPS, Deadline.after(_SECONDS))[0])
+    for index, colour, hatch in zip(
+        sorted(set(reached) - {-1}), itertools.cycle(SERIES[::2]), itertools.cycle(_HATCHES)
+    ):
+        ax.tricontourf(
+            mesh, (reached == index).astype(float), [0.5, 1.5], colors=[to_rgba(colour, 0.25)], hatches=[hatch]
+        )
+        ax.fill([], [], facecolor=to_rgba(colour, 0.25), hatch=hatch, label=f"basin of point {index + 1}")
