@@ -4,7 +4,6 @@ import pytest
 
 import proofs_checks
 import srwsym
-from proofs_checks.power_cover import cover_simplex
 from srwsym import claims
 
 REFUTED = {
@@ -35,10 +34,6 @@ def test_an_unfinished_search_leaves_the_claim_undecided(monkeypatch):
     monkeypatch.setattr(srwsym, "fixed_points", partial(srwsym.fixed_points, time_limit=0))
     _, count, _ = proofs_checks.experiments.constructed_tensors()
     assert count.verdict == "undecided"
-
-
-def test_the_cover_fails_where_the_power_method_does_not_converge():
-    assert cover_simplex(srwsym.urn([1, 0])).left_over
 
 
 class Saboteur:

@@ -67,10 +67,12 @@ class Verifier:
 
     def failures(self, V: Any, most_work: float) -> np.ndarray | None:
         """Points at which V is not seen to fall, or None if it cannot be told. No points is the proof."""
+        if not V:
+            return None
         W, size = self._fall(V), float(np.abs(bernstein_coefficients(V)).max())
         tilt = 2 * np.abs(self.gradients(V)).max() + size * 2.0**-140
         bowls = [self._bowl(W, point, tilt) for point in self.points]
-        if not W or None in bowls:
+        if None in bowls:
             return None
 
         def is_exempt(corners: np.ndarray) -> np.ndarray:

@@ -143,7 +143,7 @@ def as_cycle(F: FloatMap, orbit: PeriodicOrbit, deadline: Deadline) -> Cycle:
         fine = path(np.linspace(0, orbit.period, 2 * arcs + 1))
         slowness = 1 / FloatPolynomials([speed], range(n + 1))(Affine.coordinates(fine, fine))[0].terms[0]
         steps = (slowness[:-1:2] + 4 * slowness[1::2] + slowness[2::2]) * orbit.period / (6 * arcs)
-        loop, excess = _Loop(field[:-1], fine[:-1, :-1:2], steps), 1.0
+        loop, excess = _Loop(field[:-1], fine[:-1, :-1:2], steps), math.inf
         with contextlib.suppress(OutOfReach, np.linalg.LinAlgError), np.errstate(all="ignore"):
             excess = loop.remainders.max() / _REMAINDER
             for radius in _RADII if excess < 10 or (arcs == most and excess < 1e5) else ():
@@ -151,6 +151,6 @@ def as_cycle(F: FloatMap, orbit: PeriodicOrbit, deadline: Deadline) -> Cycle:
                 if loop.closes(radius):
                     error = 2.001 * (n * radius + float(np.abs(loop.nodes[:, 0] - points[0, :-1]).sum())) + 1e-9
                     return Cycle(orbit.period, points, True, loop.verdict(radius, deadline), error)
-        if arcs == most or deadline.passed:
+        if arcs == most or excess < 10 or deadline.passed:
             return evidence
         arcs = min(most, int(arcs * max(1.5, min(4.0, excess ** (1 / (_ORDER + 2))))))

@@ -169,7 +169,7 @@ class Elimination:
             return [norm]
         # Some pair always has the sum 0, so take the product of the other sums. It is noted as a multiple factor.
         *_, v, w = solutions.ring.gens()
-        p, mirrored = (sum(c * root**k for k, c in enumerate(coefficients)) for root in (w, v - w))
+        p, mirrored = (sum((c * root**k for k, c in enumerate(coefficients)), 0 * w) for root in (w, v - w))
         check_polynomial_size(p**2)
         sums = p.resultant(mirrored, "w")
         while solutions.vanishes(sums % v):

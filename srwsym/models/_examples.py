@@ -15,12 +15,13 @@ def _typed(*rows: str) -> Callable[[], TransitionTensor]:
     return partial(TransitionTensor, [row.replace("|", " ").split() for row in rows])
 
 
-def _cyclic_five() -> TransitionTensor:
-    shift = (0, 1, 4, 4, 0)
-    array = np.zeros((5, 5, 5), dtype=int)
-    for j, k in itertools.product(range(5), repeat=2):
-        array[(j + shift[(k - j) % 5]) % 5, j, k] = 1
-    return TransitionTensor(array)
+def _cyclic(states: int, moves: dict[tuple[int, ...], tuple[int, ...]]) -> TransitionTensor:
+    """On a circle. By how far ahead the drawn states lie, the walker makes one of these moves, or else stays."""
+    array = np.zeros((states,) * (2 + len(next(iter(moves)))), dtype=int)
+    for last, *drawn in itertools.product(range(states), repeat=array.ndim - 1):
+        for move in moves.get(tuple((state - last) % states for state in drawn), (0,)):
+            array[((last + move) % states, last, *drawn)] = 1
+    return TransitionTensor(array, normalize=True)
 
 
 def _majority_four() -> TransitionTensor:
@@ -81,8 +82,10 @@ _EXAMPLES: dict[str, tuple[str, Callable[[], TransitionTensor]]] = {
     ),
     "cyclic-five": (
         "at α = 0.95 the power method converges and the flow circles",
-        _cyclic_five,
+        partial(_cyclic, 5, {(1,): (1,), (2,): (4,), (3,): (4,)}),
     ),
+    "cyclic-four": ("the same with four states", partial(_cyclic, 4, {(2,): (1,), (3,): (0, 3)})),
+    "cyclic-three": ("the same with three states, at order 4", partial(_cyclic, 3, {(1, 1): (1, 2), (2, 1): (2,)})),
     "touchpoint-urn": (
         "a three-draw urn with a semistable point",
         partial(urn, ["1/16", "11/48", "13/16", "13/16"]),
