@@ -5,11 +5,11 @@ from .closed_form import TwoState
 from .dynamics import LongRun, long_run, periodic_points
 from .enumeration import FixedPoint, FixedPoints, fixed_points, fixed_points_batch
 from .families import Bifurcations, Regions, bifurcations, regions
-from .formats import Trajectories, load, load_trajectories, save
+from .formats import Trajectories, load, load_trajectories, network_tensor, save
 from .learning import Fit, bootstrap, fit
 from .models import example, examples, from_polynomials, mendelian, random_tensor, symbolic_tensor, urn
 from .numerics import Simulation, Solution, flow, next_state_law, occupation_law, simulate, solve
-from .ranking import multilinear_pagerank
+from .ranking import multilinear_pagerank, partition
 from .report import Analysis, analyze
 from .tensor import TransitionTensor, chain_distributions
 
@@ -48,8 +48,10 @@ __all__ = [
     "long_run",
     "mendelian",
     "multilinear_pagerank",
+    "network_tensor",
     "next_state_law",
     "occupation_law",
+    "partition",
     "periodic_points",
     "plots",
     "polynomial_system",

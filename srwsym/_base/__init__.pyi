@@ -21,6 +21,8 @@ from ._limits import (
     MAX_NESTING,
     MAX_ORDER,
     MAX_OUTPUT_DIGITS,
+    MAX_SPARSE_ENTRIES,
+    MAX_SPARSE_STATES,
     MAX_TERMS,
 )
 from ._runtime import NO_DEADLINE, Deadline, Progress, no_progress, worker_count
@@ -37,6 +39,8 @@ __all__ = [
     "MAX_NESTING",
     "MAX_ORDER",
     "MAX_OUTPUT_DIGITS",
+    "MAX_SPARSE_ENTRIES",
+    "MAX_SPARSE_STATES",
     "MAX_TERMS",
     "NO_DEADLINE",
     "ONE_BLAS_THREAD",

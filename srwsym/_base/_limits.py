@@ -1,6 +1,8 @@
 """Input limits. Each is checked before memory is taken; docs/formats.md lists them."""
 
 MAX_ENTRIES = 30_000_000
+MAX_SPARSE_ENTRIES = 60_000_000
+MAX_SPARSE_STATES = 20_000_000
 MAX_ORDER = 20
 MAX_DIGITS = 1_000
 MAX_DECIMAL_EXPONENT = 1_000

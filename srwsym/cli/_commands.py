@@ -3,7 +3,7 @@
 import click
 
 from srwsym import __version__
-from srwsym.cli import _data, _dynamics, _families, _learning, _search, _verify
+from srwsym.cli import _data, _dynamics, _families, _learning, _networks, _search, _verify
 from srwsym.cli._program import Program
 
 
@@ -20,6 +20,8 @@ from srwsym.cli._program import Program
         _dynamics.bifurcations,
         _dynamics.solve,
         _dynamics.simulate,
+        _networks.rank,
+        _networks.partition,
         _learning.fit,
         _data.convert,
         _data.examples,

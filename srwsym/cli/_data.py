@@ -18,12 +18,12 @@ _FORMATS = (
 @click.argument("target", callback=option.writable)
 @click.option("--format", metavar="NAME", help=f"{_FORMATS}.  [default: from TARGET's name]")
 @option.surfer
-@option.tensor_file
+@option.network_or_tensor_file
 def convert(source: str, target: str, format: str | None, **file: Any) -> None:
-    """Write a tensor in another format. A TARGET of - prints it."""
+    """Write a tensor, or a network's tensor, in another format. A TARGET of - prints it."""
     from srwsym.formats import encode, format_for
 
-    P = option.read_tensor(source, **file)
+    P = option.read_network_or_tensor(source, **file)
     if target == "-":
         click.echo(encode(P, format_for(target, format or "txt")), nl=False)
     else:

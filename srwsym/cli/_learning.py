@@ -22,7 +22,9 @@ sequence_options = option.together(
     click.option("--time", metavar="COLUMN", help="What orders a long table; or none."),
     click.option("--weight", metavar="COLUMN", help="How often each sequence occurs; or last, or none."),
     click.option(
-        "--missing", type=click.Choice(["split", "state", "error"]), help="What a gap does.  [default: split]"
+        "--missing",
+        type=click.Choice(["split", "state", "error", *option.MISSING_RULES]),
+        help="What a gap does [default: split]; or for a tensor, where a history without entries goes.",
     ),
     click.option(
         "--dates", type=click.Choice(["day-first", "month-first", "year-first"]), help="How 01/02/03 is read."

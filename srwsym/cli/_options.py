@@ -79,6 +79,10 @@ text_file = together(
 )
 
 
+MISSING_RULES = ("uniform", "teleport", "chain")
+_MISSING_HELP = "Store it sparsely; a history without entries goes here."
+
+
 def _tensor_file(*more_layouts: str) -> Decorator:
     layouts = click.Choice(["columns", "rows", "coordinates", *more_layouts])
     histories = click.Choice(["oldest-first", "last-first"])
@@ -89,6 +93,7 @@ def _tensor_file(*more_layouts: str) -> Decorator:
         click.option("--normalize", is_flag=True, help="Rescale each column, as for counts."),
         click.option("--layout", type=layouts, help="One column or row per history, or one line per entry."),
         click.option("--history", type=histories, help="How a row's history is written."),
+        *[click.option("--missing", type=click.Choice(MISSING_RULES), help=_MISSING_HELP)] * (not more_layouts),
         click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
         text_file,
     )
@@ -96,6 +101,16 @@ def _tensor_file(*more_layouts: str) -> Decorator:
 
 tensor_file = _tensor_file()
 tensor_or_sequence_file = _tensor_file("lines", "long", "wide")
+network_or_tensor_file = together(
+    click.option(
+        "--motif",
+        type=click.Choice(["triangle", "cycle", "hyperedge"]),
+        help="SOURCE is a network.  [default for a list of edges: triangle]",
+    ),
+    click.option("--walk", metavar="β", help="Follow an edge with this probability.  [default: 0]"),
+    click.option("--header/--no-header", default=None, help="Whether a network's first line names its columns."),
+    tensor_file,
+)
 surfer = together(alpha, teleport)
 search = together(
     click.option("--digits", type=click.IntRange(1, MAX_OUTPUT_DIGITS), help="Significant digits.  [default: 6]"),
@@ -154,3 +169,24 @@ def read_tensor(
     except InputError as error:
         raise InputError(f"with --set {' '.join(values)}: {error}") from None
     return teleported(P, alpha, teleport)
+
+
+def read_network_or_tensor(
+    source: str, motif: str | None, walk: str | None, header: bool | None, **file: Any
+) -> "TransitionTensor":
+    from srwsym.formats import looks_like_network, network_tensor
+
+    for_tensors = [name for name, value in file.items() if value and name not in ("encoding", "alpha", "teleport")]
+    if not (motif or walk or header is not None or (not for_tensors and looks_like_network(source))):
+        try:
+            return read_tensor(source, **file)
+        except InputError as error:
+            raise InputError(
+                f"{error}{'. If it is a network, pass --motif' * (not for_tensors and os.path.isfile(source))}"
+            ) from None
+    if for_tensors:
+        raise InputError(f"--{for_tensors[0].replace('values', 'set')} is for a tensor's file, not for a network")
+    P = network_tensor(
+        source, motif or "triangle", number(walk or "0", "--walk"), header=header, encoding=file["encoding"]
+    )
+    return teleported(P, file.get("alpha"), file.get("teleport"))

@@ -91,8 +91,10 @@ def analyze(
     if data:
         analysis = _analyze_data(data, seed, search, rest)
     else:
+        missing = rest["missing"] if rest["missing"] in option.MISSING_RULES else None
+        rest["missing"] = None if missing else rest["missing"]
         _refuse(rest, READING + FITTING, "for sequences; give the file as --data FILE")
-        P = option.read_tensor(str(source), **rest)
+        P = option.read_tensor(str(source), missing=missing, **rest)
         if P.free_symbols and (digits or save or certificate):
             raise InputError("--digits, --save and --certificate need numbers; give the symbols values with --set")
         analysis = _run(srwsym.analyze, P, rng=seed, **search)

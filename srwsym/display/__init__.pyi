@@ -1,10 +1,11 @@
-from ._blocks import Document, Formula, Heading, Picture, Table, Verdict, joined
+from ._blocks import MAX_ROWS, Document, Formula, Heading, Picture, Table, Verdict, joined
 from ._displayable import Displayable
 from ._html import to_page
 from ._latex import to_latex
 from ._text import expression_text, to_text
 
 __all__ = [
+    "MAX_ROWS",
     "Displayable",
     "Document",
     "Formula",

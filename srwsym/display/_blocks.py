@@ -7,6 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+MAX_ROWS = 20
+"""Of a table of states, for a tensor too large to write out."""
+
 
 @dataclass(frozen=True)
 class Verdict:

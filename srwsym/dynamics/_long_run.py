@@ -22,7 +22,7 @@ from srwsym.enumeration import DEFAULT_TIME_LIMIT, FixedPoints, contraction_test
 from srwsym.numerics import FloatMap, PeriodicOrbit, find_periodic_orbit, follow, spread_starts, stepped
 from srwsym.stability import Linearisation, chain_class
 from srwsym.subdivision import FloatSystem
-from srwsym.tensor import TransitionTensor, entries_of, require_tensor
+from srwsym.tensor import TransitionTensor, entries_of, require_small
 
 _LONGEST_PERIOD = 64
 
@@ -55,7 +55,7 @@ def long_run(
     progress: Progress = no_progress,
 ) -> LongRun:
     """Prove that `flow` or `power` converges from every start, or that it does not. `rng` seeds only the evidence."""
-    require_tensor(P)
+    require_small(P)
     one_of(dynamics, "dynamics", ("flow", "power"))
     deadline, generator = Deadline.after(time_limit), np.random.default_rng(rng)
     found = fixed_points(P, time_limit=deadline.remaining / 3, progress=progress)

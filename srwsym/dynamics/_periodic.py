@@ -32,7 +32,7 @@ from srwsym.subdivision import (
     meets_simplex,
     with_last_share,
 )
-from srwsym.tensor import TransitionTensor, entries_of, require_tensor
+from srwsym.tensor import TransitionTensor, entries_of, require_small
 
 _MAX_WRITTEN_ENTRIES = 20_000
 _MAX_DEGREE = 2**16
@@ -85,7 +85,7 @@ class Cycles(Displayable):
 
 def periodic_points(P: TransitionTensor, period: int, *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> Cycles:
     """Find and classify every cycle of the power method whose least period is `period`."""
-    require_tensor(P)
+    require_small(P)
     entries_of(P)  # refuses symbols, with the cure
     period, deadline = whole_number(period, "the period", 1, 1000), Deadline.after(time_limit)
     if (degree := (P.order - 1) ** period) > _MAX_DEGREE:

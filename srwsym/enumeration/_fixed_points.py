@@ -32,7 +32,9 @@ from srwsym.tensor import (
     TransitionTensor,
     entries_of,
     fixed_vertices,
+    large_entries,
     possible_supports,
+    require_small,
     require_tensor,
     stationary_vector,
 )
@@ -64,6 +66,11 @@ def fixed_points(
     one_of(engine, "engine", ENGINES)
     deadline = Deadline.after(time_limit)
     entries_of(P)  # refuses symbols, with the cure
+    if (large := large_entries(P)) and engine == "auto" and resume is None:
+        from srwsym.enumeration._large import large_fixed_points
+
+        return large_fixed_points(P, large, deadline)
+    require_small(P)
     start = whole_box(P.n_states)[None] if resume is None else load_boxes(resume, P)
     threads = worker_count(workers)
 

@@ -33,6 +33,8 @@ def ranges_left(regions: list[Region]) -> list[list[float]]:
 
 def share_left(regions: list[Region]) -> float:
     """An estimate of their share of the simplex's volume, from a fixed sample."""
+    if any(not any(region.lower) and min(region.upper) == 1 for region in regions):
+        return 1.0
     outside = np.random.default_rng(0).dirichlet(np.ones(len(regions[0].lower)), SAMPLES)
     for region in regions:
         outside = outside[((outside < region.lower) | (outside > region.upper)).any(axis=1)]

@@ -21,6 +21,7 @@ _PROOFS = {
     "faces": "the zero pattern confines fixed points to faces of the simplex, and each face was settled",
     "exact": "the polynomial system was solved exactly",
     "chain": "a first-order chain with one recurrent class has one stationary vector",
+    "sparse": "every fixed point lies above one vector, and there the slopes leave room for only one",
 }
 
 
@@ -35,7 +36,7 @@ class FixedPoints(Displayable):
     continua: list["Continuum"]
     unresolved: list[Region]
     engine: str
-    """What the answer rests on: `subdivision`, `exact`, `faces` (one at a time), or `chain` (first order)."""
+    """What the answer rests on: `subdivision`, `exact`, `faces` (one at a time), `chain` (first order) or `sparse`."""
     discarded: list[Discarded] | None = None
     """With `engine="exact"` and finitely many complex solutions: all the others."""
     rounds: int = 0
@@ -123,7 +124,7 @@ class FixedPoints(Displayable):
             *document,
             *_summary.points(self.tensor, self.points, digits),
             *_summary.continua(self.continua),
-            *_summary.unresolved(self.tensor, self.points, self.unresolved),
+            *_summary.unresolved(self.tensor, self.points, self.unresolved if self.engine != "sparse" else []),
             *_summary.discarded(self.tensor, self.discarded or []),
         ]
 

@@ -2,12 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from srwsym._base import long_integers, spell_vector
-from srwsym.display import Document, Formula, Heading, Table, joined
+from srwsym.display import MAX_ROWS, Document, Formula, Heading, Table, joined
 from srwsym.enumeration._point import FixedPoint
 from srwsym.enumeration._regions import SAMPLES, Discarded, Region, ranges_left, share_left
 from srwsym.stability import Stability
-from srwsym.tensor import TransitionTensor
+from srwsym.tensor import TransitionTensor, large_entries
 
 if TYPE_CHECKING:
     from srwsym.enumeration._continuum import Continuum
@@ -53,6 +55,16 @@ def _points_table(P: TransitionTensor, found: list[FixedPoint], digits: int) -> 
         return Table(header, rows)
     first, *others = zip(header, *rows)
     return Table(first, [*others[-4:], *others[:-4]])
+
+
+def _largest_shares(P: TransitionTensor, point: FixedPoint, digits: int) -> Document:
+    rows = [[P.names[s], f"{point.x[s]:.{min(digits, 15)}g}"] for s in np.argsort(-point.x, kind="stable")[:MAX_ROWS]]
+    error = np.ptp(point.enclosure, axis=1).max()
+    return [
+        f"Its class is {point.flow.verdict} for the flow and the power method: {point.flow.reason}.",
+        f"These are its largest shares, each within {1.05 * error:.1e} before rounding. The JSON form has them all.",
+        Table(["state", "share"], rows),
+    ]
 
 
 def _notes(number: int, point: FixedPoint) -> Document:
@@ -106,6 +118,8 @@ def _continuum(number: int, continuum: "Continuum") -> Document:
 
 def points(P: TransitionTensor, found: list[FixedPoint], digits: int) -> Document:
     """One table, then what the table cannot hold."""
+    if found and large_entries(P):
+        return _largest_shares(P, found[0], digits)
     document: Document = [_points_table(P, found, digits)] if found else []
     if any(p.flow.unstable_directions or p.power.unstable_directions for p in found):
         document.append("In brackets: the number of unstable directions.")

@@ -16,7 +16,7 @@ from srwsym.families._line import Change, Line, enclosed, proved_line
 from srwsym.families._survey import Survey, distinct_places, outward
 from srwsym.families._sweep import MAX_SWEPT_STATES
 from srwsym.families._tracing import Curve
-from srwsym.tensor import TransitionTensor, require_tensor
+from srwsym.tensor import TransitionTensor, require_small
 
 _MAX_PROVED_ENTRIES = 20_000
 _NEAR = 1e-6  # of the range; a traced event this close to a proved one is the same
@@ -32,7 +32,7 @@ def bifurcations(
     progress: Progress = no_progress,
 ) -> Bifurcations:
     """The branches of `P.teleport(α, v)` for α in `span`; or, if P has one symbol, over that symbol."""
-    require_tensor(P)
+    require_small(P)
     family, deadline = Family(P, v, span), Deadline.after(time_limit)
     survey, line = Survey(family, deadline), Line(gaps=[Change(family.low, family.high, "fold")])
     events: list[Event] = []

@@ -12,6 +12,7 @@ from srwsym._base import Deadline, InputError, Progress, counted, no_progress, w
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.enumeration import FixedPoints, fixed_points
 from srwsym.learning._fit import Fit, refitting
+from srwsym.learning._model import as_tensor
 from srwsym.tensor import TransitionTensor, leading_states
 
 _SEARCH_SECONDS = 10.0
@@ -124,7 +125,7 @@ def bootstrap(
             progress("resampling", done / samples)
             drawn = generator.multinomial(copies.sum(), copies / copies.sum())
             estimate = estimator.estimate(data._replace(weights=data.weights * drawn / copies), result.smoothing)
-            found = search(TransitionTensor(estimate.weights, normalize=True))
+            found = search(as_tensor(estimate.panels))
             if deadline.passed:
                 break
             outcomes[_outcome(found)] += 1

@@ -4,15 +4,17 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from threading import Event
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from srwsym._base import ONE_BLAS_THREAD, Deadline, Progress, no_progress
+from srwsym._base import MAX_ENTRIES, ONE_BLAS_THREAD, Deadline, Progress, no_progress
 from srwsym.formats import Packed
+from srwsym.learning._model import Lookup, lookup
 from srwsym.learning._moves import moves_out_of
 from srwsym.learning._panel import PanelFit, fit_panel
-from srwsym.learning._passes import count_pass, prediction_pass
+from srwsym.learning._passes import Triples, counts_of, prediction_pass
 
 _THREADED_VISITS = 100_000
 _HELD_OUT = 0.2
@@ -20,11 +22,29 @@ _SMOOTHINGS = (0.0, 0.1, 1.0, 10.0, 100.0, 1000.0)
 
 
 class Estimate(NamedTuple):
-    weights: np.ndarray
+    panels: list[PanelFit]
     log_likelihood: float
     gap: float
-    visited: np.ndarray
-    baselines: dict[str, np.ndarray]
+    baselines: dict[str, Any]
+
+
+class SparseShares:
+    """The second-order chain of many states. Index it by [next, last, second last], with numbers or arrays."""
+
+    ndim = 3
+
+    def __init__(self, triples: Triples, states: int) -> None:
+        (following, *history), self.shape = triples.places, (states,) * 3
+        self._counts = csr_array(
+            (triples.counts, (np.ravel_multi_index(history, self.shape[1:]), following)), (states**2, states)
+        )
+        self._totals = self._counts.sum(axis=1)
+
+    def __getitem__(self, places: tuple[Any, ...]) -> Any:
+        following, *history = np.broadcast_arrays(*places)
+        rows = np.ravel(np.ravel_multi_index(history, self.shape[1:]))
+        counts, totals = np.ravel(self._counts[rows, following.ravel()]), self._totals[rows]
+        return ((counts + (totals == 0)) / (totals + self.shape[0] * (totals == 0))).reshape(following.shape)[()]
 
 
 @dataclass(frozen=True)
@@ -36,12 +56,12 @@ class Estimator:
 
     def estimate(self, data: Packed, smoothing: float, progress: Progress = no_progress) -> Estimate:
         n, stop = self.states, Event()
-        pairs, triples = count_pass(data, n)
+        pairs, triples = counts_of(data, n)
         # Half the tolerance follows the data, since rounding does.
         tolerances = self.tolerance * (1 / n + pairs.sum(axis=0) / max(pairs.sum(), 1e-300)) / 2
 
         def solve(last: int) -> PanelFit:
-            moves = moves_out_of(data, last, n)
+            moves = moves_out_of(data, last, pairs[:, last] > 0)
             return fit_panel(
                 moves, pairs[:, last], smoothing, tolerances[last], lambda: stop.is_set() or self.deadline.passed
             )
@@ -55,24 +75,22 @@ class Estimator:
             finally:  # on Ctrl-C the threads must not finish the whole job first
                 stop.set()
                 pool.shutdown(cancel_futures=True)
-        counts = {"zeroth_order": data.visit_counts(n), "first_order": pairs, "second_order": triples}
-        return Estimate(
-            np.stack([panel.weights for panel in panels], axis=1),
-            math.fsum(panel.log_likelihood for panel in panels),
-            math.fsum(panel.gap for panel in panels),
-            np.array([panel.visited for panel in panels]),
-            {name: _shares(values) for name, values in counts.items()},
-        )
+        baselines: dict[str, Any] = {"zeroth_order": _shares(data.visit_counts(n)), "first_order": _shares(pairs)}
+        if n**3 <= MAX_ENTRIES:
+            (dense := np.zeros((n,) * 3))[triples.places] = triples.counts
+        baselines["second_order"] = _shares(dense) if n**3 <= MAX_ENTRIES else SparseShares(triples, n)
+        log_likelihood, gap = math.fsum(p.log_likelihood for p in panels), math.fsum(p.gap for p in panels)
+        return Estimate(panels, log_likelihood, gap, baselines)
 
     def best_smoothing(self, data: Packed, generator: np.random.Generator, progress: Progress) -> float:
         """The one that gives held-out data the greatest likelihood."""
         (train, test, first), scores = held_out(data, generator), {}
         for done, smoothing in enumerate(_SMOOTHINGS):
             progress("choosing the smoothing", done / len(_SMOOTHINGS))
-            array = _shares(self.estimate(train, smoothing).weights)
+            model = lookup(self.estimate(train, smoothing).panels)
             if self.deadline.passed:
                 break
-            scores[smoothing] = prediction_pass(test, array, array.sum(axis=2), first)[1]
+            scores[smoothing] = prediction_pass(test, model, first)[1]
         return max(scores, key=scores.__getitem__, default=0.0)
 
 
@@ -102,18 +120,17 @@ def held_out(data: Packed, generator: np.random.Generator) -> tuple[Packed, Pack
 
 
 def prediction_errors(
-    array: np.ndarray, baselines: dict[str, np.ndarray], data: Packed, first: int = 0
+    model: Lookup, baselines: dict[str, Any], data: Packed, first: int = 0
 ) -> dict[str, float] | None:
     """Each model's root mean square of 1 − p, from each third state and from move `first` on."""
-    early = data.positions < first - 1 if first > 1 else None
-    _, triples = count_pass(
-        data if early is None else data._replace(states=np.where(early, -1, data.states).astype(np.int32)), len(array)
+    late = (
+        data._replace(states=np.where(data.positions < first - 1, -1, data.states).astype(np.int32))
+        if first > 1
+        else data
     )
-    if not triples.any():
+    places, counts = counts_of(late, len(model.totals))[1]
+    if not len(counts):
         return None
-    places = np.nonzero(triples)
-    totals = {
-        name: float(triples[places] @ (1 - model[places[: model.ndim]]) ** 2) for name, model in baselines.items()
-    }
-    totals["spacey"] = prediction_pass(data, np.ascontiguousarray(array), array.sum(axis=2), first)[0]
-    return {name: math.sqrt(total / triples.sum()) for name, total in totals.items()}
+    totals = {name: float(counts @ (1 - shares[places[: shares.ndim]]) ** 2) for name, shares in baselines.items()}
+    totals["spacey"] = prediction_pass(data, model, first)[0]
+    return {name: math.sqrt(total / counts.sum()) for name, total in totals.items()}

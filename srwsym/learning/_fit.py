@@ -1,5 +1,6 @@
 """`fit`, and what it returns."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -7,14 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError, Progress, counted, no_progress, notify, shorten, worker_count
+from srwsym._base import (
+    MAX_ENTRIES,
+    Deadline,
+    InputError,
+    Progress,
+    counted,
+    no_progress,
+    notify,
+    shorten,
+    worker_count,
+)
 from srwsym.display import Displayable, Document, Heading, Table, Verdict
 from srwsym.formats import Packed, Trajectories, load_trajectories, packed
 from srwsym.learning._estimate import Estimator, held_out, prediction_errors
-from srwsym.tensor import TransitionTensor, check_size
+from srwsym.learning._model import Unvisited, as_tensor, lookup
+from srwsym.learning._panel import PanelFit
+from srwsym.tensor import TransitionTensor, require_small
 
 Data = Trajectories | Iterable[Sequence[Any]]
 _LOOSE_TOLERANCE = 1e-2  # for fits that are only compared
+_MOST_LISTED = 100_000  # all the histories of a dense tensor
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,9 +39,9 @@ class Fit(Displayable):
     """A proved bound on how far the log-likelihood, plus any smoothing term, is below the optimum."""
     converged: bool
     transitions: int
-    unvisited: list[tuple[str, str]]
+    unvisited: Sequence[tuple[str, str]]
     """Each (last, history) where the last state was never left after a visit to the history state."""
-    baselines: dict[str, np.ndarray]
+    baselines: dict[str, Any]
     """The Markov models' probabilities, indexed [next, last, second last] as far as they look back."""
     rmse: dict[str, float] | None
     """Errors on the test data if given, else on the training data; None without a third state to predict."""
@@ -36,10 +50,11 @@ class Fit(Displayable):
     smoothing: float = 0.0
     left_out: int = 0
     """Test transitions that were not scored, because they involve a state that training never saw."""
+    _panels: Sequence[PanelFit] = ()
 
     def score(self, data: Data) -> dict[str, float]:
         """Each model's root mean square of 1 − p(the state that came), from each third state on."""
-        errors = prediction_errors(self.tensor.to_numpy(), self.baselines, _for_scoring(data, self.tensor.names)[0])
+        errors = prediction_errors(lookup(self._panels), self.baselines, _for_scoring(data, self.tensor.names)[0])
         if errors is None:
             raise InputError("no test sequence has three known states in a row, so there is nothing to score")
         return errors
@@ -55,7 +70,8 @@ class Fit(Displayable):
             "left_out": self.left_out,
             "states": list(self.tensor.names),
             "transitions": self.transitions,
-            "unvisited": [list(history) for history in self.unvisited],
+            "unvisited": [list(history) for history in itertools.islice(self.unvisited, _MOST_LISTED)],
+            "unvisited_count": len(self.unvisited),
             "data": None if self.data is None else self.data.to_dict(),
         }
 
@@ -112,7 +128,10 @@ def fit(
         raise InputError(f"the smoothing must be a number from 0 to 1e9, or 'auto', not {shorten(smoothing)}")
     deadline, data = Deadline.after(time_limit), _as_trajectories(data)
     n, labels, train = len(data.labels), data.labels, packed(data, data.labels)
-    check_size(n, 3)
+    if n * n > MAX_ENTRIES:
+        raise InputError(
+            f"{n:,} states is over the limit of {math.isqrt(MAX_ENTRIES):,} for fitting; merge rare states"
+        )
     if n < 2 or np.diff(train.bounds).max() < 2:
         raise InputError("fitting needs at least two different states, and a sequence of at least two states")
     scored, left_out = (train, 0) if test is None else _for_scoring(test, labels)
@@ -121,20 +140,21 @@ def fit(
         trials = replace(estimator, tolerance=_LOOSE_TOLERANCE, deadline=deadline.at_most(0.7 * deadline.remaining))
         smoothing = trials.best_smoothing(train, np.random.default_rng(rng), progress)
     found = estimator.estimate(train, smoothing, progress)
-    tensor = TransitionTensor(found.weights, labels, normalize=True)
+    unvisited = Unvisited(found.panels, labels)
     return Fit(
-        tensor,
+        as_tensor(found.panels, labels),
         found.log_likelihood,
         found.gap,
         found.gap < tolerance,
         int((np.diff(train.bounds) - 1) @ train.copies),
-        [(labels[last], labels[drawn]) for last, drawn in np.argwhere(~found.visited).tolist()],
+        list(unvisited) if len(unvisited) <= _MOST_LISTED else unvisited,
         found.baselines,
-        prediction_errors(tensor.to_numpy(), found.baselines, scored),
+        prediction_errors(lookup(found.panels), found.baselines, scored),
         "training" if test is None else "test",
         data,
         float(smoothing),
         left_out,
+        found.panels,
     )
 
 
@@ -142,6 +162,7 @@ def refitting(result: Fit, deadline: Deadline) -> tuple[Estimator, Packed]:
     """For fitting parts or resamples of the same data."""
     if result.data is None:
         raise InputError("this fit does not hold its data; make it with srwsym.fit")
+    require_small(result.tensor)
     labels = result.data.labels
     return Estimator(len(labels), _LOOSE_TOLERANCE, worker_count(None), deadline), packed(result.data, labels)
 
@@ -153,11 +174,7 @@ def unseen_errors(result: Fit, generator: np.random.Generator, deadline: Deadlin
     estimator, data = refitting(result, deadline)
     train, test, first = held_out(data, generator)
     found = estimator.estimate(train, result.smoothing)
-    return (
-        None
-        if deadline.passed
-        else prediction_errors(found.weights / found.weights.sum(axis=0), found.baselines, test, first)
-    )
+    return None if deadline.passed else prediction_errors(lookup(found.panels), found.baselines, test, first)
 
 
 def _as_trajectories(data: Data) -> Trajectories:

@@ -19,7 +19,11 @@ class Moves(NamedTuple):
     targets: np.ndarray
     """The next state of each block."""
     column_of: np.ndarray
-    """[block, k]: the column that state k belongs to."""
+    """[block, k]: the column that the k-th of `histories` belongs to."""
+    histories: np.ndarray
+    """The states that were visited before some move, then one that stands for all the others, if there are any."""
+    masses: np.ndarray
+    """How many states each of those stands for."""
     widths: np.ndarray
     rows: np.ndarray
     row_starts: np.ndarray
@@ -31,10 +35,10 @@ class Moves(NamedTuple):
 
 
 @kernel
-def _survey(data: Packed, last: int, visited: np.ndarray, rows: np.ndarray) -> None:
+def _survey(data: Packed, last: int, block_of: np.ndarray, visited: np.ndarray, rows: np.ndarray) -> None:
     """For each next state: which states had been visited before a move to it, and how many moves there are."""
     states, bounds, weights = data
-    seen, stamp = np.empty(len(rows), np.int64), np.full(len(rows), -1)
+    seen, stamp = np.empty(len(block_of), np.int64), np.full(len(block_of), -1)
     for sequence in range(len(weights)):
         distinct = 0
         for t in range(bounds[sequence], bounds[sequence + 1] - 1 if weights[sequence] > 0 else 0):
@@ -42,9 +46,9 @@ def _survey(data: Packed, last: int, visited: np.ndarray, rows: np.ndarray) -> N
             if stamp[j] != sequence:
                 stamp[j], seen[distinct], distinct = sequence, j, distinct + 1
             if j == last:
-                rows[states[t + 1]] += 1
+                rows[block_of[states[t + 1]]] += 1
                 for place in range(distinct):
-                    visited[states[t + 1], seen[place]] = True
+                    visited[block_of[states[t + 1]], seen[place]] = True
 
 
 @kernel
@@ -90,16 +94,18 @@ def _fill(data: Packed, last: int, block_of: np.ndarray, moves: Moves, keys: np.
     return constant
 
 
-def moves_out_of(data: Packed, last: int, n: int) -> Moves:
-    visited, rows = np.zeros((n, n), dtype=bool), np.zeros(n, dtype=np.int64)
-    _survey(data, last, visited, rows)
-    targets = np.flatnonzero(rows)
-    visited, rows, block_of = visited[targets], rows[targets], np.cumsum(rows > 0) - 1
-    widths = visited.sum(axis=1) + 1
+def moves_out_of(data: Packed, last: int, is_target: np.ndarray) -> Moves:
+    targets, block_of, n = np.flatnonzero(is_target), np.cumsum(is_target) - 1, len(is_target)
+    visited, rows = np.zeros((len(targets), n), dtype=bool), np.zeros(len(targets), dtype=np.int64)
+    _survey(data, last, block_of, visited, rows)
+    widths, ever = visited.sum(axis=1) + 1, visited.any(axis=0)
+    histories = np.concatenate([np.flatnonzero(ever), np.flatnonzero(~ever)[:1]])
     sizes = rows * widths
     moves = Moves(
         targets,
         np.where(visited, np.cumsum(visited, axis=1) - 1, widths[:, None] - 1),
+        histories,
+        np.where(ever[histories], 1.0, n - ever.sum()),
         widths,
         np.zeros_like(rows),
         np.cumsum(rows) - rows,
@@ -110,7 +116,8 @@ def moves_out_of(data: Packed, last: int, n: int) -> Moves:
     )
     keys = np.random.default_rng(0).integers(0, 2**32, 2 * n)  # any will do, since matches are compared
     table = np.full(2 << int(rows.sum()).bit_length(), -1)
-    return moves._replace(constant=_fill(data, last, block_of, moves, keys, table))
+    constant = _fill(data, last, block_of, moves, keys, table)
+    return moves._replace(constant=constant, column_of=np.ascontiguousarray(moves.column_of[:, histories]))
 
 
 @kernel

@@ -3,6 +3,8 @@
 The unknown is panel[i, k] = P[i, last, k], whose columns are distributions. The objective L is concave,
 so with its gradient g, no panel beats L + Σ_k (max_i g[i, k] − Σ_i panel[i, k]·g[i, k]). That is the gap.
 Smoothing adds Σ prior_i·log panel[i, k] to L, which stays concave.
+
+The states that no move had visited are alike, so they share one column, which sums to their number.
 """
 
 from collections.abc import Callable
@@ -21,30 +23,31 @@ _MAX_STEPS = 200
 
 
 class PanelFit(NamedTuple):
+    targets: np.ndarray
+    """None at all if the last state was never left."""
+    visited: np.ndarray
+    """The states after a visit to which the last state was ever left."""
     weights: np.ndarray
+    """A row for each target. A column for each visited state, then one for all the others if there are any."""
     log_likelihood: float
     gap: float
-    visited: np.ndarray
-    """Whether the last state was ever left after a visit to each state."""
 
 
-def _gap(panel: np.ndarray, gradient: np.ndarray) -> float:
-    best = float(gradient.max(axis=0).sum())
-    rounding = 2 * (CHUNK + 4 * panel.shape[1] + 24) * UNIT_ROUNDOFF * best
+def _gap(panel: np.ndarray, gradient: np.ndarray, masses: np.ndarray) -> float:
+    best = float(gradient.max(axis=0) @ masses)
+    rounding = 2 * (CHUNK + 4 * panel.shape[1] + 28) * UNIT_ROUNDOFF * best
     gap = max(0.0, best - float((panel * gradient).sum(axis=0).sum())) + rounding
     return gap if np.isfinite(best) else np.inf
 
 
 def _on_grid(panel: np.ndarray, moves: Moves, prior: np.ndarray) -> PanelFit:
-    n = panel.shape[1]
-    reached = np.maximum(np.rint(panel / panel.sum(axis=0) * GRID).astype(np.int64), prior > 0)
-    reached[reached.argmax(axis=0), np.arange(n)] += GRID - reached.sum(axis=0)
-    value, gradient = evaluate(moves, reached / GRID, np.empty(0))
-    weights = np.zeros((n, n), dtype=np.int64)
-    weights[moves.targets] = reached
+    weights = np.maximum(np.rint(panel / panel.sum(axis=0) * GRID).astype(np.int64), prior > 0)
+    weights[weights.argmax(axis=0), np.arange(panel.shape[1])] += GRID - weights.sum(axis=0)
+    value, gradient = evaluate(moves, panel := weights / GRID * moves.masses, np.empty(0))
     with np.errstate(invalid="ignore"):
-        gap = _gap(reached / GRID, gradient + prior / (reached / GRID) if prior.any() else gradient)
-    return PanelFit(weights, value, gap, (moves.column_of < moves.widths[:, None] - 1).any(axis=0))
+        gap = _gap(panel, gradient + prior / panel if prior.any() else gradient, moves.masses)
+    visited = moves.histories[(moves.column_of < moves.widths[:, None] - 1).any(axis=0)]
+    return PanelFit(moves.targets, visited, weights, value, gap)
 
 
 def fit_panel(
@@ -53,17 +56,17 @@ def fit_panel(
     """`counts` are the moves to each state. States never moved to keep probability zero."""
     n, reached = len(counts), len(moves.targets)
     if not reached:
-        return PanelFit(np.ones((n, n), dtype=np.int64), 0.0, 0.0, np.zeros(n, dtype=bool))
+        return PanelFit(moves.targets, moves.targets, np.ones((0, 1), dtype=np.int64), 0.0, 0.0)
     chain = (counts[moves.targets] / counts.sum())[:, None]
-    prior, panel = smoothing * chain, np.repeat(0.8 * chain + 0.2 / reached, n, axis=1)
-    slack, hessians = counts.sum() / (n * reached) / panel, np.empty((moves.widths**2).sum())
+    prior, panel = smoothing * chain * moves.masses, (0.8 * chain + 0.2 / reached) * moves.masses
+    slack, hessians = counts.sum() / (n * reached) * moves.masses / panel, np.empty((moves.widths**2).sum())
     for _ in range(_MAX_STEPS):
         if stop():
             break
         gradient = evaluate(moves, panel, hessians)[1] + prior / panel
-        if (gap := _gap(panel, gradient)) < tolerance:
+        if (gap := _gap(panel, gradient, moves.masses)) < tolerance:
             # Entries that the barrier alone keeps positive are zero at the optimum.
-            cleaned = panel * ((slack < panel * gradient.max(axis=0)) | (prior > 0))
+            cleaned = panel * ((slack * moves.masses < panel * gradient.max(axis=0)) | (prior > 0))
             if cleaned.any(axis=0).all() and (result := _on_grid(cleaned, moves, prior)).gap < tolerance:
                 return result
             if gap < tolerance / 1000 or (panel * slack).sum() < tolerance / 1e4:
@@ -87,11 +90,11 @@ def _newton_step(
     prior: np.ndarray,
     gap: float,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Mehrotra's predictor and corrector for g + z = λ, p·z = μ, Σ_i p = 1."""
+    """Mehrotra's predictor and corrector for g + z = λ, p·z = μ·mass, Σ_i p = mass."""
     softness = p / (z + prior / p)
     shares, coupling = invert_blocks(moves, hessians, softness)
     factors, pivots, _ = lapack.dgetrf(coupling)
-    centred = gradient - (p * gradient).sum(axis=0)  # λ absorbs this shift, and less cancels
+    centred = gradient - (p * gradient).sum(axis=0) / moves.masses  # λ absorbs this shift, and less cancels
 
     def direction(target: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         right = centred + target / p
@@ -103,12 +106,13 @@ def _newton_step(
     def room(values: np.ndarray, change: np.ndarray) -> float:
         return 1 / max(1.0, -float((change / values).min()) / 0.99)
 
-    mean = float((p * z).mean())
+    size = len(p) * moves.masses.sum()
+    mean = float((p * z).sum() / size)
     dp, dz = direction(0.0)
     dp, dz = room(p, dp) * dp, room(z, dz) * dz
-    reachable = float(((p + dp) * (z + dz)).mean())
+    reachable = float(((p + dp) * (z + dz)).sum() / size)
     # μ must not run ahead of the true gap, or the iterate sticks to the boundary.
-    target = max(mean * (reachable / mean) ** 3, min(mean, 1e-3 * gap / p.size))
-    dp, dz = direction(target - dp * dz)
+    target = max(mean * (reachable / mean) ** 3, min(mean, 1e-3 * gap / size))
+    dp, dz = direction(target * moves.masses - dp * dz)
     p = p + room(p, dp) * dp
-    return p / p.sum(axis=0), z + room(z, dz) * dz
+    return p / p.sum(axis=0) * moves.masses, z + room(z, dz) * dz

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import NO_DEADLINE, Deadline, InputError, OutOfReach
-from srwsym.numerics._map import FloatMap, onto_simplex
+from srwsym._base import NO_DEADLINE, Deadline, InputError, OutOfReach, spell_vector
+from srwsym.numerics._map import FloatMap, float_map, onto_simplex, start_of
 from srwsym.tensor import TransitionTensor, closure, spell_faces, stationary_vector
 
 _FLOOR = 1e-30
 _MAX_STEPS = 2_000_000
+_MAX_SAMPLED_SHARES = 1 << 27
 _LSODA_LOCK = threading.Lock()  # before SciPy 1.17 it solves one problem at a time in a process
 
 
@@ -63,6 +64,14 @@ class Field:
             return solve_ivp(self, (0, duration), start, Bounded, rtol=tolerance, atol=tolerance * 1e-3, **options)
 
 
+def field_of(F: Any, start: np.ndarray) -> Any:
+    if isinstance(F, FloatMap):
+        return Field(F, start)
+    from srwsym.numerics._large import LargeField
+
+    return LargeField(F, start)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class FlowPath:
     times: np.ndarray
@@ -70,7 +79,7 @@ class FlowPath:
     """One row per time."""
 
     def __repr__(self) -> str:
-        return f"<FlowPath to t = {self.times[-1]:g}, ending at {np.round(self.x[-1], 6).tolist()}>"
+        return f"<FlowPath to t = {self.times[-1]:g}, ending at {spell_vector(self.x[-1])}>"
 
 
 def flow(
@@ -79,9 +88,11 @@ def flow(
     """Integrate the flow from `start` (default: uniform), and sample it at evenly spaced times."""
     if not 0 < duration < math.inf or samples < 2:
         raise InputError("the duration must be a positive number, and samples at least 2")
-    F = FloatMap(P)
-    x = F.start(start)
-    path = Field(F, x).solve(x, duration, t_eval=np.linspace(0, duration, samples))
+    F = float_map(P)
+    if samples * F.states > _MAX_SAMPLED_SHARES:
+        raise InputError(f"{samples:,} samples of {F.states:,} states would take over 1 GiB; ask for fewer samples")
+    x = start_of(F.states, start)
+    path = field_of(F, x).solve(x, duration, t_eval=np.linspace(0, duration, samples))
     if not path.success:
         raise InputError(f"the integration stopped early ({path.message}); teleport a little, or move the start")
     return FlowPath(path.t, np.array([onto_simplex(point) for point in path.y.T]))

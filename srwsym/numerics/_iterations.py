@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from srwsym.numerics._flow import Field
+from srwsym.numerics._flow import field_of
 from srwsym.numerics._map import FloatMap, onto_simplex
 
 Iterates = Iterator[np.ndarray]
@@ -18,7 +18,7 @@ def shifted_power(F: FloatMap, x: np.ndarray, shift: float) -> Iterates:
 
 
 def euler(F: FloatMap, x: np.ndarray, step: float) -> Iterates:
-    field = Field(F, x)
+    field = field_of(F, x)
     while (x := x + step * field(0, x)).min() >= 0:
         x = x / x.sum()
         yield x

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym.tensor import TransitionTensor, distribution, require_tensor
+from srwsym.tensor import TransitionTensor, distribution, large_entries, require_tensor
 
 
 class FloatMap:
@@ -13,9 +13,6 @@ class FloatMap:
         require_tensor(P)
         self.tensor, self.states = P, P.n_states
         self.array = np.ascontiguousarray(P.to_numpy())
-
-    def start(self, x: Sequence[Any] | np.ndarray | None) -> np.ndarray:
-        return distribution(self.tensor.n_states, None if x is None else list(x), "the start").astype(float)
 
     def matrix(self, x: np.ndarray) -> np.ndarray:
         result = self.array
@@ -46,3 +43,22 @@ class FloatMap:
 def onto_simplex(x: np.ndarray) -> np.ndarray:
     x = np.maximum(x, 0.0)
     return x / x.sum()
+
+
+def float_map(P: TransitionTensor) -> Any:
+    """A `FloatMap`, or for a tensor too large to write out a `SparseMap`."""
+    require_tensor(P)
+    if large := large_entries(P):
+        from srwsym.tensor import SparseMap
+
+        return SparseMap(large)
+    return FloatMap(P)
+
+
+def start_of(states: int, x: Sequence[Any] | np.ndarray | None) -> np.ndarray:
+    if x is None:
+        return np.full(states, 1 / states)
+    plain = isinstance(x, np.ndarray) and x.dtype == float and x.shape == (states,) and states > 1000
+    if plain and np.min(x) >= 0 and abs(np.sum(x) - 1) < 1e-9:  # making each share exact would take seconds
+        return onto_simplex(np.asarray(x))
+    return distribution(states, list(x), "the start").astype(float)

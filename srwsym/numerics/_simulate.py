@@ -5,7 +5,8 @@ probability P[i, j, k, …]. The occupation starts with one visit to each state 
 Source: Benson, Gleich and Lim, "The spacey random walk".
 """
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 from srwsym._base import InputError, Progress, counted, no_progress, whole_number, worker_count
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics._walk import walk
-from srwsym.tensor import TransitionTensor, entries_of, require_tensor, state_index
+from srwsym.tensor import TransitionTensor, entries_of, large_entries, listed_states, require_tensor, state_index
 
 _MAX_STORED_VALUES = 1 << 29
 _STEPS_PER_SLICE = 4_000_000  # between slices Ctrl-C is heard and progress is shown
@@ -50,11 +51,22 @@ class Simulation(Displayable):
         if len(self.occupation) > 1:
             statistics = {"mean": np.mean, "least": np.min, "median": np.median, "most": np.max}
             columns = {name: statistic(self.occupation, axis=0) for name, statistic in statistics.items()}  # type: ignore[operator]
-        rows = [[name, *(f"{column[i]:.6f}" for column in columns.values())] for i, name in enumerate(self.names)]
+        shown = listed_states(self.occupation.mean(axis=0))
+        rows = [[self.names[s], *(f"{column[s]:.6f}" for column in columns.values())] for s in shown]
         return [Verdict(f"Occupation of {self._summary()}"), Table(["state", *columns], rows)]
 
     def __repr__(self) -> str:
         return f"<Simulation: {self._summary()}>"
+
+
+def _compiled_walk(P: TransitionTensor) -> Callable[..., None]:
+    if large := large_entries(P):
+        from srwsym.numerics._sparse_walk import Tables, sparse_walk
+
+        return functools.partial(sparse_walk, Tables.of(large), P.order - 2)
+    cumulative = np.cumsum(entries_of(P).floats().T, axis=1)
+    cumulative = np.ascontiguousarray(cumulative / cumulative[:, -1:])  # so a state of probability 0 is never drawn
+    return functools.partial(walk, cumulative, P.order - 2)
 
 
 def simulate(
@@ -77,15 +89,14 @@ def simulate(
     n, kept = P.n_states, (steps + 1) * keep_trajectories
     if walkers * (kept + 4 * n * (len(marks) + 2)) > _MAX_STORED_VALUES:
         raise InputError("that would store over 1 GiB; use fewer walkers or checkpoints, or do not keep trajectories")
-    cumulative = np.cumsum(entries_of(P).floats().T, axis=1)
-    cumulative = np.ascontiguousarray(cumulative / cumulative[:, -1:])  # so a state of probability 0 is never drawn
+    run = _compiled_walk(P)
     generator = np.random.default_rng(rng)
     streams = generator.integers(1, 2**64, (walkers, 4), dtype=np.uint64)
     current = (
         generator.integers(0, n, walkers) if start is None else np.full(walkers, state_index(P.names, start, "start"))
     )
     counts = np.ones((walkers, n), dtype=np.int64)
-    paths = np.zeros((walkers, kept), dtype=np.int16)
+    paths = np.zeros((walkers, kept), dtype=np.int16 if n < 2**15 else np.int32)
     paths[:, :1] = current[:, None]
     threads = min(worker_count(workers), walkers)
     groups = [slice(walkers * k // threads, walkers * (k + 1) // threads) for k in range(threads)]
@@ -93,7 +104,7 @@ def simulate(
 
     def advance(group: slice, count: int, offset: int) -> None:
         mine = counts[group].copy()  # neighbouring rows share cache lines, which slows threads down
-        walk(cumulative, P.order - 2, streams[group], mine, current[group], count, paths[group], offset)
+        run(streams[group], mine, current[group], count, paths[group], offset)
         counts[group] = mine
 
     with ThreadPoolExecutor(threads) as pool:

@@ -11,8 +11,8 @@ import numpy as np
 from srwsym._base import InputError, counted, one_of, whole_number
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics import _iterations
-from srwsym.numerics._map import FloatMap
-from srwsym.tensor import TransitionTensor
+from srwsym.numerics._map import FloatMap, float_map, start_of
+from srwsym.tensor import TransitionTensor, listed_states
 
 METHODS = ("continuation", "power", "shifted", "euler", "newton")
 
@@ -47,8 +47,8 @@ class Solution(Displayable):
         }
 
     def _document(self) -> Document:
-        ranks = [1 + int((self.x > value + 1e-12).sum()) for value in self.x]
-        rows = [[name, f"{value:.12f}", str(rank)] for name, value, rank in zip(self.names, self.x, ranks)]
+        ranks = 1 + len(self.x) - np.searchsorted(np.sort(self.x), self.x + 1e-12, "right")
+        rows = [[self.names[s], f"{self.x[s]:.12f}", str(ranks[s])] for s in listed_states(self.x)]
         document: Document = [Verdict(self.message, self.converged), Table(["state", "x", "rank"], rows)]
         if self.error_bounds is not None:
             document.append(
@@ -80,24 +80,24 @@ def solve(
     max_iterations = whole_number(max_iterations, "max_iterations", 1, 10**9)
     if not (0 < tolerance < math.inf and 0 <= shift < math.inf and 0 < step < math.inf):
         raise InputError("tolerance and step must be positive numbers, and shift zero or more")
-    F = FloatMap(P)
-    x = F.start(start)
-    x, residuals = iterate(F, method, x, tolerance, max_iterations, shift, step)
-    converged = residuals[-1] < tolerance
+    F = float_map(P)
+    x, residuals = iterate(F, method, start_of(F.states, start), tolerance, max_iterations, shift, step)
+    converged, large = residuals[-1] < tolerance, not isinstance(F, FloatMap)
     progress = f"{counted(len(residuals) - 1, 'iteration')}, residual {residuals[-1]:.2g}"
+    name = "safeguarded Newton" if large and method == "continuation" else method
     if converged:
-        message = f"{method} converged: {progress}"
+        message = f"{name} converged: {progress}"
     else:
         cure = "allow more iterations or a larger tolerance" if method == "continuation" else "try the default method"
         left = " (a step left the simplex)" if method == "euler" and len(residuals) <= max_iterations else ""
-        message = f"{method} did not converge{left}: {progress}; {cure}"
-    rate = _contraction_rate(F, method, step)
+        message = f"{name} did not converge{left}: {progress}; {cure}"
+    rate = None if large else _contraction_rate(F, method, step)
     bounds = None if rate is None else 2 * rate ** np.arange(len(residuals))
     return Solution(x, converged, method, np.array(residuals), bounds, message, P.names)
 
 
 def iterate(
-    F: FloatMap,
+    F: Any,
     method: str,
     x: np.ndarray,
     tolerance: float,
@@ -111,9 +111,13 @@ def iterate(
         "shifted": _iterations.shifted_power(F, x, shift),
         "euler": _iterations.euler(F, x, step),
         "newton": _iterations.newton(F, x),
-    }[method]
+    }
+    if not isinstance(F, FloatMap):
+        from srwsym.numerics._large import large_newton
+
+        iterates |= {"continuation": F.iterates(x), "newton": large_newton(F, x)}
     residuals = [F.residual(x)]
-    for following in itertools.islice(iterates, most if residuals[0] >= tolerance else 0):
+    for following in itertools.islice(iterates[method], most if residuals[0] >= tolerance else 0):
         x = following
         residuals.append(F.residual(x))
         if residuals[-1] < tolerance:

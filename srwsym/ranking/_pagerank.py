@@ -1,22 +1,27 @@
 """Multilinear PageRank (Gleich, Lim and Yu): the surfer's fixed point as a ranking of the states."""
 
-from collections.abc import Sequence
+import functools
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from srwsym._base import OutOfReach
-from srwsym.display import Displayable, Document, Table, Verdict
-from srwsym.enumeration import fixed_points
-from srwsym.numerics import solve
-from srwsym.tensor import TransitionTensor, require_tensor
+from srwsym._base import Deadline, OutOfReach, counted
+from srwsym.display import MAX_ROWS, Displayable, Document, Table, Verdict
+from srwsym.subdivision import sparse_root
+from srwsym.tensor import TransitionTensor, require_tensor, sparse_entries_of
 
 _CAVEATS = {
     True: "the fixed point is proved unique",
     False: "one of SEVERAL fixed points, which may rank the states differently",
     None: "whether the fixed point is unique is UNDECIDED",
 }
+
+
+_DENSE_SEARCH_ENTRIES = 8_000_000
+_LONGEST_TABLE = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,12 +31,64 @@ class Ranking(Displayable):
     """Each state's name and score, highest first."""
     unique: bool | None
     """Proved either way, or None."""
+    error: float | None = None
+    """A fixed point is proved to lie within this of x, in the 1-norm."""
 
-    def _document(self) -> Document:
-        rows = [[str(place), name, f"{score:.6f}"] for place, (name, score) in enumerate(self.ranking, 1)]
+    @functools.cached_property
+    def _breaks(self) -> np.ndarray:
+        """Each k such that the first k states are proved to be above all the others."""
+        scores = np.array([score for _, score in self.ranking])
+        gaps = np.minimum.accumulate(scores)[:-1] - np.maximum.accumulate(scores[::-1])[-2::-1]
+        return np.concatenate([[0], 1 + np.flatnonzero(gaps > 1.001 * (self.error or math.inf)), [len(scores)]])
+
+    @property
+    def ordered(self) -> int:
+        """How many of the top ranks are proved to be in order."""
+        return self.ties[0][0] - 1 if self.ties else len(self.ranking)
+
+    @functools.cached_property
+    def ties(self) -> list[tuple[int, int]]:
+        """The first and last rank, from 1, of each run of scores that are equal or too close to order."""
+        runs = np.flatnonzero(np.diff(self._breaks) > 1)
+        return list(zip((self._breaks[runs] + 1).tolist(), self._breaks[runs + 1].tolist()))
+
+    def _rows(self, top: int | None) -> Iterator[tuple[int, str, float, int]]:
+        """Each rank, with the first rank of its tie."""
+        firsts = np.repeat(self._breaks[:-1] + 1, np.diff(self._breaks))[:top].tolist()
+        return ((rank, *entry, first) for rank, (entry, first) in enumerate(zip(self.ranking, firsts), 1))
+
+    def to_csv(self) -> str:
+        from srwsym.formats import quoted
+
+        lines = (f"{rank},{quoted(name)},{score!r},{first}\n" for rank, name, score, first in self._rows(None))
+        return "rank,state,score,tied from rank\n" + "".join(lines)
+
+    def to_dict(self, top: int | None = None) -> dict[str, Any]:
+        return {
+            "unique": self.unique,
+            "error": self.error,
+            "ordered": self.ordered,
+            "ties": [list(tie) for tie in self.ties if top is None or tie[0] <= top],
+            "ranking": [{"state": name, "score": score} for name, score in self.ranking[:top]],
+        }
+
+    def _document(self, top: int | None = None) -> Document:
+        rows = list(self._rows(top or (MAX_ROWS if len(self.ranking) > _LONGEST_TABLE else None)))
+        tied = {first for first, _ in self.ties[: len(rows)]}
+        table = [
+            [f"{first}=" if first in tied else str(rank), name, f"{score:#.6g}"] for rank, name, score, first in rows
+        ]
+        proof = "The scores are numerical: no error bound was proved."
+        if self.error is not None:
+            proof = f"A fixed point is within {1.05 * self.error:.1e} of these scores in the 1-norm. "
+            proof += f"{'All' if not self.ties else 'The top'} {counted(self.ordered, 'rank is', 'ranks are')} proved to be in order."
+            listed = ", ".join(f"{first:,} to {last:,}" for first, last in self.ties[:4])
+            more = f", and {len(self.ties) - 4:,} more runs" * (len(self.ties) > 4)
+            proof += f" Equal, or too close to order (=): ranks {listed}{more}." * bool(self.ties)
         return [
             Verdict(f"Multilinear PageRank: {_CAVEATS[self.unique]}", bool(self.unique)),
-            Table(["rank", "state", "score"], rows),
+            proof,
+            Table(["rank", "state", "score"], table),
         ]
 
     def __repr__(self) -> str:
@@ -45,12 +102,27 @@ def multilinear_pagerank(
     *,
     time_limit: float | None = 10.0,
 ) -> Ranking:
-    """Rank by the point that `solve` reaches, and spend up to `time_limit` on whether it is the only one."""
+    """Rank by a fixed point of the surfer, and spend up to `time_limit` on whether it is the only one."""
     require_tensor(P)
-    surfer = P.teleport(alpha, v)
-    solution, found = solve(surfer), fixed_points(surfer, time_limit=time_limit)
+    surfer, deadline, unique = P.teleport(alpha, v), Deadline.after(time_limit), None
+    if sparse := sparse_entries_of(surfer):
+        x, residual, error, proved, *_ = sparse_root(sparse, deadline)
+        unique = proved or None
+    if not sparse or (not (unique and error) and sparse.size <= _DENSE_SEARCH_ENTRIES):
+        x, error, unique = _by_search(surfer, deadline)
+    elif not residual < 1e-11:
+        raise OutOfReach(f"the iteration stopped at the residual {residual:.2g}; raise the time limit, or lower α")
+    order = np.argsort(-np.round(x * len(x), 11), kind="stable")
+    return Ranking(x, list(zip(map(P.names.__getitem__, order.tolist()), x[order].tolist())), unique, error)
+
+
+def _by_search(surfer: TransitionTensor, deadline: Deadline) -> tuple[np.ndarray, float | None, bool | None]:
+    from srwsym.enumeration import fixed_points
+    from srwsym.numerics import solve
+
+    found, solution = fixed_points(surfer, time_limit=deadline.remaining), solve(surfer)
     if not solution.converged:
         raise OutOfReach(solution.message)
-    unique = False if len(found.points) > 1 or found.continua else found.complete or None
-    order = np.argsort(-np.round(solution.x, 12), kind="stable")
-    return Ranking(solution.x, [(P.names[state], float(solution.x[state])) for state in order], unique)
+    errors = [float(np.abs(point.enclosure - solution.x[:, None]).max(axis=1).sum()) for point in found.points]
+    error = 1.001 * min(errors) + 1e-300 if min(errors, default=1) < 1e-3 else None
+    return solution.x, error, False if len(found.points) > 1 or found.continua else found.complete or None

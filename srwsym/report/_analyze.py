@@ -14,7 +14,7 @@ from srwsym.enumeration import DEFAULT_TIME_LIMIT, fixed_points, uniqueness_test
 from srwsym.report._analysis import Analysis
 from srwsym.report._cross_checks import SKIPPED, CrossCheck, Witness
 from srwsym.report._two_state_check import check_two_state
-from srwsym.tensor import TransitionTensor, chain_distributions, entries_of, require_tensor
+from srwsym.tensor import TransitionTensor, chain_distributions, entries_of, require_small
 
 if TYPE_CHECKING:
     from srwsym.learning import Fit
@@ -46,7 +46,7 @@ def analyze(
     The result is an `Analysis`. For a tensor with symbols it has `regions` in place of the fixed points.
     """
     deadline, generator = Deadline.after(time_limit), np.random.default_rng(rng)
-    require_tensor(P)
+    require_small(P)
     if P.free_symbols:
         from srwsym.report._family_analysis import analyze_family
 

@@ -5,6 +5,7 @@ from ._guesses import first_guess, further_guesses
 from ._linear_program import Multipliers, Ranges, tighten
 from ._search import Search
 from ._singular import SingularRoot, isolate, isolate_on_cone, rational_root_near
+from ._sparse_bounds import sparse_root
 from ._system import FloatSystem, IteratedSystem
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "isolate_on_cone",
     "meets_simplex",
     "rational_root_near",
+    "sparse_root",
     "tighten",
     "with_last_share",
 ]

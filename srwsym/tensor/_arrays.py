@@ -27,7 +27,7 @@ def check_size(states: int, order: int) -> None:
     if states**order > MAX_ENTRIES:
         raise InputError(
             f"{states:,} states at order {order} is over the limit of {MAX_ENTRIES:,} entries; "
-            "merge states or lower the order"
+            "merge states or lower the order, or store it sparsely with missing= (--missing)"
         )
 
 

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 
 from srwsym._base import InputError, printable, shorten, whole_number
+from srwsym.display import MAX_ROWS
 from srwsym.tensor._validation import ROUNDING_ALLOWANCE
 from srwsym.tensor._values import exact_value, probability
+
+_LONGEST_TABLE = 400
 
 
 def spell_states(names: Sequence[str], states: Iterable[int]) -> str:
@@ -24,12 +27,18 @@ def leading_states(sizes: np.ndarray) -> np.ndarray:
     return np.sort(np.argsort(-sizes, kind="stable")[:12])
 
 
+def listed_states(sizes: np.ndarray) -> np.ndarray:
+    """All of them, or for a very long table the largest few, from the top."""
+    return np.arange(len(sizes)) if len(sizes) <= _LONGEST_TABLE else np.argsort(-sizes, kind="stable")[:MAX_ROWS]
+
+
 def state_index(names: Sequence[str], state: int | str, what: str) -> int:
     """The index of a state given by its index or, as text, by its name."""
     if not isinstance(state, str):
         return whole_number(state, what, 0, len(names) - 1)
     if state not in names:
-        raise InputError(f"{what} is {shorten(state)}; the states are {spell_states(names, range(len(names)))}")
+        listed = spell_states(names, range(min(len(names), 50))) + " and more" * (len(names) > 50)
+        raise InputError(f"{what} is {shorten(state)}; the states are {listed}")
     return names.index(state)
 
 

@@ -4,6 +4,7 @@
 """
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -58,13 +59,15 @@ def transition_pattern(positive: np.ndarray, order: int, support: Iterable[int])
     return np.logical_or.reduce(positive.reshape(states, -1, states)[:, panels], axis=1)
 
 
-def recurrent_classes(pattern: np.ndarray) -> list[Face]:
-    """The closed communicating classes of a chain whose move j → i is possible where pattern[i, j]."""
-    if pattern.all():
+def recurrent_classes(pattern: Any) -> list[Face]:
+    """The closed communicating classes of a chain whose move j → i is possible where pattern[i, j]. It may be sparse."""
+    if isinstance(pattern, np.ndarray) and pattern.all():
         return [tuple(range(len(pattern)))]
     from scipy.sparse.csgraph import connected_components
 
-    count, component = connected_components(pattern, connection="strong")
-    to, source = np.nonzero(pattern)
-    leaking = set(component[source][component[source] != component[to]].tolist())
-    return sorted(tuple(np.flatnonzero(component == c).tolist()) for c in range(count) if c not in leaking)
+    _, component = connected_components(pattern, connection="strong")
+    to, source = (component[states] for states in pattern.nonzero())
+    classes: dict[int, list[int]] = {}
+    for state in np.flatnonzero(~np.isin(component, source[source != to])).tolist():
+        classes.setdefault(component[state], []).append(state)
+    return sorted(map(tuple, classes.values()))

@@ -1,15 +1,18 @@
 """The transition tensor P[i, j, k, …] = Pr(next = i | last = j, drawn from history = k, …)."""
 
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from srwsym._base import InputError, OutOfReach, shorten
+from srwsym._base import MAX_ENTRIES, InputError, OutOfReach, shorten
 from srwsym.tensor import _structure
 from srwsym.tensor._arrays import as_flattening, order_of, unflatten
 from srwsym.tensor._entries import UNIT_ROUNDOFF, DenseEntries, Entries
+from srwsym.tensor._sparse import SparseEntries, check_sparse_size
+from srwsym.tensor._sparse_input import Coordinates, sparse_entries
 from srwsym.tensor._states import distribution, state_index
 from srwsym.tensor._structure import Face
 from srwsym.tensor._validation import Validator, checked_labels
@@ -23,6 +26,9 @@ class TransitionTensor:
     a DataFrame. Entries are numbers, text such as "1/3", or SymPy expressions. `normalize=True` takes
     counts. `next_axis=-1` takes the row-stochastic layout, whose histories run `"oldest-first"`
     (array[k, j, i]) or `"last-first"` (array[j, k, i]).
+
+    With `missing` it is stored sparsely, and a history without entries goes to a `"uniform"` state, to the
+    `"teleport"` vector, or where the first-order `"chain"` goes.
     """
 
     n_states: int
@@ -39,12 +45,20 @@ class TransitionTensor:
         normalize: bool = False,
         next_axis: int = 0,
         history: str = "oldest-first",
+        missing: str | None = None,
     ) -> None:
-        raw, own_labels = as_flattening(array, next_axis, history)
-        self.n_states, self.order = len(raw), order_of(*raw.shape) or 2
+        own_labels, self._alpha = None, None
+        if not (isinstance(array, Coordinates) or (missing and hasattr(array, "tocoo") and next_axis == 0)):
+            array, own_labels = as_flattening(array, next_axis, history)
+        if missing is not None and not isinstance(array, Coordinates):
+            array = Coordinates.of_matrix(array)
+        self.n_states, self.order = array[:2] if missing is not None else (len(array), order_of(*array.shape) or 2)
         self.labels = checked_labels(own_labels if labels is None else labels, self.n_states)
-        self._data = Validator(raw, self.names, normalize).entries()
-        self._alpha = None
+        if missing is None:
+            self._data = Validator(array, self.names, normalize).entries()
+        else:
+            check_sparse_size(self.n_states, self.order, 0)
+            self._data = sparse_entries(array, self.names, normalize, missing)
 
     @classmethod
     def from_flattening(
@@ -59,7 +73,7 @@ class TransitionTensor:
         other.order, other.labels, other._data, other._alpha = self.order, labels, data, None
         return other
 
-    @property
+    @functools.cached_property
     def names(self) -> tuple[str, ...]:
         """What people call the states: the labels, or 1…N."""
         return self.labels or tuple(str(state + 1) for state in range(self.n_states))
@@ -108,6 +122,10 @@ class TransitionTensor:
     def teleport(self, alpha: Any, v: Sequence[Any] | None = None) -> "TransitionTensor":
         """The surfer α·P + (1 − α)·v. The teleportation vector v is uniform by default."""
         alpha = probability(alpha, "α")
+        if isinstance(self._data, SparseEntries) and v is None and type(alpha) is Fraction:
+            surfer = self._with(self._data.teleported(alpha, None), self.labels)
+            surfer._alpha = alpha
+            return surfer
         target = distribution(self.n_states, v, "the teleportation vector")
         if isinstance(self._data, Entries) and all(type(value) is Fraction for value in (alpha, *target)):
             surfer = self._with(self._data.teleported(alpha, target), self.labels)
@@ -133,6 +151,10 @@ class TransitionTensor:
         """The recurrent classes of M(x) for x with this support (default: the interior)."""
         names = self.names
         states = range(self.n_states) if support is None else [state_index(names, s, "a state") for s in support]
+        if large := large_entries(self):
+            from srwsym.tensor._sparse_map import SparseMap
+
+            return SparseMap(large).recurrent_classes(np.bincount(states, minlength=self.n_states) > 0)
         return _structure.recurrent_classes(_structure.transition_pattern(self._positive, self.order, states))
 
     @property
@@ -147,6 +169,8 @@ class TransitionTensor:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TransitionTensor):
             return NotImplemented
+        if large := large_entries(self) or large_entries(other):
+            return self.labels == other.labels and all(large.is_stored_like(P._data) for P in (self, other))
         return self.labels == other.labels and np.array_equal(self.exact(), other.exact())
 
     def __hash__(self) -> int:
@@ -154,6 +178,9 @@ class TransitionTensor:
 
     def __repr__(self) -> str:
         kind = "" if self.is_rational else ", symbolic"
+        kind = (
+            f", sparse with {len(self._data.stored.rows):,} entries" if isinstance(self._data, SparseEntries) else kind
+        )
         return f"<TransitionTensor: {self.n_states} states, order {self.order}{kind}>"
 
     def _repr_latex_(self) -> str | None:
@@ -186,6 +213,28 @@ def entries_of(P: TransitionTensor) -> Entries:
             else "this needs rational entries; replace the irrational ones by decimals"
         )
     return P._data
+
+
+def sparse_entries_of(P: TransitionTensor) -> SparseEntries | None:
+    return P._data if isinstance(P._data, SparseEntries) else None
+
+
+def large_entries(P: TransitionTensor) -> SparseEntries | None:
+    """If it is too large to be written out."""
+    return P._data if isinstance(P._data, SparseEntries) and P._data.size > MAX_ENTRIES else None
+
+
+def require_small(P: TransitionTensor) -> None:
+    require_tensor(P)
+    if large := large_entries(P):
+        large.require_small()
+
+
+def of_sparse_entries(entries: SparseEntries, labels: Sequence[Any] | None) -> TransitionTensor:
+    P = object.__new__(TransitionTensor)
+    P.n_states, P.order, P._data, P._alpha = entries.states, entries.order, entries, None
+    P.labels = checked_labels(labels, entries.states)
+    return P
 
 
 def exact_flattening(P: TransitionTensor) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -19,13 +20,18 @@ ROUNDING_ALLOWANCE = Fraction(5, 1000)
 def checked_labels(labels: Sequence[Any] | None, states: int) -> tuple[str, ...] | None:
     if labels is None:
         return None
-    names = tuple(unicodedata.normalize("NFC", str(label)) for label in labels)
+    names = tuple(name if name.isascii() else unicodedata.normalize("NFC", name) for name in map(str, labels))
     if len(names) != states:
         raise InputError(f"{counted(len(names), 'label')} for {states} states; give one per state")
     if len(set(names)) < states:
-        repeated = next(name for name in names if names.count(name) > 1)
+        repeated = Counter(names).most_common(1)[0][0]
         raise InputError(f"the label {shorten(repeated)} is used twice; give each state its own")
     return names
+
+
+def column_name(column: int, names: Sequence[str], order: int) -> str:
+    last, *drawn = (printable(names[state]) for state in history_of(column, len(names), order))
+    return f"column {column + 1} (last = {last}" + (f", history = {', '.join(drawn)})" if drawn else ")")
 
 
 class Validator:
@@ -52,9 +58,7 @@ class Validator:
         return self._expressions(exact)
 
     def _column(self, column: int) -> str:
-        states, histories = self.raw.shape
-        last, *drawn = (printable(self.names[s]) for s in history_of(column, states, order_of(states, histories) or 2))
-        return f"column {column + 1} (last = {last}" + (f", history = {', '.join(drawn)})" if drawn else ")")
+        return column_name(column, self.names, order_of(*self.raw.shape) or 2)
 
     def _entry(self, row: int, column: int) -> str:
         return f"the entry for next = {printable(self.names[row])} in {self._column(column)}"
@@ -104,7 +108,7 @@ class Validator:
                 "(for a file: layout='rows', --layout rows)"
             )
         if total == 0:
-            return "every history needs a distribution of the next state, so fill this one in"
+            return "every history needs a distribution of the next state, so fill this one in, or pass missing= (--missing)"
         return "correct it, or for counts pass normalize=True (--normalize)"
 
     def _last_axis_is_stochastic(self) -> bool:

@@ -16,6 +16,7 @@ from srwsym.tensor import (
     entries_of,
     exact_value,
     flatten,
+    large_entries,
     order_of,
     with_exact_weights,
 )
@@ -49,7 +50,7 @@ def _is_nearly_short(value: float) -> bool:
 
 def _construct(array: np.ndarray, reading: Reading, options: Options) -> tuple[TransitionTensor, list[str]]:
     with collected_notices() as rescaled:
-        return TransitionTensor(array, reading.labels, normalize=options.normalize), rescaled
+        return TransitionTensor(array, reading.labels, normalize=options.normalize, missing=options.missing), rescaled
 
 
 def _exactly(reading: Reading, options: Options) -> tuple[TransitionTensor, list[str]]:
@@ -85,6 +86,8 @@ def _quotient(cell: str) -> float:
 
 
 def _build(reading: Reading, options: Options) -> tuple[TransitionTensor, list[str]]:
+    if options.missing:
+        return _construct(reading.array, reading, options)
     if options.normalize:
         reading.array = with_unseen_histories(reading)
     if (floats := _floats_of(reading.array)) is None:
@@ -96,6 +99,8 @@ def _build(reading: Reading, options: Options) -> tuple[TransitionTensor, list[s
 def _same(a: TransitionTensor, b: TransitionTensor) -> bool:
     if (a.n_states, a.order) != (b.n_states, b.order):
         return False
+    if large_entries(a):
+        return a == b
     differ = a.is_rational and b.is_rational and not np.allclose(entries_of(a).floats(), entries_of(b).floats())
     return not differ and np.array_equal(a.exact(), b.exact())
 

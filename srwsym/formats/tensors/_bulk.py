@@ -43,5 +43,5 @@ def large_coordinate_table(text: str, options: Options) -> CoordinateTable | Non
     might_be_rows = options.normalize and any(
         order_of(width - left, count - top) for left in range(width) for top in (0, 1)
     )
-    plausible = table.is_possible and width < states and states ** (axes - 1) <= count <= states**axes
+    plausible = table.is_possible and width < states and count <= states**axes
     return table if plausible and not (might_be_rows and options.layout is None) else None

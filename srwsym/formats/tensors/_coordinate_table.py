@@ -12,7 +12,7 @@ from srwsym._base import MAX_ORDER, InputError, shorten
 from srwsym.formats._cells import Row, is_number, whole_value
 from srwsym.formats.tensors._histories import NEXT, age_of, is_running_index, natural_order, newest_first
 from srwsym.formats.tensors._options import Options, Reading, number_text
-from srwsym.tensor import check_size
+from srwsym.tensor import Coordinates, check_size, check_sparse_size
 
 _VALUE_HEADING = re.compile(r"(?i)val(ue)?|p|pr|prob(ability)?|proportion|counts?|n|weight|freq(uency)?|share")
 _MAX_TITLE_ROWS = 8
@@ -48,6 +48,13 @@ def named_columns(rows: list[Row]) -> list[Row] | None:
 def _heads_a_state(names: list[str], value: int, others: list[int], states: set[str]) -> bool:
     """A table with a row per history has every state as a heading."""
     return names[value] in states and any(names[k] in states for k in others)
+
+
+def _check_size(states: int, order: int, sparse: bool) -> None:
+    if sparse:
+        check_sparse_size(states, order, 0)
+    else:
+        check_size(states, order)
 
 
 class CoordinateTable:
@@ -109,37 +116,42 @@ class CoordinateTable:
 
     def read(self, axes: list[int], options: Options, notes: list[str], states: int | None = None) -> Reading:
         """With `states` given, indices run from 1 to it, or from 0 if one is 0."""
-        index, labels = self._indices(states)
+        index, labels = self._indices(states, bool(options.missing))
         n, order = states or max(index.values()) + 1, len(axes)
-        check_size(n, order)
-        if n ** (order - 1) > len(self.values) * (_SPARSEST_COUNTS if options.normalize else 1):
+        _check_size(n, order, bool(options.missing))
+        if not options.missing and n ** (order - 1) > len(self.values) * (_SPARSEST_COUNTS if options.normalize else 1):
             raise InputError(
                 f"{n:,} states need an entry for each of {n ** (order - 1):,} histories, "
-                f"but there are only {len(self.values):,} entries; add the missing ones, or check the states' spelling"
+                f"but there are only {len(self.values):,} entries; add the missing ones or pass missing= (--missing), "
+                "or check the states' spelling"
             )
         indices = [np.fromiter(map(index.__getitem__, self.columns[axis]), np.intp, len(self.values)) for axis in axes]
-        places = np.ravel_multi_index(indices, (n,) * order)
-        if np.bincount(places).max() > 1:
-            first: dict[int, int] = {}
-            row, place = next((r, p) for r, p in enumerate(places.tolist()) if first.setdefault(p, r) != r)
-            raise InputError(
-                f"lines {self.lines[first[place]]} and {self.lines[row]} give the same entry; keep one of them"
-            )
+        columns = np.ravel_multi_index(indices[:0:-1], (n,) * (order - 1))
+        by_place = np.lexsort((indices[0], columns))
+        if len(twins := np.flatnonzero(~(np.diff(indices[0][by_place]) | np.diff(columns[by_place])).astype(bool))):
+            twin = twins[by_place[twins + 1].argmin()]
+            first, second = (self.lines[row] for row in by_place[twin : twin + 2])
+            raise InputError(f"lines {first} and {second} give the same entry; keep one of them")
         if "" in self.values:
             raise InputError(f"line {self.lines[self.values.index('')]} has no value; fill it in or delete the line")
         plain = not options.decimal and not re.search(r",|\.\d*\.", "\n".join(self.values))
-        entries = np.full(n**order, "0", dtype=object)
-        entries[places] = self.values if plain else [number_text(value, options) for value in self.values]
-        return Reading(entries.reshape((n,) * order), labels, list(notes))
+        values = np.array(
+            self.values if plain else [number_text(value, options) for value in self.values], dtype=object
+        )
+        if options.missing:
+            return Reading(Coordinates(n, order, indices[0], columns, values), labels, list(notes))
+        entries = np.full((n,) * order, "0", dtype=object)
+        entries[tuple(indices)] = values
+        return Reading(entries, labels, list(notes))
 
-    def _indices(self, states: int | None) -> tuple[dict[str, int], list[str] | None]:
+    def _indices(self, states: int | None, sparse: bool) -> tuple[dict[str, int], list[str] | None]:
         numbers = {cell: number for cell, number in self.numbers.items() if number is not None}
         if len(numbers) == len(self.numbers):
             used = sorted(set(numbers.values()))
             base = 0 if used[0] == 0 else 1
             if not self.names or used == list(range(base, base + len(used))):
                 for cell, number in numbers.items():
-                    self._check_index(cell, number - base, states)
+                    self._check_index(cell, number - base, states, sparse)
                 return {cell: number - base for cell, number in numbers.items()}, None
             rank = {number: place for place, number in enumerate(used)}
             return {cell: rank[number] for cell, number in numbers.items()}, list(map(str, used))
@@ -147,7 +159,9 @@ class CoordinateTable:
         by_changes = sorted(self.columns, key=lambda column: sum(map(operator.ne, column, column[1:])))
         labels = natural_order(list(itertools.chain(*by_changes)))
         present = [set(column) for column in self.columns]
-        for label in labels:  # every state is a history on every axis, so it may be absent from one column only
+        for label in (
+            () if sparse else labels
+        ):  # every state is a history on every axis, so it may be absent from one column only
             if sum(label not in seen for seen in present) > 1:
                 row = min(column.index(label) for column in self.columns if label in column)
                 raise InputError(
@@ -155,11 +169,11 @@ class CoordinateTable:
                 )
         return {label: place for place, label in enumerate(labels)}, labels
 
-    def _check_index(self, cell: str, index: int, states: int | None) -> None:
+    def _check_index(self, cell: str, index: int, states: int | None, sparse: bool) -> None:
         try:
             if index < 0 or (states and index >= states):
                 raise InputError("it is out of range; check it")
-            check_size(index + 1, len(self.columns))
+            _check_size(index + 1, len(self.columns), sparse)
         except InputError as error:
             row = min(column.index(cell) for column in self.columns if cell in column)
             raise InputError(f"line {self.lines[row]} has the index {shorten(cell)}: {error}") from None

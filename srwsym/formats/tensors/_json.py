@@ -8,13 +8,19 @@ import numpy as np
 
 from srwsym._base import InputError, shorten
 from srwsym.formats.tensors._options import Options
-from srwsym.tensor import TransitionTensor, exact_flattening, exact_value
+from srwsym.formats.tensors._sparse_json import read_sparse_fields, sparse_fields
+from srwsym.tensor import TransitionTensor, exact_flattening, exact_value, of_sparse_entries, sparse_entries_of
 
 _FORMAT = "srwsym-tensor"
-_VERSION = 1
+_VERSION, _SPARSE_VERSION = 1, 2
 
 
 def to_json(P: TransitionTensor) -> str:
+    if sparse := sparse_entries_of(P):
+        fields = {"format": f'"{_FORMAT}"', "version": _SPARSE_VERSION, "labels": json.dumps(P.labels)}
+        return (
+            "{\n" + ",\n".join(f'  "{key}": {text}' for key, text in (fields | sparse_fields(sparse)).items()) + "\n}\n"
+        )
     entries, symbols = exact_flattening(P), {}
     if P.free_symbols:
         import sympy
@@ -49,9 +55,15 @@ def from_json(text: str, options: Options) -> TransitionTensor:
         raise InputError(
             f'this JSON lacks "format": "{_FORMAT}"; write it with srwsym convert, or give bare nested lists'
         )
+    if content.get("version") in (str(_SPARSE_VERSION), str(float(_SPARSE_VERSION))):
+        if not (content.get("labels", 0) is None or _is_list_of_text(content.get("labels"))):
+            raise InputError('"labels" must be a list of names or null')
+        if options.missing:
+            raise InputError("it has its own rule for histories without entries; drop missing= (--missing)")
+        return of_sparse_entries(read_sparse_fields(content), content["labels"])
     if content.get("version") not in (str(_VERSION), str(float(_VERSION))):
         raise InputError(
-            f"its format version is {shorten(content.get('version'))}, not {_VERSION}; upgrade srwsym to read it"
+            f"its format version is {shorten(content.get('version'))}, not {_VERSION} or {_SPARSE_VERSION}; upgrade srwsym to read it"
         )
     rows, labels, symbols = content.get("flattening"), content.get("labels"), content.get("symbols") or {}
     if not (
@@ -61,7 +73,7 @@ def from_json(text: str, options: Options) -> TransitionTensor:
     if symbols:
         rule = _symbols(symbols)
         rows = [[v.xreplace(rule) if hasattr(v, "xreplace") else v for v in map(exact_value, row)] for row in rows]
-    return TransitionTensor(rows, labels, normalize=options.normalize)
+    return TransitionTensor(rows, labels, normalize=options.normalize, missing=options.missing)
 
 
 def _is_list_of_text(value: Any) -> bool:

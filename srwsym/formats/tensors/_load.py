@@ -33,15 +33,17 @@ def load(
     encoding: str | None = None,
     decimal: str | None = None,
     normalize: bool = False,
+    missing: str | None = None,
 ) -> TransitionTensor:
     """Read a tensor from a file, `-` for standard input, a built-in example's name, or a DataFrame.
 
     The options settle what a file leaves open. `layout` is `columns` or `rows` (one per history) or
     `coordinates`. `history` is `oldest-first` or `last-first`. `variable` picks an array or a sheet.
-    `decimal` is the decimal mark. `normalize` takes counts.
+    `decimal` is the decimal mark. `normalize` takes counts. With `missing` the tensor is stored sparsely, and a
+    history without entries goes to a `uniform` state, to the `teleport` vector, or where the first-order `chain` goes.
     """
     check_source(source)
-    options = Options(layout, history, variable, encoding, decimal, normalize)
+    options = Options(layout, history, variable, encoding, decimal, normalize, missing)
     with errors_naming(source):
         if hasattr(source, "columns"):
             return read_table(frame_rows(source), options)

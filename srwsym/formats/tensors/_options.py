@@ -5,11 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from srwsym._base import InputError, one_of, shorten
 from srwsym.formats._cells import GROUPED
-from srwsym.tensor import HISTORY_ORDERS
+from srwsym.tensor import HISTORY_ORDERS, MISSING_RULES
 
 LAYOUTS = ("columns", "rows", "coordinates")
 
@@ -22,10 +20,12 @@ class Options:
     encoding: str | None = None
     decimal: str | None = None
     normalize: bool = False
+    missing: str | None = None
 
     def __post_init__(self) -> None:
         one_of(self.layout, "layout", (None, *LAYOUTS))
         one_of(self.history, "history", (None, *HISTORY_ORDERS))
+        one_of(self.missing, "missing", (None, *MISSING_RULES))
         one_of(self.decimal, "decimal", (None, ".", ","))
 
 
@@ -33,7 +33,8 @@ class Options:
 class Reading:
     """Raw entries with the next state on axis 0, and what was assumed to get them."""
 
-    array: np.ndarray
+    array: Any
+    """Or with `missing`, their `Coordinates`."""
     labels: Sequence[Any] | None = None
     notes: list[str] = field(default_factory=list)
 

@@ -22,7 +22,15 @@ from srwsym._base import (
 from srwsym.formats.tensors._json import to_json
 from srwsym.formats.tensors._load import parse_tensor
 from srwsym.formats.tensors._options import Options
-from srwsym.tensor import TransitionTensor, entries_of, exact_flattening, history_of, require_tensor
+from srwsym.tensor import (
+    TransitionTensor,
+    entries_of,
+    exact_flattening,
+    history_of,
+    require_small,
+    require_tensor,
+    sparse_entries_of,
+)
 
 _VERIFIED_ENTRIES = 300_000
 Grid = list[list[str]]
@@ -182,6 +190,9 @@ def format_for(path: PathLike, format: str | None) -> str:
 
 def encode(P: TransitionTensor, format: str) -> bytes:
     require_tensor(P)
+    if format == "json" and sparse_entries_of(P):
+        return to_json(P).encode()
+    require_small(P)
     try:
         if not P.is_rational and format not in _HOLD_SYMBOLS:
             raise InputError("it has no symbols or roots")

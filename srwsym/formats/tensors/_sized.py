@@ -6,7 +6,7 @@ import numpy as np
 
 from srwsym._base import InputError
 from srwsym.formats._cells import Row, whole_value
-from srwsym.formats.tensors._build import read_array
+from srwsym.formats.tensors._build import only_valid, read_array
 from srwsym.formats.tensors._coordinate_table import CoordinateTable
 from srwsym.formats.tensors._options import Options, number_text
 from srwsym.tensor import TransitionTensor, check_size
@@ -42,7 +42,8 @@ def read_pyttb(rows: list[Row], options: Options) -> TransitionTensor:
             f"after '{kind}' come the order, then that many equal sizes, then the entries; check lines 2 and 3"
         )
     shape, entries = sizes[1], rest[2 + sparse :]
-    check_size(shape[0], len(shape))
+    if not (sparse and options.missing):
+        check_size(shape[0], len(shape))
     values = [number_text(cell, options) for row in entries for cell in row.cells]
     expected = sizes[2][0] * (len(shape) + 1) if sparse else math.prod(shape)
     if len(values) != expected or (sparse and any(len(row.cells) != len(shape) + 1 for row in entries)):
@@ -53,7 +54,10 @@ def read_pyttb(rows: list[Row], options: Options) -> TransitionTensor:
         table = CoordinateTable.of_rows([], entries)
         if None in table.numbers.values():
             raise InputError("an index of the sptensor is not a whole number; correct it")
-        array = table.read(list(range(len(shape))), options, [], shape[0]).array
+        reading = table.read(list(range(len(shape))), options, [], shape[0])
+        if options.missing:
+            return only_valid([("coordinates", lambda: reading)], options)
+        array = reading.array
     else:
         array = np.array(values, dtype=object).reshape(shape, order="F")
     return read_array(array, options)

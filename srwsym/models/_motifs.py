@@ -1,0 +1,79 @@
+"""The triples of nodes that form a motif, each with its count."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from srwsym._base import MAX_SPARSE_ENTRIES, InputError, kernel
+
+_MOST = MAX_SPARSE_ENTRIES // 6
+_FORWARD, _BACKWARD = 1, 2
+
+
+def _too_many(what: str) -> InputError:
+    return InputError(
+        f"the network has over {_MOST:,} {what}, whose entries would pass the limit of {MAX_SPARSE_ENTRIES:,}; "
+        "remove its densest part"
+    )
+
+
+@kernel
+def _list_triangles(
+    starts: np.ndarray, later: np.ndarray, ways: np.ndarray, directed: bool, most: int, out: np.ndarray
+) -> int:
+    """Each edge leads to a later node. Counts past `most` no further, and writes to `out` unless that is empty."""
+    found, way_to = 0, np.zeros(len(starts) - 1, np.int8)
+    for a in range(len(starts) - 1):
+        for e in range(starts[a], starts[a + 1]):
+            way_to[later[e]] = ways[e]
+        for e in range(starts[a], starts[a + 1]):
+            b = later[e]
+            for f in range(starts[b], starts[b + 1]):
+                if closing := way_to[later[f]]:
+                    both = ways[e] & ways[f]
+                    cycles = (both & _FORWARD > 0 and closing & _BACKWARD > 0) + (
+                        both & _BACKWARD > 0 and closing & _FORWARD > 0
+                    )
+                    for _ in range(cycles if directed else 1):
+                        if len(out):
+                            out[found, 0], out[found, 1], out[found, 2] = a, b, later[f]
+                        found += 1
+            if found > most:
+                return found
+        for e in range(starts[a], starts[a + 1]):
+            way_to[later[e]] = 0
+    return found
+
+
+def triangles(nodes: int, tails: np.ndarray, heads: np.ndarray, directed: bool) -> np.ndarray:
+    """One row for each triangle, or for each directed 3-cycle. The edges must be distinct, and not loops."""
+    from scipy.sparse import csr_array
+
+    # Leading each edge to its busier end bounds the work by the number of edges to the power 3/2.
+    by_degree = np.argsort(np.bincount(tails, minlength=nodes) + np.bincount(heads, minlength=nodes), kind="stable")
+    rank = np.argsort(by_degree).astype(np.int32)
+    a, b = rank[tails], rank[heads]
+    ways = np.where(a < b, np.int8(_FORWARD), np.int8(_BACKWARD))
+    edges = csr_array((ways, (np.minimum(a, b), np.maximum(a, b))), shape=(nodes, nodes))
+    arrays = edges.indptr.astype(np.int64), edges.indices.astype(np.int32), edges.data, directed, _MOST
+    if (count := _list_triangles(*arrays, np.empty((0, 3), np.int32))) > _MOST:
+        raise _too_many("3-cycles" if directed else "triangles")
+    _list_triangles(*arrays, out := np.empty((count, 3), np.int32))
+    return by_degree.astype(np.int32)[out]
+
+
+def subsets(hyperedges: Sequence[Sequence[int]], size: int) -> np.ndarray:
+    """One row for each subset of this size of each hyperedge, whose nodes must be distinct."""
+    if sum(math.comb(len(edge), size) for edge in hyperedges) > _MOST:
+        raise _too_many(f"subsets of {size} nodes in its hyperedges")
+    by_length = defaultdict(list)
+    for edge in hyperedges:
+        by_length[len(edge)].append(edge)
+    parts = [np.empty((0, size), np.int32)]
+    for length, edges in by_length.items():
+        choices = np.fromiter(itertools.chain(*itertools.combinations(range(length), size)), np.intp).reshape(-1, size)
+        parts.append(np.array(edges, np.int32)[:, choices].reshape(-1, size))
+    return np.vstack(parts)
