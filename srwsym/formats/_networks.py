@@ -127,7 +127,8 @@ def _from_rows(source: Iterable[Row], motif: str, header: bool | None) -> Networ
         return _numbered(np.array(labels, dtype=np.int64)[network.edges])
     if header is None and not has_header and len(network.edges) > 1 and not (network.edges[1:] < 2).any():
         notify(
-            f"read line {head[0].line}, {shorten(' '.join(labels[:2]))}, as an edge; if it is a header pass header=True (--header)"
+            f"read line {head[0].line}, {shorten(' '.join(labels[:2]))}, as an edge; "
+            "if it is a header pass header=True (--header)"
         )
     return network
 

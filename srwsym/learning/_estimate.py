@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from srwsym._base import MAX_ENTRIES, ONE_BLAS_THREAD, Deadline, Progress, no_progress
 from srwsym.formats import Packed
 from srwsym.learning._model import Lookup, lookup
-from srwsym.learning._moves import moves_out_of
+from srwsym.learning._moves import moves_out_of, sequences_through
 from srwsym.learning._panel import PanelFit, fit_panel
 from srwsym.learning._passes import Triples, counts_of, prediction_pass
 
@@ -56,12 +56,12 @@ class Estimator:
 
     def estimate(self, data: Packed, smoothing: float, progress: Progress = no_progress) -> Estimate:
         n, stop = self.states, Event()
-        pairs, triples = counts_of(data, n)
+        (pairs, triples), through = counts_of(data, n), sequences_through(data, n)
         # Half the tolerance follows the data, since rounding does.
         tolerances = self.tolerance * (1 / n + pairs.sum(axis=0) / max(pairs.sum(), 1e-300)) / 2
 
         def solve(last: int) -> PanelFit:
-            moves = moves_out_of(data, last, pairs[:, last] > 0)
+            moves = moves_out_of(data, last, through[last], pairs[:, last] > 0)
             return fit_panel(
                 moves, pairs[:, last], smoothing, tolerances[last], lambda: stop.is_set() or self.deadline.passed
             )

@@ -8,11 +8,13 @@ with c = 0. So there is a block for each i, with a row for each distinct move.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from srwsym._base import kernel
 from srwsym.formats import Packed
 
 CHUNK = 64
+_MANY_STATES = 100
 
 
 class Moves(NamedTuple):
@@ -35,11 +37,13 @@ class Moves(NamedTuple):
 
 
 @kernel
-def _survey(data: Packed, last: int, block_of: np.ndarray, visited: np.ndarray, rows: np.ndarray) -> None:
+def _survey(
+    data: Packed, last: int, sequences: np.ndarray, block_of: np.ndarray, visited: np.ndarray, rows: np.ndarray
+) -> None:
     """For each next state: which states had been visited before a move to it, and how many moves there are."""
     states, bounds, weights = data
     seen, stamp = np.empty(len(block_of), np.int64), np.full(len(block_of), -1)
-    for sequence in range(len(weights)):
+    for sequence in sequences:
         distinct = 0
         for t in range(bounds[sequence], bounds[sequence + 1] - 1 if weights[sequence] > 0 else 0):
             j = states[t]
@@ -52,12 +56,20 @@ def _survey(data: Packed, last: int, block_of: np.ndarray, visited: np.ndarray, 
 
 
 @kernel
-def _fill(data: Packed, last: int, block_of: np.ndarray, moves: Moves, keys: np.ndarray, table: np.ndarray) -> float:
+def _fill(
+    data: Packed,
+    last: int,
+    sequences: np.ndarray,
+    block_of: np.ndarray,
+    moves: Moves,
+    keys: np.ndarray,
+    table: np.ndarray,
+) -> float:
     """Write the rows, and merge equal ones through a hash table whose matches are compared in full."""
     states, bounds, weights = data
     n, mask = len(block_of), len(table) - 1
     counts, seen, constant = np.zeros(n, np.int32), np.empty(n, np.int64), 0.0
-    for sequence in range(len(weights)):
+    for sequence in sequences:
         distinct = key = 0
         for t in range(bounds[sequence], bounds[sequence + 1] - 1 if weights[sequence] > 0 else 0):
             j = states[t]
@@ -94,10 +106,22 @@ def _fill(data: Packed, last: int, block_of: np.ndarray, moves: Moves, keys: np.
     return constant
 
 
-def moves_out_of(data: Packed, last: int, is_target: np.ndarray) -> Moves:
+def sequences_through(data: Packed, n: int) -> list[np.ndarray]:
+    """For each state, the sequences that may visit it. With few states that is not worth finding out."""
+    everyone = np.arange(len(data.weights))
+    if n < _MANY_STATES:
+        return [everyone] * n
+    visits = csr_array(
+        (np.ones(len(data.states), dtype=bool), (data.states, np.repeat(everyone, np.diff(data.bounds)))),
+        (n, len(everyone)),
+    )
+    return np.split(visits.indices.astype(everyone.dtype), visits.indptr[1:-1])
+
+
+def moves_out_of(data: Packed, last: int, sequences: np.ndarray, is_target: np.ndarray) -> Moves:
     targets, block_of, n = np.flatnonzero(is_target), np.cumsum(is_target) - 1, len(is_target)
     visited, rows = np.zeros((len(targets), n), dtype=bool), np.zeros(len(targets), dtype=np.int64)
-    _survey(data, last, block_of, visited, rows)
+    _survey(data, last, sequences, block_of, visited, rows)
     widths, ever = visited.sum(axis=1) + 1, visited.any(axis=0)
     histories = np.concatenate([np.flatnonzero(ever), np.flatnonzero(~ever)[:1]])
     sizes = rows * widths
@@ -116,7 +140,7 @@ def moves_out_of(data: Packed, last: int, is_target: np.ndarray) -> Moves:
     )
     keys = np.random.default_rng(0).integers(0, 2**32, 2 * n)  # any will do, since matches are compared
     table = np.full(2 << int(rows.sum()).bit_length(), -1)
-    constant = _fill(data, last, block_of, moves, keys, table)
+    constant = _fill(data, last, sequences, block_of, moves, keys, table)
     return moves._replace(constant=constant, column_of=np.ascontiguousarray(moves.column_of[:, histories]))
 
 

@@ -1,4 +1,4 @@
-"""The likelihood problem for one last state, by a primal-dual interior-point method.
+"""The likelihood problem for one last state, by a primal-dual interior-point method unless its moves are few.
 
 The unknown is panel[i, k] = P[i, last, k], whose columns are distributions. The objective L is concave,
 so with its gradient g, no panel beats L + Σ_k (max_i g[i, k] − Σ_i panel[i, k]·g[i, k]). That is the gap.
@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
+from srwsym.learning._exchange import by_exchanges
 from srwsym.learning._moves import CHUNK, Moves, evaluate
 from srwsym.learning._newton import apply_inverses, invert_blocks
 from srwsym.tensor import UNIT_ROUNDOFF
@@ -20,6 +21,9 @@ from srwsym.tensor import UNIT_ROUNDOFF
 GRID = 10**15
 """Fitted entries are multiples of 1/GRID, so the tensor is exact and short. A coarser grid spoils the gap."""
 _MAX_STEPS = 200
+_MANY_STATES = 100
+_THIN = 20  # distinct moves for each state
+_MOST_FOR_A_SECOND_TRY = 500  # visited states
 
 
 class PanelFit(NamedTuple):
@@ -54,12 +58,24 @@ def fit_panel(
     moves: Moves, counts: np.ndarray, smoothing: float, tolerance: float, stop: Callable[[], bool]
 ) -> PanelFit:
     """`counts` are the moves to each state. States never moved to keep probability zero."""
-    n, reached = len(counts), len(moves.targets)
-    if not reached:
+    if not len(moves.targets):
         return PanelFit(moves.targets, moves.targets, np.ones((0, 1), dtype=np.int64), 0.0, 0.0)
     chain = (counts[moves.targets] / counts.sum())[:, None]
-    prior, panel = smoothing * chain * moves.masses, (0.8 * chain + 0.2 / reached) * moves.masses
-    slack, hessians = counts.sum() / (n * reached) * moves.masses / panel, np.empty((moves.widths**2).sum())
+    prior, n, tries = smoothing * chain * moves.masses, len(counts), []
+    # Few moves leave the problem nearly linear, which stalls Newton's method and suits exchanges.
+    thin = not smoothing and n >= _MANY_STATES and moves.rows.sum() <= _THIN * n
+    if thin:
+        tries.append(_on_grid(by_exchanges(moves, chain[:, 0], tolerance, stop), moves, prior))
+    if not tries or (tries[0].gap >= tolerance and len(moves.masses) <= _MOST_FOR_A_SECOND_TRY):
+        tries.append(_by_interior_points(moves, chain, prior, counts.sum() / n, tolerance, stop))
+    return min(tries, key=lambda found: found.gap)
+
+
+def _by_interior_points(
+    moves: Moves, chain: np.ndarray, prior: np.ndarray, scale: float, tolerance: float, stop: Callable[[], bool]
+) -> PanelFit:
+    panel = (0.8 * chain + 0.2 / len(chain)) * moves.masses
+    slack, hessians = scale / len(chain) * moves.masses / panel, np.empty((moves.widths**2).sum())
     for _ in range(_MAX_STEPS):
         if stop():
             break

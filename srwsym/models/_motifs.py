@@ -32,14 +32,15 @@ def _list_triangles(
         for e in range(starts[a], starts[a + 1]):
             b = later[e]
             for f in range(starts[b], starts[b + 1]):
-                if closing := way_to[later[f]]:
-                    both = ways[e] & ways[f]
-                    cycles = (both & _FORWARD > 0 and closing & _BACKWARD > 0) + (
-                        both & _BACKWARD > 0 and closing & _FORWARD > 0
-                    )
-                    for _ in range(cycles if directed else 1):
+                closing = way_to[later[f]]
+                if closing:
+                    # The bits of the ways round that all three edges allow. The closing one is run backwards.
+                    around = ways[e] & ways[f] & (closing >> 1 | closing << 1)
+                    for _ in range((around & 1) + (around >> 1) if directed else 1):
                         if len(out):
-                            out[found, 0], out[found, 1], out[found, 2] = a, b, later[f]
+                            out[found, 0] = a
+                            out[found, 1] = b
+                            out[found, 2] = later[f]
                         found += 1
             if found > most:
                 return found

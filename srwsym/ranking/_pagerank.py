@@ -81,7 +81,8 @@ class Ranking(Displayable):
         proof = "The scores are numerical: no error bound was proved."
         if self.error is not None:
             proof = f"A fixed point is within {1.05 * self.error:.1e} of these scores in the 1-norm. "
-            proof += f"{'All' if not self.ties else 'The top'} {counted(self.ordered, 'rank is', 'ranks are')} proved to be in order."
+            ranks = counted(self.ordered, "rank is", "ranks are")
+            proof += f"{'The top' if self.ties else 'All'} {ranks} proved to be in order."
             listed = ", ".join(f"{first:,} to {last:,}" for first, last in self.ties[:4])
             more = f", and {len(self.ties) - 4:,} more runs" * (len(self.ties) > 4)
             proof += f" Equal, or too close to order (=): ranks {listed}{more}." * bool(self.ties)

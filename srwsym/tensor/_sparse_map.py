@@ -34,7 +34,7 @@ class SparseMap:
         return np.bincount(self.histories[slot], of_histories, self.states).astype(float, copy=False)
 
     def placed(self, of_histories: np.ndarray, of_states: np.ndarray) -> np.ndarray:
-        """What entries carry, from this mass on the stored histories and on the last states. The rest goes to `fill`."""
+        """Where entries take this mass on the stored histories and on the last states. The rest goes to `fill`."""
         result = self.stored @ of_histories
         if self.fallback is not None:
             result += self.fallback @ (of_states - self.by_state(0, of_histories))
@@ -94,7 +94,7 @@ class SparseMap:
         return moved / moved.sum()
 
     def iterates(self, x: np.ndarray) -> Iterator[np.ndarray]:
-        """Power steps while they are quick. Otherwise Newton's, if it helps, or shifted ones, which cannot oscillate."""
+        """Power steps while they are quick. Otherwise Newton's if it helps, or shifted ones, which oscillate less."""
         before, wait, shift = math.inf, _PATIENCE, 0.0
         while True:
             residual = float(np.abs((image := self(x)) - x).sum())

@@ -60,7 +60,7 @@ def transition_pattern(positive: np.ndarray, order: int, support: Iterable[int])
 
 
 def recurrent_classes(pattern: Any) -> list[Face]:
-    """The closed communicating classes of a chain whose move j → i is possible where pattern[i, j]. It may be sparse."""
+    """The closed communicating classes of a chain that can move j → i where pattern[i, j], dense or sparse."""
     if isinstance(pattern, np.ndarray) and pattern.all():
         return [tuple(range(len(pattern)))]
     from scipy.sparse.csgraph import connected_components

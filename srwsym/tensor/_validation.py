@@ -108,7 +108,7 @@ class Validator:
                 "(for a file: layout='rows', --layout rows)"
             )
         if total == 0:
-            return "every history needs a distribution of the next state, so fill this one in, or pass missing= (--missing)"
+            return "every history needs a distribution, so fill this one in, or pass missing= (--missing)"
         return "correct it, or for counts pass normalize=True (--normalize)"
 
     def _last_axis_is_stochastic(self) -> bool:

@@ -63,7 +63,8 @@ def from_json(text: str, options: Options) -> TransitionTensor:
         return of_sparse_entries(read_sparse_fields(content), content["labels"])
     if content.get("version") not in (str(_VERSION), str(float(_VERSION))):
         raise InputError(
-            f"its format version is {shorten(content.get('version'))}, not {_VERSION} or {_SPARSE_VERSION}; upgrade srwsym to read it"
+            f"its format version is {shorten(content.get('version'))}, not {_VERSION} or {_SPARSE_VERSION}; "
+            "upgrade srwsym to read it"
         )
     rows, labels, symbols = content.get("flattening"), content.get("labels"), content.get("symbols") or {}
     if not (
