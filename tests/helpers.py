@@ -114,3 +114,23 @@ def random_family(seed, symbols, states=None):
         weight = symbol if r.random() < 0.7 else 2 * symbol / (1 + symbol)
         R = weight * R + (1 - weight) * (tensor() if r.random() < 0.5 else sympy.Rational(1, n))
     return srwsym.TransitionTensor(R)
+
+
+def sparse_counts(seed, states, order=3, density=0.3):
+    """A flattening of counts in which many histories have none."""
+    r = np.random.default_rng(seed)
+    shape = (states, states ** (order - 1))
+    return r.integers(1, 6, shape) * (r.random(shape) < 0.5) * (r.random(shape[1]) < density)
+
+
+def sparse_tensors(shapes=((3, 3), (4, 3), (6, 3), (3, 4), (5, 2))):
+    """With every rule for missing histories, and teleported to vectors that may have zeros."""
+
+    def build(shape, seed, density, missing, alpha, uneven):
+        P = srwsym.TransitionTensor(sparse_counts(seed, *shape, density), normalize=True, missing=missing)
+        weights = np.random.default_rng(seed).integers(0, 3, shape[0]) + np.eye(shape[0], dtype=int)[0]
+        return P.teleport(alpha, [Fraction(int(w), int(weights.sum())) for w in weights] if uneven else None)
+
+    rules, alphas = st.sampled_from(["uniform", "teleport", "chain"]), st.sampled_from(["0.4", "0.85", "0.99"])
+    densities = st.sampled_from([0.1, 0.3, 0.8])
+    return st.builds(build, st.sampled_from(shapes), st.integers(0, 10**6), densities, rules, alphas, st.booleans())

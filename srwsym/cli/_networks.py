@@ -35,7 +35,7 @@ def rank(
     v = v and [option.number(entry, "--teleport") for entry in v]
     ranking = srwsym.multilinear_pagerank(P, option.number(alpha, "--alpha"), v, time_limit=time_limit)
     deliver(
-        lambda: output and write_atomically(output, ranking.to_csv()),
+        lambda: write_atomically(output, ranking.to_csv()) if output else None,
         lambda: show_json(ranking.to_dict(top)) if as_json else show(ranking, False, top or 20),
     )
     return INCOMPLETE if ranking.unique is None or ranking.error is None else DONE
@@ -59,5 +59,5 @@ def partition(
         found = srwsym.partition(
             P, parts, alpha=option.number(alpha, "--alpha"), time_limit=time_limit, progress=progress
         )
-    deliver(lambda: output and write_atomically(output, found.to_csv()), lambda: show(found, as_json))
+    deliver(lambda: write_atomically(output, found.to_csv()) if output else None, lambda: show(found, as_json))
     return DONE if found.complete else INCOMPLETE

@@ -143,7 +143,7 @@ def _numbered(pairs: np.ndarray) -> Network:
 
 
 def _of_plain_integers(text: str, header: bool | None) -> Network | None:
-    """In one go, if every line after the first few is two whole numbers. Otherwise the general reader names any fault."""
+    """In one go, if every line is two whole numbers. Otherwise the general reader names any fault."""
     head = list(split_rows(itertools.islice(content_lines(text), _SAMPLE), numbers=False))
     if len(head) < _SAMPLE or {len(row.cells) for row in head} != {2}:
         return None

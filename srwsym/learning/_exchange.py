@@ -25,7 +25,7 @@ class _Problem(NamedTuple):
     starts: np.ndarray
     """Where each entry's rows and counts begin."""
     row: np.ndarray
-    count: np.ndarray
+    visits: np.ndarray
     row_block: np.ndarray
     weight: np.ndarray
     states: float
@@ -47,7 +47,7 @@ def _problem(moves: Moves, history: np.ndarray, block: np.ndarray, visited: int)
     first_row = np.cumsum(moves.rows) - moves.rows
     weight, row_block, size = np.empty(moves.rows.sum()), np.empty(moves.rows.sum(), np.int64), 0
     for b in range(len(first_row)):
-        size += np.count_nonzero(moves.counts[moves.count_starts[b] :][: moves.rows[b] * moves.widths[b]])
+        size += (moves.counts[moves.count_starts[b] :][: moves.rows[b] * moves.widths[b]] > 0).sum()
         for r in range(moves.rows[b]):
             weight[first_row[b] + r], row_block[first_row[b] + r] = moves.weights[moves.row_starts[b] + r], b
     starts, row, count, size = np.zeros(len(block) + 1, np.int64), np.empty(size, np.int64), np.empty(size), 0
@@ -68,7 +68,7 @@ def _shift(p: _Problem, s: _State, entry: int, amount: float) -> None:
         s.q[entry] += amount
         s.claimed[p.block[entry]] += amount
         for z in range(p.starts[entry], p.starts[entry + 1]):
-            s.own[p.row[z]] += amount * p.count[z]
+            s.own[p.row[z]] += amount * p.visits[z]
 
 
 @kernel
@@ -81,7 +81,7 @@ def _exchange(p: _Problem, s: _State) -> None:
             charge = max(0.0, s.price[b] + s.penalty[b] * (s.claimed[b] - s.total[b]))
             slope, bend, spare = -charge, s.penalty[b] * (charge > 0), spare - s.q[e]
             for z in range(p.starts[e], p.starts[e + 1]):
-                ratio = p.count[z] / (s.total[b] + s.own[p.row[z]])
+                ratio = p.visits[z] / (s.total[b] + s.own[p.row[z]])
                 slope, bend = slope + p.weight[p.row[z]] * ratio, bend + p.weight[p.row[z]] * ratio * ratio
             if slope > most:
                 best, most, bend_best = e, slope, bend
@@ -145,7 +145,7 @@ def _gap(p: _Problem, s: _State) -> float:
         for e in range(p.uses[k], p.uses[k + 1]):
             slope = base[p.block[e]]
             for z in range(p.starts[e], p.starts[e + 1]):
-                slope += p.count[z] * y[p.row[z]]
+                slope += p.visits[z] * y[p.row[z]]
             best = max(best, slope)
         gap += best - level
     return gap

@@ -52,7 +52,7 @@ def as_tensor(panels: Sequence[PanelFit], labels: Sequence[str] | None = None) -
             weights[:, last] = not len(panel.targets)
             weights[panel.targets, last] = panel.weights[:, _column_of(panel, n)]
         return TransitionTensor(weights, labels, normalize=True)
-    check_sparse_size(n, 3, sum(np.count_nonzero(panel.weights) for panel in panels))
+    check_sparse_size(n, 3, sum(int(np.count_nonzero(panel.weights)) for panel in panels))
     stored: list[Any] = []
     shared: list[Any] = []
     for last, (targets, visited, weights, *_) in enumerate(panels):

@@ -122,7 +122,7 @@ def moves_out_of(data: Packed, last: int, sequences: np.ndarray, is_target: np.n
     targets, block_of, n = np.flatnonzero(is_target), np.cumsum(is_target) - 1, len(is_target)
     visited, rows = np.zeros((len(targets), n), dtype=bool), np.zeros(len(targets), dtype=np.int64)
     _survey(data, last, sequences, block_of, visited, rows)
-    widths, ever = visited.sum(axis=1) + 1, visited.any(axis=0)
+    widths, ever = visited.sum(axis=1) + 1, visited.sum(axis=0) > 0
     histories = np.concatenate([np.flatnonzero(ever), np.flatnonzero(~ever)[:1]])
     sizes = rows * widths
     moves = Moves(

@@ -24,7 +24,7 @@ def _too_many(what: str) -> InputError:
 def _list_triangles(
     starts: np.ndarray, later: np.ndarray, ways: np.ndarray, directed: bool, most: int, out: np.ndarray
 ) -> int:
-    """Each edge leads to a later node. Counts past `most` no further, and writes to `out` unless that is empty."""
+    """Each edge leads to a later node. Counts past `most` no further, and writes as many as `out` holds."""
     found, way_to = 0, np.zeros(len(starts) - 1, np.int8)
     for a in range(len(starts) - 1):
         for e in range(starts[a], starts[a + 1]):
@@ -37,7 +37,7 @@ def _list_triangles(
                     # The bits of the ways round that all three edges allow. The closing one is run backwards.
                     around = ways[e] & ways[f] & (closing >> 1 | closing << 1)
                     for _ in range((around & 1) + (around >> 1) if directed else 1):
-                        if len(out):
+                        if found < len(out):
                             out[found, 0] = a
                             out[found, 1] = b
                             out[found, 2] = later[f]
@@ -60,10 +60,12 @@ def triangles(nodes: int, tails: np.ndarray, heads: np.ndarray, directed: bool) 
     ways = np.where(a < b, np.int8(_FORWARD), np.int8(_BACKWARD))
     edges = csr_array((ways, (np.minimum(a, b), np.maximum(a, b))), shape=(nodes, nodes))
     arrays = edges.indptr.astype(np.int64), edges.indices.astype(np.int32), edges.data, directed, _MOST
-    if (count := _list_triangles(*arrays, np.empty((0, 3), np.int32))) > _MOST:
+    out = np.empty((2 * len(tails), 3), np.int32)  # nearly always enough, and what is not written takes no memory
+    if (count := _list_triangles(*arrays, out)) > _MOST:
         raise _too_many("3-cycles" if directed else "triangles")
-    _list_triangles(*arrays, out := np.empty((count, 3), np.int32))
-    return by_degree.astype(np.int32)[out]
+    if count > len(out):
+        _list_triangles(*arrays, out := np.empty((count, 3), np.int32))
+    return by_degree.astype(np.int32)[out[:count]]
 
 
 def subsets(hyperedges: Sequence[Sequence[int]], size: int) -> np.ndarray:

@@ -75,10 +75,13 @@ def motif_tensor(network: Network, motif: str, walk: Fraction) -> TransitionTens
         edges = Columns(
             edges.keys, edges.starts, edges.rows, np.ones_like(edges.weights)
         )  # a repeated edge counts once
-        triples = triangles(n, edges.per_entry(edges.keys), edges.rows, motif == "cycle")
+        once = ((tails := edges.per_entry(edges.keys)) < edges.rows) | (motif == "cycle")
+        triples = triangles(n, tails[once], edges.rows[once], motif == "cycle")
     if not len(triples):
         notify(f"the network has no {MOTIFS[motif]}, so only the walk and teleportation move anything")
     i, j, k = (triples[:, list(slot)].ravel() for slot in zip(*itertools.permutations(range(3))))
     stored = Columns.of(i, j + k * np.int64(n))
-    entries = SparseEntries(n, 3, stored, True, edges=edges, follow=1 - walk, walk=walk, fill_awaits_target=True)
+    entries = SparseEntries(
+        n, 3, stored, True, edges=edges, follow=1 - walk, walk=walk, fill_awaits_target=True, mirrored=True
+    )
     return of_sparse_entries(entries, network.labels)

@@ -110,9 +110,8 @@ def sparse_walk(
             elif kind < tables.follow_or_walk:
                 following = _drawn(tables.edges, state, uniform)
             if following < 0:
-                following = np.searchsorted(
-                    tables.fill if kind < tables.follow_or_walk else tables.target, uniform, side="right"
-                )
+                shares = tables.fill if kind < tables.follow_or_walk else tables.target
+                following = int(np.searchsorted(shares, uniform, side="right"))
             state, node = following, following + 1
             counts[walker, state] += 1
             while node <= n:

@@ -105,7 +105,8 @@ def multilinear_pagerank(
 ) -> Ranking:
     """Rank by a fixed point of the surfer, and spend up to `time_limit` on whether it is the only one."""
     require_tensor(P)
-    surfer, deadline, unique = P.teleport(alpha, v), Deadline.after(time_limit), None
+    surfer, deadline = P.teleport(alpha, v), Deadline.after(time_limit)
+    unique: bool | None = None
     if sparse := sparse_entries_of(surfer):
         x, residual, error, proved, *_ = sparse_root(sparse, deadline)
         unique = proved or None

@@ -10,7 +10,7 @@ where jump = 1 − follow − walk. A small tensor is written out on demand, so 
 import functools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
 
@@ -48,6 +48,8 @@ class SparseEntries(Entries):
     """For both, None is uniform."""
     fill_awaits_target: bool = False
     """Whether the first teleportation also sets `fill`."""
+    mirrored: bool = field(default=False, compare=False)
+    """A promise, at order 3, that the histories (j, k) and (k, j) are always alike. It halves a step's work."""
 
     relative_error, from_floats = 8 * UNIT_ROUNDOFF, False
 
@@ -111,9 +113,8 @@ class SparseEntries(Entries):
         self.require_small()
         floats = np.broadcast_to(sum(float(share) * part for share, part in self._parts(False)), self.shape)
         shares = (self.follow, self.walk, self.jump, *(self.fill or ()), *(self.target or ()))
-        least = min(
-            1.0, *(s for s in shares if s), *(c.values.min(initial=1) for c in (self.stored, self.fallback, self.edges))
-        )
+        tables = self.stored, self.fallback, self.edges
+        least = min([float(share) for share in shares if share] + [float(t.values.min(initial=1)) for t in tables])
         pattern = floats > 0 if least > 1e-100 else self._weights() > 0  # a product may underflow
         return DenseEntries(floats, self.relative_error, pattern, self._weights, False)
 
@@ -130,7 +131,7 @@ class SparseEntries(Entries):
         return self._dense.restricted(rows, columns)
 
     def is_stored_like(self, other: Any) -> bool:
-        names = self.__dataclass_fields__
+        names = (part.name for part in fields(self) if part.compare)
         return isinstance(other, SparseEntries) and all(getattr(self, name) == getattr(other, name) for name in names)
 
 

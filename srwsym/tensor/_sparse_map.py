@@ -9,10 +9,19 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, gmres
 
+from srwsym._base import lean_kernel
 from srwsym.tensor._sparse import SparseEntries
 from srwsym.tensor._structure import Face, recurrent_classes
 
 _PATIENCE = 40  # power steps between Newton's
+
+
+@lean_kernel
+def _add_products(
+    rows: np.ndarray, j: np.ndarray, k: np.ndarray, values: np.ndarray, x: np.ndarray, out: np.ndarray
+) -> None:
+    for entry in range(len(rows)):
+        out[rows[entry]] += values[entry] * x[j[entry]] * x[k[entry]]
 
 
 class SparseMap:
@@ -45,7 +54,26 @@ class SparseMap:
         return placed + ((self.follow + self.walk) * mass - total(placed)) * self.fill + mass * self.jump
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
-        return np.maximum(self.completed(self.placed(self.products(x), x), 1.0), 0.0)
+        if self.entries.mirrored and self.fallback is None:
+            _add_products(
+                *self._halved,
+                x,
+                placed := np.zeros(self.states) if self.edges is None else self.walk * (self.edges @ x),
+            )
+        else:
+            placed = self.placed(self.products(x), x)
+        placed += max(0.0, self.follow + self.walk - placed.sum()) * self.fill
+        placed += self.jump
+        return np.maximum(placed, 0.0, out=placed)
+
+    @functools.cached_property
+    def _halved(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """One of each two mirrored entries. Unsigned indices spare the kernel a test for negative ones."""
+        stored = self.entries.stored
+        j, k = stored.per_entry(self.histories.astype(np.uint32))
+        kept = np.flatnonzero(j >= k)
+        values = stored.values[kept] * self.follow * (2 - (j[kept] == k[kept]))
+        return stored.rows[kept].astype(np.uint32), j[kept], k[kept], values
 
     def residual(self, x: np.ndarray) -> float:
         return float(np.abs(self(x) - x).sum())
@@ -123,7 +151,7 @@ class SparseMap:
             pairs += [(columns.rows[active[sources]], sources[active[sources]]), (np.full_like(unlisted, n), unlisted)]
         pairs += [(np.full(n, n + 1), np.arange(n))] * bool(entries.jump)
         for hub, vector in enumerate((entries.fill, entries.target), n):
-            reached = np.arange(n) if vector is None else np.flatnonzero(vector)
+            reached = np.arange(n) if vector is None else np.flatnonzero(list(map(bool, vector)))
             pairs.append((reached, np.full_like(reached, hub)))
         to, source = map(np.concatenate, zip(*pairs))
         return sparse.csr_array((np.ones(len(to), dtype=bool), (to, source)), shape=(n + 2, n + 2))

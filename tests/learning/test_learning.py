@@ -6,6 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import srwsym
+from srwsym.learning import _estimate, _fit, _model, _moves, _panel, _passes
 
 
 def transitions(sequences, n):
@@ -156,3 +157,29 @@ def test_analyze_warns_when_the_data_say_otherwise():
     assert "DISAGREE" in warnings(["aaaaaaab", "aaaaaaaa", "aaaaaabb"] * 9)
     assert "second-order Markov chain predicts unseen data BETTER" in warnings(["aabb" * 9] * 9)
     assert "BETTER" in warnings(["aabb" * 40])
+
+
+@pytest.mark.filterwarnings("ignore::srwsym.Notice")
+def test_a_fit_of_many_states_is_sparse_and_agrees_with_the_dense_one(monkeypatch):
+    generator = np.random.default_rng(0)
+    walks = [(generator.integers(30) + np.cumsum(generator.integers(-2, 3, 6))) % 30 for _ in range(60)]
+    dense = srwsym.fit(walks[:50], walks[50:])
+    for module in (_estimate, _model, _passes):
+        monkeypatch.setattr(module, "MAX_ENTRIES", 0)
+    monkeypatch.setattr(_panel, "_MANY_STATES", 0)
+    monkeypatch.setattr(_panel, "_MOST_FOR_A_SECOND_TRY", 0)
+    monkeypatch.setattr(_moves, "_MANY_STATES", 0)
+    monkeypatch.setattr(_fit, "_MOST_LISTED", 0)
+    large = srwsym.fit(walks[:50], walks[50:])
+    assert large.converged and "sparse" in repr(large.tensor)
+    assert abs(large.log_likelihood - dense.log_likelihood) <= large.gap + dense.gap
+    assert (
+        large.rmse == pytest.approx(dense.rmse, abs=0.02) and large.rmse["second_order"] == dense.rmse["second_order"]
+    )
+    assert list(large.unvisited) == dense.unvisited and large.unvisited[5:9] == dense.unvisited[5:9]
+    array, total = large.tensor.to_numpy(), 0.0
+    for walk in large.data:
+        for t in range(1, len(walk)):
+            visits = 1 + np.bincount(walk[:t], minlength=len(array))
+            total += np.log(array[walk[t], walk[t - 1]] @ visits / visits.sum())
+    assert total == pytest.approx(large.log_likelihood, abs=1e-8)
