@@ -158,23 +158,18 @@ class Regions(Displayable):
             "notes": list(self.notes),
         }
 
-    def _names(self) -> dict[Any, Any]:
-        """Short names for the boundaries' long polynomials, and for their values."""
-        if len(self.symbols) > 1:
-            long = [(k, b.polynomial) for k, b in enumerate(self.boundaries, 1) if len(str(b.polynomial)) > 40]
-            return {p: sympy.Symbol(f"B{k}") for k, p in long}
-        return {}
-
     def _short(self, condition: Any) -> Any:
         """Without what the domain says, with boundaries by name and long numbers as decimals."""
+        names, rule = {}, {}
         if len(self.symbols) > 1:
             condition = sympy.And(*(set(sympy.And.make_args(condition)) - set(sympy.And.make_args(self.domain))))
-        names, rule = self._names(), {}
+            names = {b.polynomial: sympy.Symbol(f"B{k}") for k, b in enumerate(self.boundaries, 1)}
+        long = [p for p in names if len(str(p)) > 40]
         for relation in condition.atoms(sympy.Rel):
-            ratios = {name: sympy.LC(p) / sympy.LC(relation.lhs) for p, name in names.items() if relation.lhs.is_Add}
-            for p, name in names.items():
-                if name in ratios and sympy.expand((relation.lhs - relation.rhs) * ratios[name] - p) == 0:
-                    rule[relation] = relation.func(name, 0) if ratios[name] > 0 else relation.func(0, name)
+            for p in long if relation.lhs.is_Add else ():
+                ratio = sympy.LC(p) / sympy.LC(relation.lhs)
+                if sympy.expand((relation.lhs - relation.rhs) * ratio - p) == 0:
+                    rule[relation] = relation.func(names[p], 0) if ratio > 0 else relation.func(0, names[p])
             if relation.rhs.is_number and len(str(relation.rhs)) > 40:
                 rule[relation] = relation.func(relation.lhs, sympy.Symbol(f"{sympy_float(relation.rhs):.12g}…"))
         for roots in condition.atoms(RootsBetween):

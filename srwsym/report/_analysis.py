@@ -99,9 +99,9 @@ class Analysis(Displayable):
     def _findings(self, digits: int) -> Document:
         verdict, *rest = self.fixed_points._document(digits)
         alerts: Document = [Verdict(CONTRADICTED, False)] * self.contradicted
-        alerts += [Formula([run.summary]) for run in self.long_run.values()]
         if self.warning:
             alerts.append(Verdict(self.warning, False))
+        alerts += [Formula([run.summary]) for run in self.long_run.values()]
         alerts += [Verdict(warning, False) for warning in (self.observed.warnings if self.observed else ())]
         if orbit := self.periodic_orbit:
             multipliers = ", ".join(

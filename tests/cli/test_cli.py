@@ -64,7 +64,7 @@ def test_a_contradiction_exits_1(run, monkeypatch):
         ("analyze R1 --time-limit nan", "time limit"),
         ("analyze R1 --html no/folder.html", "no folder"),
         ("analyze R1 --plot picture.doc", ".png"),
-        ("analyze two-state-symbolic", "symbols"),
+        ("fixed-points two-state-symbolic", "symbols"),
         ("two-state R1", "two states"),
         ("two-state three-equilibria --from 0.6 --to 0.1", "cannot be reached"),
         ("simulate R1 --start 9", "the states are"),

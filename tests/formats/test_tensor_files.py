@@ -267,7 +267,7 @@ def test_an_assumed_history_order_is_announced_and_can_be_changed():
         (TEXTS["matlab"][:-20], {}, "not closed"),
         ("3 1\n2 5\n", {"normalize": True}, "--layout"),
         ('"1,234",1,1,1\n1,1,1,1\n', {"normalize": True}, "--decimal"),
-        (json.dumps({"format": "srwsym-tensor", "version": 2}), {}, "upgrade"),
+        (json.dumps({"format": "srwsym-tensor", "version": 3}), {}, "upgrade"),
         ("# nothing\n", {}, "no table"),
     ],
 )
