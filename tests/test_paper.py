@@ -53,6 +53,7 @@ class Saboteur:
             self.offered = 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "check", [c for module in proofs_checks.MODULES for c in module.CHECKS], ids=lambda c: c.__name__
 )

@@ -43,6 +43,7 @@ def test_editing_a_called_kernel_recompiles_its_caller(call, tmp_path):
     assert call() == (51, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("suffix", "cut"), [("nbi", True), ("nbc", True), ("nbc", False)])
 def test_a_damaged_cache_is_compiled_again_and_mended(call, tmp_path, suffix, cut):
     call()

@@ -35,6 +35,7 @@ def test_stability():
     assert claims.is_stable(hopf, (p > 0) & (p < Rational(447, 1000))).verdict == "refuted"
 
 
+@pytest.mark.slow
 def test_failures_that_sampling_cannot_find():
     loop = (Rational(1, 5) - x) * ((x - Rational(7, 10)) ** 2 + (2 * p**2 - 1) ** 2)
     assert claims.has_fixed_points(urn_with_field(loop, x), 1).counterexample == {p: sympy.sqrt(2) / 2}

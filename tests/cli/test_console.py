@@ -60,6 +60,7 @@ def test_an_unexpected_failure_exits_4_with_one_line(run, monkeypatch):
     assert "Traceback" in run("solve", "R1", env={"SRWSYM_TRACEBACK": "1"}).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="signals a process group")
 def test_ctrl_c_stops_a_batch_on_processes(tmp_path):
     srwsym.save(srwsym.random_tensor(40, 3, "sticky", rng=0), tmp_path / "hard.npy")

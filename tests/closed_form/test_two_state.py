@@ -125,6 +125,7 @@ def test_a_removable_singularity_is_cancelled():
         TwoState(two_by_two(1, 0, 1, 0))
 
 
+@pytest.mark.slow
 def test_the_symbolic_results_specialise_to_the_numeric_ones():
     general = TwoState(srwsym.symbolic_tensor())
     time = general.travel_time(sympy.Symbol("x0"), general.x)
@@ -146,6 +147,7 @@ def test_the_symbolic_results_specialise_to_the_numeric_ones():
             )
 
 
+@pytest.mark.slow
 def test_a_symbolic_tensor_of_higher_order():
     P = srwsym.symbolic_tensor(2, 4)
     general = TwoState(P)
@@ -169,6 +171,7 @@ def test_a_symbolic_time_can_be_given_values_at_which_its_polynomial_factors():
     assert values == pytest.approx([0.401069450312843] * 3, rel=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("modules", [None, "mpmath"])
 @pytest.mark.parametrize(("order", "x0", "x1"), [(3, 0, "1/40"), (3, 1, "39/40"), (4, 0, "1/40")])
 def test_symbolic_times_hold_where_poles_cancel_or_degrees_drop(order, x0, x1, modules):

@@ -70,6 +70,7 @@ def test_the_share_left_is_a_volume():
     assert share_left([corner, corner]) == pytest.approx(0.25, abs=0.02)
 
 
+@pytest.mark.slow
 def test_rows_that_conserve_mass_change_the_work_and_not_the_answer(monkeypatch):
     P = slowly_mixing(14, 0).teleport("0.999")
     found = srwsym.fixed_points(P)

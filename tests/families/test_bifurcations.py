@@ -24,6 +24,7 @@ def test_majority_of_three():
     assert json.loads(json.dumps(diagram.to_dict())) == diagram.to_dict()
 
 
+@pytest.mark.slow
 def test_the_hopf_point_of_cyclic_five():
     diagram = srwsym.bifurcations(srwsym.example("cyclic-five"))
     assert events(diagram) == [("hopf", "proved")]

@@ -159,6 +159,7 @@ def test_analyze_warns_when_the_data_say_otherwise():
     assert "BETTER" in warnings(["aabb" * 40])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::srwsym.Notice")
 def test_a_fit_of_many_states_is_sparse_and_agrees_with_the_dense_one(monkeypatch):
     generator = np.random.default_rng(0)

@@ -21,6 +21,7 @@ def tampered(monkeypatch, P, change):
     return {check.method for check in srwsym.analyze(P, rng=0).cross_checks if check.status == "contradiction"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NUMERIC)
 def test_examples_are_complete_and_uncontradicted(name):
     analysis = srwsym.analyze(srwsym.example(name), rng=0)

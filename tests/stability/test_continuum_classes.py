@@ -44,6 +44,7 @@ def test_an_unstable_stretch_far_too_short_for_samples(depth):
     assert [label for *_, label in spans(edge.power_arcs)].count("unstable (1)") == bool(depth > 0)
 
 
+@pytest.mark.slow
 def test_a_loop_is_cut_only_where_its_class_changes():
     """The drift −g·h·(u, v) has the rate −2·h·(u² + v²) across the circle g = 0."""
     circle = u**2 + v**2 - Rational(1, 100)
@@ -53,6 +54,7 @@ def test_a_loop_is_cut_only_where_its_class_changes():
         assert spans(loop.power_arcs) == expected
 
 
+@pytest.mark.slow
 def test_a_line_of_hopf_points_of_the_power_method():
     """Across the line u = v the map turns and stretches by 1 + (z − ¼)/50·…, so the class changes once."""
     p, q, rate = x - y, x + y - 2 * z, w - Rational(1, 4)
@@ -124,6 +126,7 @@ WITH_CONTINUA = st.builds(volterra, st.integers(0, 10**6), st.integers(3, 5)) | 
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(WITH_CONTINUA, st.randoms(use_true_random=False))
 def test_renumbering_the_states_only_renumbers_the_answer(P, random):

@@ -92,6 +92,7 @@ def farthest_drift(P, point, steps=3000):
     return farthest
 
 
+@pytest.mark.slow
 def test_few_zero_one_tensors_stay_undecided_and_iteration_confirms_the_rest():
     undecided, confirmed = 0, []
     for P in map(zero_one_tensor, range(150)):
@@ -104,6 +105,7 @@ def test_few_zero_one_tensors_stay_undecided_and_iteration_confirms_the_rest():
     assert undecided < 0.05 * 150 and min(confirmed.count("stable"), confirmed.count("unstable")) >= 3
 
 
+@pytest.mark.slow
 def test_local_multiplicities_equal_those_of_the_groebner_basis():
     seen = set()
     for P in map(zero_one_tensor, range(200)):

@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import numpy as np
+import pytest
 from helpers import tensors
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -94,6 +95,7 @@ def test_the_programs_reach_the_hull_that_highs_finds(seed):
     assert np.allclose([low, high], hull, atol=1e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(tensors([(3, 3), (4, 3), (5, 3), (3, 4)], ["sparse", "sticky"]))
 def test_local_isolation_never_covers_another_root(P):
