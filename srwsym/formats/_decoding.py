@@ -19,6 +19,7 @@ _INVISIBLE = re.compile("[\ufeff\u200b\u2060\u200e\u200f\u00ad\x1a]")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _BINARY = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f\ud800-\udfff]")
 SHEET_ERROR = r"#(?:N/A|NAME\?|[A-Z/0]{3,7}!)"
+MISSING_MARK = re.compile(rf"|NA|[Nn]/[Aa]|NaN|nan|NULL|null|<NA>|NaT|{SHEET_ERROR}")
 # A percent sign after a number is a unit, unless words follow it.
 _COMMENT = re.compile(
     rf"^\s*(?:(?!{SHEET_ERROR})#|%|//|```)|\s(?:#\s|//)|(?<![\d\s])\s%|\s%\s?[^\W\d]"

@@ -12,15 +12,18 @@ from typing import Any
 import numpy as np
 
 from srwsym._base import InputError, counted, notify, one_of, read_bytes, shorten
-from srwsym.formats._cells import Row, is_number, split_rows
-from srwsym.formats._decoding import content_lines, decode
+from srwsym.formats._cells import Row, is_number, split_rows, whole_value
+from srwsym.formats._decoding import MISSING_MARK, content_lines, decode, numbered_lines
 from srwsym.formats._sources import binary_kind, errors_naming, frame_rows, unpacked
 from srwsym.models import MOTIFS, Network, motif_tensor, network_of, network_of_rows
 from srwsym.tensor import TransitionTensor, check_sparse_size, parse_number, probability
 
-_TAIL = re.compile(r"(?i)(source|src|from|tail|sender)([ _-]?(node)?[ _-]?(id)?)")
-_HEAD = re.compile(r"(?i)(target|dst|dest|destination|to|head|recipient|receiver)([ _-]?(node)?[ _-]?(id)?)")
+_TAIL = re.compile(r"(?i)#?(source|src|from|tail|sender)([ _-]?(node)?[ _-]?(id)?)")
+_HEAD = re.compile(r"(?i)#?(target|dst|dest|destination|to|head|recipient|receiver)([ _-]?(node)?[ _-]?(id)?)")
 _NUMBERED = re.compile(r"(?i)(node|vertex|id|user)([ _-]?id)?[ _-]?[12ab]")
+_COMMENT_AMONG_NAMES = re.compile(r"^\s*(?:[#%](?!\w)|//|```).*|^([^,;\t]*?)\s#\s[^,;\t]*$")
+_TWO_NUMBERS = re.compile(r'[\s"]*[.\d][-+./\deE%]*["\s,;]+[.\d]')
+_WHOLE = re.compile(r"\d{1,18}(\.0)?|\d(\.\d+)?[eE]\+(0\d|1[0-7])")  # as pandas, R and NumPy write them too
 _MARKET = "%%matrixmarket"
 _SAMPLE = 50
 
@@ -50,7 +53,7 @@ def looks_like_network(source: str) -> bool:
     with contextlib.suppress(InputError):
         if os.path.isfile(source) and not binary_kind(data := unpacked(read_bytes(source))):
             text = decode(data[:20_000].decode(errors="ignore").encode().rpartition(b"\n")[0] or data, None)
-            rows = [row.cells for row in split_rows(itertools.islice(content_lines(text), _SAMPLE), numbers=False)]
+            rows = [row.cells for row in split_rows(itertools.islice(_edge_lines(text), _SAMPLE), numbers=False)]
             values = [parse_number(cell.replace(",", ".")) for cells in rows[1:] for cell in cells]
             is_pairs = {len(cells) for cells in rows} == {2} and any(value is None or value > 1 for value in values)
             named = bool(rows) and _named_ends(rows[0]) is not None
@@ -66,7 +69,31 @@ def parse_network(data: bytes, motif: str, header: bool | None, encoding: str | 
         return _from_market(text, motif)
     if motif != "hyperedge" and (network := _of_plain_integers(text, header)):
         return network
-    return _from_rows(split_rows(content_lines(text), numbers=False), motif, header)
+    return _from_rows(split_rows(_edge_lines(text), numbers=False), motif, header)
+
+
+def _edge_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Among names, `#ai` and `%C3%85land` are nodes, so there a comment needs a space after its mark."""
+    sample = [line for _, line in itertools.islice(content_lines(text), 1, _SAMPLE)]
+    if sample and all(map(_TWO_NUMBERS.match, sample)):
+        return content_lines(text)
+    lines = (
+        (number, _COMMENT_AMONG_NAMES.sub(r"\1", line) if "#" in line or line.lstrip()[0] in "%/`" else line)
+        for number, line in numbered_lines(text)
+    )
+    return ((number, line) for number, line in lines if line.strip())
+
+
+def _with_doubts(network: Network) -> Network:
+    """Says so if a node may be a comment, a missing value or a damaged number."""
+    labels = list(network.labels or ())
+    words = [label for label in labels if not _WHOLE.fullmatch(label)]
+    if marked := [word for word in words if word[0] in "#%" or " # " in word]:
+        notify(f"read {shorten(marked[0])} as a node; a comment needs a line of its own and a space after its mark")
+    if odd := words if 2 * len(words) < len(labels) else list(filter(MISSING_MARK.fullmatch, words)):
+        more = f" and {len(odd) - 1:,} more like it" * (len(odd) > 1)
+        notify(f"read {shorten(odd[0])}{more} as a node; if it is a missing or mistyped one, correct its lines")
+    return network
 
 
 def _named_ends(cells: list[str]) -> list[int] | None:
@@ -108,7 +135,8 @@ def _from_rows(source: Iterable[Row], motif: str, header: bool | None) -> Networ
     if not (head := list(itertools.islice(rows, _SAMPLE))):
         raise InputError("it holds no edges, only comments or empty cells")
     if motif == "hyperedge":
-        return network_of_rows((filter(None, row.cells) for row in itertools.chain(head[bool(header) :], rows)), motif)
+        hyperedges = (filter(None, row.cells) for row in itertools.chain(head[bool(header) :], rows))
+        return _with_doubts(network_of_rows(hyperedges, motif))
     has_header, ends = _ends(head, header)
     width = len(head[-1].cells if has_header else head[0].cells)
     shifted = has_header and width == len(head[0].cells) + 1  # R writes no heading for its row names
@@ -123,14 +151,16 @@ def _from_rows(source: Iterable[Row], motif: str, header: bool | None) -> Networ
 
     network = network_of_rows(edges(), motif)
     labels = list(network.labels or ())
-    if all(label.isascii() and label.isdigit() and len(label) < 19 for label in labels):
-        return _numbered(np.array(labels, dtype=np.int64)[network.edges])
+    if all(map(_WHOLE.fullmatch, labels)):
+        numbers = [int(label) if label.isdecimal() else whole_value(label) for label in labels]
+        if None not in numbers:
+            return _numbered(np.array(numbers, dtype=np.int64)[network.edges])
     if header is None and not has_header and len(network.edges) > 1 and not (network.edges[1:] < 2).any():
         notify(
             f"read line {head[0].line}, {shorten(' '.join(labels[:2]))}, as an edge; "
             "if it is a header pass header=True (--header)"
         )
-    return network
+    return _with_doubts(network)
 
 
 def _numbered(pairs: np.ndarray) -> Network:
@@ -144,7 +174,7 @@ def _numbered(pairs: np.ndarray) -> Network:
 
 def _of_plain_integers(text: str, header: bool | None) -> Network | None:
     """In one go, if every line is two whole numbers. Otherwise the general reader names any fault."""
-    head = list(split_rows(itertools.islice(content_lines(text), _SAMPLE), numbers=False))
+    head = list(split_rows(itertools.islice(_edge_lines(text), _SAMPLE), numbers=False))
     if len(head) < _SAMPLE or {len(row.cells) for row in head} != {2}:
         return None
     has_header, ends = _ends(head, header)

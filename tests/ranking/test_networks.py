@@ -58,6 +58,8 @@ def test_every_form_of_one_network(tmp_path, nodes):
         "gephi": "Type,Target,Source,Weight\n" + "".join(f"Directed,{b},{a},0.5\n" for a, b in edges),
         "pandas": ",x,y\n" + "".join(f"{k},{a},{b}\n" for k, (a, b) in enumerate(edges)),
         "r": '"from" "to"\n' + "".join(f'"{k + 1}" {a} {b}\n' for k, (a, b) in enumerate(edges)),
+        "floats": "#edges\n" + "".join(f"{a},{b}.0 # note\n" for a, b in edges),
+        "savetxt": "".join(f"{a:.18e} {b}\n" for a, b in edges),
         "konect": "% asym\n" + "".join(f"{a} {b} 1\n" for a, b in edges),
     }
     for name, text in forms.items():
@@ -77,6 +79,23 @@ def test_labels_and_graphs(tmp_path):
     assert (P.exact() == srwsym.network_tensor(networkx.to_scipy_sparse_array(graph), walk="0.5").exact()).all()
     ordinary = srwsym.multilinear_pagerank(srwsym.network_tensor(graph, walk=1))
     assert np.allclose(ordinary.x, list(networkx.pagerank(graph, weight=None, tol=1e-14, max_iter=999).values()))
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "notice"),
+    [
+        ("# tags\n#ai #ml # both\n#ml py\npy #ai\n", ("#ai", "#ml", "py"), "'#ai' as a node"),
+        ("#source,target\n#ai,#ml\n#ml,#py\n#py,#ai\n", ("#ai", "#ml", "#py"), "'#ai' as a node"),
+        ("% links\n%C3%85\tOslo\nOslo\tRome\nRome\t%C3%85\n", ("%C3%85", "Oslo", "Rome"), "as a node"),
+        ("Apt # 5,Bob\nBob,Ann\nAnn,Apt # 5\n", ("Apt # 5", "Bob", "Ann"), "'Apt # 5' as a node"),
+        ("1,2\n2,3\n3,1\n3,l\n", ("1", "2", "3", "l"), "mistyped"),
+        ("a,b\nb,c\nc,a\nNA,c\n", ("a", "b", "c", "NA"), "missing"),
+    ],
+)
+def test_doubtful_nodes_are_kept_with_a_notice(tmp_path, text, names, notice):
+    (path := tmp_path / "edges").write_text(text)
+    with pytest.warns(Warning, match=notice):
+        assert srwsym.network_tensor(path).names == names
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,7 @@ import numpy as np
 
 from srwsym._base import MAX_ENTRIES, InputError
 from srwsym.formats._cells import Row, clean_cell, is_number, whole_value
-from srwsym.formats._decoding import SHEET_ERROR
-
-_MISSING = re.compile(rf"|NA|[Nn]/[Aa]|NaN|nan|NULL|null|<NA>|NaT|{SHEET_ERROR}")
+from srwsym.formats._decoding import MISSING_MARK
 
 
 def canonical(word: str) -> str:
@@ -50,7 +48,7 @@ class Sheet:
     @cached_property
     def missing(self) -> np.ndarray:
         """By code."""
-        return np.array([bool(_MISSING.fullmatch(word)) for word in self.words])
+        return np.array([bool(MISSING_MARK.fullmatch(word)) for word in self.words])
 
     @cached_property
     def numeric(self) -> np.ndarray:
