@@ -79,7 +79,7 @@ text_file = together(
 )
 
 
-MISSING_RULES = ("uniform", "teleport", "chain")
+MISSING_RULES = ("uniform", "teleport", "chain")  # repeated from `tensor`, so that --help need not load NumPy
 _MISSING_HELP = "Store it sparsely; a history without entries goes here."
 
 

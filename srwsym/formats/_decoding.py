@@ -42,6 +42,7 @@ def decode(data: bytes, encoding: str | None) -> str:
             raise InputError(f"it is not {encoding} text; name its encoding with encoding= (--encoding)") from None
         _refuse_damaged_utf8(data)
         guessed, text = True, data.decode("cp1252", errors="replace")
+    text = text.replace("\r\n", "\n")  # spares most Windows files the slower patterns
     if not text.isascii() or any(mark in text for mark in "\r\x0b\x0c\x1a"):
         text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", _LINE_END.sub("\n", text)))
     text = text.rstrip("\0")

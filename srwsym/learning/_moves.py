@@ -14,7 +14,7 @@ from srwsym._base import kernel
 from srwsym.formats import Packed
 
 CHUNK = 64
-_MANY_STATES = 100
+MANY_STATES = 100
 
 
 class Moves(NamedTuple):
@@ -109,7 +109,7 @@ def _fill(
 def sequences_through(data: Packed, n: int) -> list[np.ndarray]:
     """For each state, the sequences that may visit it. With few states that is not worth finding out."""
     everyone = np.arange(len(data.weights))
-    if n < _MANY_STATES:
+    if n < MANY_STATES:
         return [everyone] * n
     visits = csr_array(
         (np.ones(len(data.states), dtype=bool), (data.states, np.repeat(everyone, np.diff(data.bounds)))),

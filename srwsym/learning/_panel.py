@@ -14,14 +14,13 @@ import numpy as np
 from scipy.linalg import lapack
 
 from srwsym.learning._exchange import by_exchanges
-from srwsym.learning._moves import CHUNK, Moves, evaluate
+from srwsym.learning._moves import CHUNK, MANY_STATES, Moves, evaluate
 from srwsym.learning._newton import apply_inverses, invert_blocks
 from srwsym.tensor import UNIT_ROUNDOFF
 
 GRID = 10**15
 """Fitted entries are multiples of 1/GRID, so the tensor is exact and short. A coarser grid spoils the gap."""
 _MAX_STEPS = 200
-_MANY_STATES = 100
 _THIN = 20  # distinct moves for each state
 _MOST_FOR_A_SECOND_TRY = 500  # visited states
 
@@ -63,7 +62,7 @@ def fit_panel(
     chain = (counts[moves.targets] / counts.sum())[:, None]
     prior, n, tries = smoothing * chain * moves.masses, len(counts), []
     # Few moves leave the problem nearly linear, which stalls Newton's method and suits exchanges.
-    thin = not smoothing and n >= _MANY_STATES and moves.rows.sum() <= _THIN * n
+    thin = not smoothing and n >= MANY_STATES and moves.rows.sum() <= _THIN * n
     if thin:
         tries.append(_on_grid(by_exchanges(moves, chain[:, 0], tolerance, stop), moves, prior))
     if not tries or (tries[0].gap >= tolerance and len(moves.masses) <= _MOST_FOR_A_SECOND_TRY):

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -72,9 +73,7 @@ def motif_tensor(network: Network, motif: str, walk: Fraction) -> TransitionTens
     tails, heads = pairs.T if motif == "cycle" else np.vstack([pairs, pairs[:, ::-1]]).T
     edges = Columns.of(heads, tails)
     if motif != "hyperedge":
-        edges = Columns(
-            edges.keys, edges.starts, edges.rows, np.ones_like(edges.weights)
-        )  # a repeated edge counts once
+        edges = replace(edges, weights=np.ones_like(edges.weights))  # a repeated edge counts once
         once = ((tails := edges.per_entry(edges.keys)) < edges.rows) | (motif == "cycle")
         triples = triangles(n, tails[once], edges.rows[once], motif == "cycle")
     if not len(triples):

@@ -5,7 +5,7 @@ import numpy as np
 from srwsym._base import NO_DEADLINE, Deadline
 from srwsym.numerics._map import FloatMap
 
-FLOW_STEP = 0.25
+_FLOW_STEP = 0.25
 _SETTLED = 1e-9
 
 
@@ -33,7 +33,7 @@ def stepped(F: FloatMap, X: np.ndarray, dynamics: str) -> np.ndarray:
         return targets(F, X, dynamics)
     Y = X
     for kept in (0, 3 / 4, 1 / 3):
-        Y = kept * X + (1 - kept) * (Y + FLOW_STEP * (targets(F, Y, dynamics) - Y))
+        Y = kept * X + (1 - kept) * (Y + _FLOW_STEP * (targets(F, Y, dynamics) - Y))
     return Y
 
 

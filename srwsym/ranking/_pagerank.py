@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from srwsym._base import Deadline, OutOfReach, counted
-from srwsym.display import MAX_ROWS, Displayable, Document, Table, Verdict
+from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.subdivision import sparse_root
-from srwsym.tensor import TransitionTensor, require_tensor, sparse_entries_of
+from srwsym.tensor import TransitionTensor, listed_states, require_tensor, sparse_entries_of
 
 _CAVEATS = {
     True: "the fixed point is proved unique",
@@ -21,7 +21,6 @@ _CAVEATS = {
 
 
 _DENSE_SEARCH_ENTRIES = 8_000_000
-_LONGEST_TABLE = 400
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,7 +72,7 @@ class Ranking(Displayable):
         }
 
     def _document(self, top: int | None = None) -> Document:
-        rows = list(self._rows(top or (MAX_ROWS if len(self.ranking) > _LONGEST_TABLE else None)))
+        rows = list(self._rows(top or len(listed_states(self.x))))
         tied = {first for first, _ in self.ties[: len(rows)]}
         table = [
             [f"{first}=" if first in tied else str(rank), name, f"{score:#.6g}"] for rank, name, score, first in rows

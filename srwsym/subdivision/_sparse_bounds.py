@@ -2,7 +2,7 @@
 
 Most histories have no entries, and all of those lead to one place. So the slopes of F are bounded by the mass on the
 stored histories through any one state, which is small once most of x is known. A lower bound on every fixed point is
-raised until that is so. docs/proofs.md has the argument.
+raised until that is so. docs/networks.md has the argument.
 """
 
 import math

@@ -1,7 +1,9 @@
 """A ragged table of words, held compactly enough for millions of visits."""
 
+import itertools
 import re
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
@@ -24,13 +26,13 @@ class Sheet:
     """All cells as codes into `words`, in one flat array, so that memory follows the file's size. 0 is empty."""
 
     def __init__(self, rows: Iterable[Row]) -> None:
-        index = {"": 0}
+        index = defaultdict(itertools.count(1).__next__, {"": 0})
         codes, lengths, lines = array("i"), array("q"), array("q")
         for line, cells in rows:
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                codes.extend([index.setdefault(cell, len(index)) for cell in cells])
+                codes.fromlist(list(map(index.__getitem__, cells)))
                 lengths.append(len(cells))
                 lines.append(line)
         if not codes:
