@@ -167,9 +167,9 @@ def test_a_fit_of_many_states_is_sparse_and_agrees_with_the_dense_one(monkeypatc
     dense = srwsym.fit(walks[:50], walks[50:])
     for module in (_estimate, _model, _passes):
         monkeypatch.setattr(module, "MAX_ENTRIES", 0)
-    monkeypatch.setattr(_panel, "_MANY_STATES", 0)
+    monkeypatch.setattr(_panel, "MANY_STATES", 0)
     monkeypatch.setattr(_panel, "_MOST_FOR_A_SECOND_TRY", 0)
-    monkeypatch.setattr(_moves, "_MANY_STATES", 0)
+    monkeypatch.setattr(_moves, "MANY_STATES", 0)
     monkeypatch.setattr(_fit, "_MOST_LISTED", 0)
     large = srwsym.fit(walks[:50], walks[50:])
     assert large.converged and "sparse" in repr(large.tensor)
