@@ -1,3 +1,5 @@
+import signal
+
 import matplotlib
 import pytest
 from click.testing import CliRunner
@@ -24,3 +26,11 @@ def run(tmp_path, monkeypatch):
     return lambda *arguments, **options: CliRunner().invoke(
         main, list(map(str, arguments)), catch_exceptions=False, **options
     )
+
+
+@pytest.fixture
+def hears_ctrl_c():
+    """A shell's background job starts with Ctrl-C ignored, and its children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

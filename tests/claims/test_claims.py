@@ -145,6 +145,7 @@ def test_a_hidden_zero_is_not_given_a_sign(function):
     assert claims.prove(Eq(function(zero), 0), POSITIVE, time_limit=1, rng=0).verdict != "refuted"
 
 
+@pytest.mark.usefixtures("hears_ctrl_c")
 def test_ctrl_c_stops_z3():
     v = sympy.symbols("v:9")
     hard = sum((p * q - r) ** 4 * p**2 for p, q, r in zip(v, v[1:], v[2:])) + sympy.prod(v) ** 2 >= sympy.prod(v) - 1

@@ -62,6 +62,7 @@ def test_an_unexpected_failure_exits_4_with_one_line(run, monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="signals a process group")
+@pytest.mark.usefixtures("hears_ctrl_c")
 def test_ctrl_c_stops_a_batch_on_processes(tmp_path):
     srwsym.save(srwsym.random_tensor(40, 3, "sticky", rng=0), tmp_path / "hard.npy")
     arguments = "fixed-points R1 hard.npy hard.npy hard.npy --alpha 0.99 --workers 2 --json"

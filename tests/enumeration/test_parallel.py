@@ -108,6 +108,7 @@ def test_a_batch_whose_workers_fall_silent_is_finished_here(monkeypatch):
         )
 
 
+@pytest.mark.usefixtures("hears_ctrl_c")
 def test_ctrl_c_keeps_the_finished_part_of_a_batch():
     answers = iter([True, False])
     threading.Timer(1.5, signal.raise_signal, [signal.SIGINT]).start()
