@@ -153,7 +153,7 @@ class SparseMap:
         for hub, vector in enumerate((entries.fill, entries.target), n):
             reached = np.arange(n) if vector is None else np.flatnonzero(list(map(bool, vector)))
             pairs.append((reached, np.full_like(reached, hub)))
-        to, source = map(np.concatenate, zip(*pairs))
+        to, source = (np.concatenate(ends, dtype=np.int32) for ends in zip(*pairs))  # older csgraph needs 32 bits
         return sparse.csr_array((np.ones(len(to), dtype=bool), (to, source)), shape=(n + 2, n + 2))
 
     def recurrent_classes(self, support: np.ndarray) -> list[Face]:
