@@ -155,3 +155,13 @@ def test_large_files_are_as_exact_as_small_ones(format):
     assert read(text) == Q
     with pytest.raises(InputError, match=r"lines \d+ and|table of 31 rows|column|number"):
         read(text + text.splitlines()[-1])
+
+
+def test_numbers_that_may_be_labels_are_refused_with_a_cure_that_works(tmp_path):
+    path = tmp_path / "counts.txt"
+    path.write_text("1 1 5 3\n2 2 7 1\n")
+    with pytest.raises(srwsym.InputError, match="labels or entries; name the states with words"):
+        srwsym.load(path, normalize=True, layout="columns")
+    path.write_text("a 1 1 5 3\nb 2 2 7 1\n")
+    expected = srwsym.TransitionTensor.from_flattening([["1/3", "1/3", "5/12", "3/4"], ["2/3", "2/3", "7/12", "1/4"]])
+    assert (srwsym.load(path, normalize=True, layout="columns").exact() == expected.exact()).all()

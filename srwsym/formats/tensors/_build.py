@@ -125,11 +125,17 @@ def only_valid(readings: Iterable[tuple[str, Callable[[], Reading]]], options: O
         conventional = (layout, other_layout, tensor.order) == ("columns", "rows", 2) and not (
             rescaled or options.normalize
         )
-        if not conventional and not _same(tensor, other):
+        if conventional or _same(tensor, other):
+            continue
+        if layout == other_layout:
             raise InputError(
-                f"it can be read in the layout '{layout}' and in the layout '{other_layout}'; "
-                "choose with layout= (--layout)"
+                "the numbers along its edge may be labels or entries; name the states with words instead, "
+                "and give layout= (--layout)"
             )
+        raise InputError(
+            f"it can be read in the layout '{layout}' and in the layout '{other_layout}'; "
+            "choose with layout= (--layout)"
+        )
     for note in notes + rescaled:
         notify(note)
     return tensor
