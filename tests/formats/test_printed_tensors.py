@@ -157,11 +157,8 @@ def test_large_files_are_as_exact_as_small_ones(format):
         read(text + text.splitlines()[-1])
 
 
-def test_numbers_that_may_be_labels_are_refused_with_a_cure_that_works(tmp_path):
-    path = tmp_path / "counts.txt"
-    path.write_text("1 1 5 3\n2 2 7 1\n")
-    with pytest.raises(srwsym.InputError, match="labels or entries; name the states with words"):
-        srwsym.load(path, normalize=True, layout="columns")
-    path.write_text("a 1 1 5 3\nb 2 2 7 1\n")
+def test_numbers_that_may_be_labels_are_refused_with_a_cure_that_works():
+    with pytest.raises(InputError, match="labels or entries; name the states with words"):
+        read("1 1 5 3\n2 2 7 1\n", normalize=True, layout="columns")
     expected = srwsym.TransitionTensor.from_flattening([["1/3", "1/3", "5/12", "3/4"], ["2/3", "2/3", "7/12", "1/4"]])
-    assert (srwsym.load(path, normalize=True, layout="columns").exact() == expected.exact()).all()
+    assert (read("a 1 1 5 3\nb 2 2 7 1\n", normalize=True, layout="columns").exact() == expected.exact()).all()
