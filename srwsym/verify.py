@@ -319,7 +319,8 @@ def check_tree(P: Tensor, points: list[Point | None], steps: list[Any]) -> list[
 
 def check(content: Any) -> tuple[int, str, list[str]]:
     """The exit status, the tensor's hash, and the statement that was verified."""
-    expect((content["format"], content["version"]) == ("srwsym-certificate", 1), "its format or version is unknown")
+    known = (content["format"], content["version"]) == ("srwsym-certificate", 1) and type(content["version"]) is int
+    expect(known, "its format or version is unknown")
     P, items, steps = Tensor(content["flattening"]), listed(content["points"]), listed(content["tree"])
     entries = P.n ** (P.degree + 1)
     work = len(steps) * (entries + 100) + len(items) * (entries + 500 * P.n**3 + 100 * P.n * len(items))
@@ -351,13 +352,19 @@ def check(content: Any) -> tuple[int, str, list[str]]:
     return PARTIAL if partial else VALID, P.fingerprint, [head, found, *lines]
 
 
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A reader might see the first of two equal keys, while the last is checked."""
+    expect(len(dict(pairs)) == len(pairs), "a key is repeated")
+    return dict(pairs)
+
+
 def verify(path: str, tensor_hash: str | None = None) -> tuple[int, str]:
     """The exit status and what to print."""
     try:
         with open(path, "rb") as file:
             data = file.read(MAX_BYTES + 1)
         expect(len(data) <= MAX_BYTES, f"it has over {MAX_BYTES:,} bytes")
-        status, found_hash, lines = check(json.loads(data))
+        status, found_hash, lines = check(json.loads(data, object_pairs_hook=without_repeats))
         need(tensor_hash in (None, found_hash), "the certificate is about another tensor")
     except Invalid as failure:
         return INVALID, f"INVALID: {failure}"

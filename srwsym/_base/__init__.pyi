@@ -11,6 +11,7 @@ from ._errors import (
     whole_number,
 )
 from ._files import PathLike, read_bytes, read_limited, write_atomically
+from ._interrupts import hearing_ctrl_c, interruptible
 from ._jit import kernel, lean_kernel
 from ._limits import (
     MAX_DECIMAL_EXPONENT,
@@ -25,12 +26,13 @@ from ._limits import (
     MAX_SPARSE_STATES,
     MAX_TERMS,
 )
-from ._runtime import NO_DEADLINE, Deadline, Progress, no_progress, worker_count
+from ._runtime import INTERRUPTED, NO_DEADLINE, TIME_IS_UP, Deadline, Progress, TimeLimit, no_progress, worker_count
 from ._settings import ONE_BLAS_THREAD
 from ._tasks import Tasks, source_fingerprint
-from ._text import counted, for_console, in_ascii, long_integers, printable, spell_vector
+from ._text import counted, for_console, in_ascii, long_integers, printable, spell_share, spell_vector
 
 __all__ = [
+    "INTERRUPTED",
     "MAX_DECIMAL_EXPONENT",
     "MAX_DEGREE",
     "MAX_DIGITS",
@@ -44,6 +46,7 @@ __all__ = [
     "MAX_TERMS",
     "NO_DEADLINE",
     "ONE_BLAS_THREAD",
+    "TIME_IS_UP",
     "Deadline",
     "InputError",
     "Notice",
@@ -51,11 +54,14 @@ __all__ = [
     "PathLike",
     "Progress",
     "Tasks",
+    "TimeLimit",
     "collected_notices",
     "counted",
     "for_console",
+    "hearing_ctrl_c",
     "import_extra",
     "in_ascii",
+    "interruptible",
     "kernel",
     "lean_kernel",
     "long_integers",
@@ -68,6 +74,7 @@ __all__ = [
     "read_limited",
     "shorten",
     "source_fingerprint",
+    "spell_share",
     "spell_vector",
     "whole_number",
     "worker_count",

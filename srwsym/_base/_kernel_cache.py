@@ -6,27 +6,33 @@ It also runs whatever machine code it finds. Anything wrong here only ever means
 
 import contextlib
 import hashlib
-import inspect
 import pickle
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from types import CodeType
 from typing import Any
 
 from numba.core.caching import FunctionCache
 from numba.core.serialize import dumps
 
 
-def _frozen_in(function: Callable[..., Any], seen: set[Any]) -> list[bytes]:
-    """The source files and constants that a kernel is compiled from."""
+def _code_parts(code: CodeType) -> Iterator[object]:
+    yield code.co_code, code.co_names, code.co_varnames
+    for constant in code.co_consts:
+        yield from _code_parts(constant) if isinstance(constant, CodeType) else [constant]
+
+
+def _frozen_in(function: Callable[..., Any], seen: set[Any]) -> Iterator[object]:
+    """The code and constants that a kernel is compiled from, as this process has them. Its file may have changed."""
     seen.add(function)
-    parts = [Path(inspect.getfile(function)).read_bytes()]
+    yield from _code_parts(function.__code__)
     for name in function.__code__.co_names:
-        value = function.__globals__.get(name)
+        value: Any = function.__globals__.get(name)
         if isinstance(value, int | float):
-            parts.append(repr(value).encode())
-        elif hasattr(value, "py_func") and value.py_func not in seen:  # type: ignore[union-attr]
-            parts += _frozen_in(value.py_func, seen)  # type: ignore[union-attr]
-    return parts
+            yield value
+        elif hasattr(value, "_fields"):
+            yield value._fields
+        elif hasattr(value, "py_func") and value.py_func not in seen:
+            yield from _frozen_in(value.py_func, seen)
 
 
 class _CheckedFile:
@@ -58,7 +64,7 @@ class KernelCache(FunctionCache):
         self._cache_file: Any = _CheckedFile(self._cache_file)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
-        sources = hashlib.sha256(b"\0".join(_frozen_in(self._py_func, set()))).hexdigest()
+        sources = hashlib.sha256(repr(list(_frozen_in(self._py_func, set()))).encode()).hexdigest()
         # A named tuple prints without its fields, whose order is compiled in.
         return list(map(_layout, signature)), *super()._index_key(signature, codegen)[1:], sources
 

@@ -56,3 +56,10 @@ _IN_ASCII = {
     "−": "-", "─": "-", "–": "-", "√": "sqrt", "·": "*", "×": "x", "≈": "~", "≤": "<=", "≥": ">=", "≠": "!=",
     "…": "...", "′": "'", "∞": "inf", "→": "->", "±": "+/-", "½": "1/2", "²": "^2", "Σ": "sum", "‖": "||",
 }  # fmt: skip
+
+
+def spell_share(share: float) -> str:
+    """As a percentage with two digits, which is 100% only if it is all."""
+    if share >= 0.995:
+        return "100%" if share == 1 else "over 99%"
+    return f"{100 * share:.2g}%"

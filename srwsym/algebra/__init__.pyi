@@ -2,7 +2,17 @@ from ._balls import ball_bounds, to_fmpq, to_fraction, working_precision
 from ._bernstein import Bounds, sign_on
 from ._constants import ball_of, roots_of, sympy_float, sympy_sign
 from ._curves import curve_graph
-from ._cylinders import Cut, Cylinders, check_decomposable, irreducible_factors, simple_fractions, specialised, value_at
+from ._cylinders import (
+    Cut,
+    Cylinders,
+    check_decomposable,
+    irreducible_factors,
+    just_beside,
+    own_projection,
+    simple_fractions,
+    specialised,
+    value_at,
+)
 from ._definite import affordable_degrees, is_positive_nearby, positive_radius, propose_positive
 from ._field import (
     NumberField,
@@ -70,9 +80,11 @@ __all__ = [
     "is_positive_nearby",
     "is_rational",
     "is_stochastic",
+    "just_beside",
     "kronecker_powers",
     "monomials",
     "null_space",
+    "own_projection",
     "parametrise",
     "polynomial_map",
     "polynomial_ring",

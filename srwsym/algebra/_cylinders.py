@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
 from srwsym._base import Deadline, OutOfReach
-from srwsym.algebra._balls import to_fmpq
+from srwsym.algebra._balls import to_fmpq, to_fraction
 from srwsym.algebra._bernstein import Bounds, sign_on
 from srwsym.algebra._field import compare, enclose, real_roots
 from srwsym.algebra._ideals import factors
@@ -84,13 +84,27 @@ def _resultant(p: Any, q: Any, variable: int, deadline: Deadline) -> Any:
     return p.resultant(q, variable)
 
 
-def _projection(level: list[Any], variable: int, ends: tuple[Any, Any], deadline: Deadline) -> Iterator[Any]:
-    for p in level:
-        yield from (_at_an_end(p, variable, end) for end in ends)
-        if p.degrees()[variable] > 1:
-            yield _resultant(p, p.derivative(variable), variable, deadline) / _at_an_end(p, variable, math.inf)
-    for p, q in itertools.combinations(level, 2):
-        yield _resultant(p, q, variable, deadline)
+def own_projection(p: Any, variable: int, ends: tuple[Any, Any], deadline: Deadline) -> list[Any]:
+    """Off their zeros, p's roots in this variable neither meet nor leave the range."""
+    found = [_at_an_end(p, variable, end) for end in ends]
+    if p.degrees()[variable] > 1:
+        found.append(_resultant(p, p.derivative(variable), variable, deadline) / _at_an_end(p, variable, math.inf))
+    return found
+
+
+def just_beside(point: Point, polynomial: Any) -> Point:
+    """A point such that the polynomial has no zero between it and point + (ε, ε′, …), for any ε ≫ ε′ ≫ … > 0."""
+    ring = fmpq_mpoly(polynomial).context()
+    moved = fmpq_mpoly(polynomial).compose(*(v + to_fmpq(value) for v, value in zip(ring.gens(), point)))
+    steps = []
+    for variable in range(len(point)):
+        # The later steps are far smaller, so the terms with their lowest powers dominate.
+        lowest = min(monomial[:variable:-1] for monomial in moved.monoms())
+        sizes = {m[variable]: abs(c) for m, c in moved.terms() if m[:variable:-1] == lowest}
+        first = sizes[min(sizes)]
+        steps.append(first / (first + max(sizes.values())) / 2)  # half of Cauchy's bound on the least root
+        moved = moved.subs({variable: steps[-1]})
+    return tuple(value + to_fraction(step) for value, step in zip(point, steps))
 
 
 def _ball(value: Any, bits: int) -> tuple[Any, Any]:
@@ -119,16 +133,25 @@ class Cylinders:
     def __init__(self, polynomials: Iterable[Any], bounds: Bounds, avoided: Sequence[Any], deadline: Deadline) -> None:
         self.bounds = bounds
         self.levels: list[list[Any]] = [[] for _ in bounds]
+        self._own: dict[tuple[int, int], list[Any]] = {}
         waiting = list(polynomials)
         for variable in reversed(range(len(bounds))):
             level = self.levels[variable] = [p for p in waiting if p.degrees()[variable] > 0]
             waiting = [p for p in waiting if p.degrees()[variable] <= 0]
             if variable:
-                below = irreducible_factors(_projection(level, variable, bounds[variable], deadline), bounds, deadline)
+                projection = [_resultant(p, q, variable, deadline) for p, q in itertools.combinations(level, 2)]
+                for place, p in enumerate(level):
+                    self._own[variable, place] = own_projection(p, variable, bounds[variable], deadline)
+                    projection += self._own[variable, place]
+                below = irreducible_factors(projection, bounds, deadline)
                 waiting += [p for p in below if p not in waiting]
         self.cuts: dict[tuple[int, ...], list[Cut]] = {}
         self.samples: dict[tuple[int, ...], Point] = {}
         self._lift((), (), avoided, deadline)
+
+    def renumbers(self, cut: tuple[int, int], other: tuple[int, int]) -> bool:
+        """Whether the other's roots may meet or leave the range across the cut. Each is a level and a place."""
+        return any(p and not p % self.levels[cut[0]][cut[1]] for p in self._own[other])
 
     def cuts_over(self, point: Point, deadline: Deadline) -> list[Cut]:
         low, high = self.bounds[len(point)]

@@ -11,7 +11,7 @@ from srwsym._base import Deadline, InputError, OutOfReach, shorten
 from srwsym.claims._result import Result
 from srwsym.claims._solver import Solver
 from srwsym.claims._substitution import Substitution, samples
-from srwsym.claims._terms import announce_floats, constant, variables
+from srwsym.claims._terms import announce_floats, constant, declared_signs, variables
 
 # SymPy simplifies these by numerical guesses about signs.
 _BRANCHING = (sympy.Piecewise, sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling, sympy.Max, sympy.Min)
@@ -38,6 +38,10 @@ class Claim:
         announce_floats([*statements, region])
         self.variables = variables([*statements, region])
         self.region, self.deadline, self.generator = region, deadline, np.random.default_rng(rng)
+
+    @property
+    def scope(self) -> Any:
+        return sympy.And(self.region, *declared_signs(symbol for group in self.variables for symbol in group))
 
     @functools.cached_property
     def solver(self) -> Solver:

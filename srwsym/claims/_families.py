@@ -1,32 +1,33 @@
 """Claims about a family's fixed points, for all values of its symbols in a region.
 
 A claim is about the values in the region at which the tensor is stochastic. A symbol that the region does not
-mention lies in [0, 1].
+mention lies in [0, 1], unless it was declared with a sign: SymPy turns `s > 0` into True for a positive s.
 """
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import sympy
 
-from srwsym._base import Deadline, InputError, long_integers, one_of, shorten, whole_number
+from srwsym._base import Deadline, InputError, TimeLimit, interruptible, long_integers, one_of, shorten, whole_number
 from srwsym.claims._family_search import Judge, Search, is_empty
 from srwsym.claims._prove import checked_condition, prove, unit_box
 from srwsym.claims._result import Result
 from srwsym.claims._substitution import Substitution
-from srwsym.claims._terms import constant
+from srwsym.claims._terms import constant, declared_signs
 from srwsym.families import Tally, symbols_of
 from srwsym.stability import linearise
 from srwsym.tensor import TransitionTensor, exact_flattening, require_tensor
 
 _MAX_CONTRACTION_ENTRIES = 5_000
-_SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<=", "nonzero": "!="}
 
 
+@interruptible
 @long_integers()
 def has_fixed_points(
-    P: TransitionTensor, count: int, region: Any = True, *, stable: str | None = None, time_limit: float | None = 60.0
+    P: TransitionTensor, count: int, region: Any = True, *, stable: str | None = None, time_limit: TimeLimit = 60.0
 ) -> Result:
     """Whether P has exactly `count` fixed points; or with `stable="flow"` or `"power"`, that many stable ones."""
     count, deadline = whole_number(count, "count", 0, 10**6), Deadline.after(time_limit)
@@ -40,13 +41,14 @@ def has_fixed_points(
         return proved == count if not undecided else None if proved <= count <= proved + undecided else False
 
     if count == 1 and stable != "flow" and _contracts(P, region, deadline.at_most(min(3.0, deadline.remaining / 4))):
-        return Result("proved", "the map is a contraction throughout the region (Z3)")
+        return Result("proved", "the map is a contraction throughout the region (Z3)", scope=region)
     return _decided(P, region, Judge(judge, (stable,) if stable else (), deadline))
 
 
+@interruptible
 @long_integers()
 def is_stable(
-    P: TransitionTensor, region: Any = True, dynamics: str = "flow", *, time_limit: float | None = 60.0
+    P: TransitionTensor, region: Any = True, dynamics: str = "flow", *, time_limit: TimeLimit = 60.0
 ) -> Result:
     """Whether the fixed points are isolated and all stable under `flow` or `power`."""
     one_of(dynamics, "dynamics", ("flow", "power"))
@@ -58,12 +60,13 @@ def is_stable(
 
     region = _scope(P, region, deadline)
     if dynamics == "power" and _contracts(P, region, deadline.at_most(min(3.0, deadline.remaining / 4))):
-        return Result("proved", "the map is a contraction throughout the region (Z3)")
+        return Result("proved", "the map is a contraction throughout the region (Z3)", scope=region)
     return _decided(P, region, Judge(judge, (dynamics,), deadline))
 
 
+@interruptible
 @long_integers()
-def is_contraction(P: TransitionTensor, region: Any = True, *, time_limit: float | None = 60.0) -> Result:
+def is_contraction(P: TransitionTensor, region: Any = True, *, time_limit: TimeLimit = 60.0) -> Result:
     """Whether the map is a contraction of the simplex in the 1-norm.
 
     Above order 3 a counterexample also has the shares `x_1`, `x_2`, … of a point at which it is not.
@@ -71,11 +74,13 @@ def is_contraction(P: TransitionTensor, region: Any = True, *, time_limit: float
     deadline = Deadline.after(time_limit)
     region = _scope(P, region, deadline)
     bound = _contracts(P, region, deadline)
-    if bound or P.order <= 3 or deadline.passed:
+    if bound or P.order <= 3:
         return bound
+    if deadline.passed:  # above order 3 that bound is only sufficient, so its counterexample refutes nothing
+        return Result("undecided", deadline.reason)
     x = [sympy.Dummy(f"x_{state + 1}") for state in range(P.n_states - 1)]
     J = linearise(exact_flattening(P), P.order - 1, np.array([*x, 1 - sum(x)]))[1]
-    return _never_expands([J], sympy.And(region, unit_box(*x, 1 - sum(x))), deadline)
+    return replace(_never_expands([J], sympy.And(region, unit_box(*x, 1 - sum(x))), deadline), scope=region)
 
 
 def _contracts(P: TransitionTensor, region: Any, deadline: Deadline) -> Result:
@@ -91,29 +96,29 @@ def _never_expands(matrices: list[np.ndarray], region: Any, deadline: Deadline) 
     pairs = (pair for matrix in matrices for pair in itertools.combinations(matrix.T, 2))
     norms = {sum(sympy.Abs(sympy.factor(entry), evaluate=False) for entry in a - b): None for a, b in pairs}
     for norm in norms:
-        if not (result := prove(sympy.Lt(norm, 2, evaluate=False), region, time_limit=deadline.remaining, rng=0)):
+        if not (result := prove(sympy.Lt(norm, 2, evaluate=False), region, time_limit=deadline, rng=0)):
             return result
-    return Result("proved", "the derivative has 1-norm under 1 throughout the region (Z3)")
+    return Result("proved", "the derivative has 1-norm under 1 throughout the region (Z3)", scope=region)
 
 
 def _scope(P: TransitionTensor, region: Any, deadline: Deadline) -> Any:
     """The whole condition on the tensor's own symbols."""
     require_tensor(P)
+    was_given = region is not True
     region, own = checked_condition(region, "the region"), {str(symbol): symbol for symbol in symbols_of(P)}
     for symbol in region.free_symbols:
         if str(symbol) not in own:
             raise InputError(f"the region mentions {shorten(symbol)}, but the tensor's symbols are {sorted(own)}")
     declared = [
-        sympy.Rel(own[str(symbol)], 0, relation, evaluate=False)
-        for symbol in {*own.values(), *region.free_symbols}
-        for name, relation in _SIGNS.items()
-        if symbol.assumptions0.get(name)
+        sign.func(own[str(sign.lhs)], 0, evaluate=False)
+        for sign in declared_signs({*own.values(), *region.free_symbols})
     ]
     region = region.xreplace(
         {f: constant(f) for f in region.atoms(sympy.Float)} | {s: own[str(s)] for s in region.free_symbols}
     )
     entries = [entry >= 0 for entry in set(exact_flattening(P).flat) if getattr(entry, "free_symbols", None)]
-    region = sympy.And(region, unit_box(*(set(own.values()) - region.free_symbols)), *declared, *entries)
+    mentioned = region.free_symbols | {sign.lhs for sign in declared if was_given}
+    region = sympy.And(region, unit_box(*(set(own.values()) - mentioned)), *declared, *entries)
     if is_empty(region, deadline):
         raise InputError(
             "the tensor is stochastic nowhere in the region, so any claim would hold; check its conditions"
@@ -130,4 +135,6 @@ def _decided(P: TransitionTensor, region: Any, claim: Judge) -> Result:
         search.obstacles.append(f"it fails at {point}, which is not proved to lie in the region")
     if search.obstacles:
         return Result("undecided", f"no counterexample was found, but {search.obstacles[0]}")
-    return Result("proved", "it holds at a sample of each cell of an exact decomposition, and of each boundary")
+    return Result(
+        "proved", "it holds at a sample of each cell of an exact decomposition, and of each boundary", scope=region
+    )

@@ -6,7 +6,7 @@ import numpy as np
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from srwsym._base import Deadline, InputError, OutOfReach, long_integers, shorten
+from srwsym._base import Deadline, InputError, OutOfReach, TimeLimit, interruptible, long_integers, shorten
 from srwsym.claims._claim import Claim, is_polynomial
 from srwsym.claims._logic import check_statement
 from srwsym.claims._result import Result
@@ -23,10 +23,9 @@ def simplex(*values: Any) -> Any:
     return sympy.And(*(value >= 0 for value in values), sympy.Eq(sum(values), 1))
 
 
+@interruptible
 @long_integers()
-def identity(
-    left: Any, right: Any = 0, region: Any = True, *, time_limit: float | None = 10.0, rng: Any = None
-) -> Result:
+def identity(left: Any, right: Any = 0, region: Any = True, *, time_limit: TimeLimit = 10.0, rng: Any = None) -> Result:
     """Whether two expressions, or two arrays of them, are equal wherever both are defined in `region`."""
     equations = [sympy.Eq(a, b, evaluate=False) for a, b in _pairs(left, right)]
     claim = Claim(equations, checked_condition(region, "the region"), Deadline.after(time_limit), rng)
@@ -40,12 +39,13 @@ def identity(
     except OutOfReach as obstacle:
         return Result("undecided", str(obstacle))
     if doubtful:
-        return Result("proved", "Z3 shows that the region holds no counterexample")
-    return Result("proved", "SymPy reduces the difference to 0, wherever both sides are defined")
+        return Result("proved", "Z3 shows that the region holds no counterexample", scope=claim.scope)
+    return Result("proved", "SymPy reduces the difference to 0, wherever both sides are defined", scope=claim.scope)
 
 
+@interruptible
 @long_integers()
-def prove(statement: Any, region: Any = True, *, time_limit: float | None = 10.0, rng: Any = None) -> Result:
+def prove(statement: Any, region: Any = True, *, time_limit: TimeLimit = 10.0, rng: Any = None) -> Result:
     """Whether `statement` is true at every point where `region` is. Both are SymPy comparisons joined by &, | and ~.
 
     Sampling, seeded by `rng`, can only refute. `time_limit` bounds sampling and Z3.
@@ -53,7 +53,7 @@ def prove(statement: Any, region: Any = True, *, time_limit: float | None = 10.0
     statement, region = checked_condition(statement, "the statement"), checked_condition(region, "the region")
     claim = Claim([statement], region, Deadline.after(time_limit), rng)
     if isinstance(statement, sympy.Eq) and all(map(is_polynomial, statement.args)) and claim.vanishes(statement):
-        return Result("proved", "SymPy reduces the difference to 0")
+        return Result("proved", "SymPy reduces the difference to 0", scope=claim.scope)
     try:
         if (refuted := claim.refutation(statement)) is not None:
             return refuted
@@ -63,7 +63,7 @@ def prove(statement: Any, region: Any = True, *, time_limit: float | None = 10.0
         claim.require_defined_somewhere(sympy.true, False)
     except OutOfReach as obstacle:
         return Result("undecided", str(obstacle))
-    return Result("proved", "Z3 shows that the region holds no counterexample")
+    return Result("proved", "Z3 shows that the region holds no counterexample", scope=claim.scope)
 
 
 def _pairs(left: Any, right: Any) -> list[tuple[Any, Any]]:

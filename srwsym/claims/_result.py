@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import sympy
+
 from srwsym.display import Displayable, Document, Formula, Verdict, joined
 
 
@@ -13,6 +15,8 @@ class Result(Displayable):
     method: str
     counterexample: dict[Any, Any] | None = None
     """For a refuted claim: exact values, checked by substitution."""
+    scope: Any = None
+    """The values that the verdict is about, as a SymPy condition."""
 
     def __bool__(self) -> bool:
         """True only for a proof, so that `assert prove(...)` cannot pass by accident."""
@@ -20,10 +24,12 @@ class Result(Displayable):
 
     def _document(self) -> Document:
         values = joined((symbol, " = ", value) for symbol, value in (self.counterexample or {}).items())
-        return [
-            Verdict(f"{self.verdict}: {self.method}", bool(self)),
-            *([Formula(["at ", *values])] if values else []),
-        ]
+        document: Document = [Verdict(f"{self.verdict}: {self.method}", bool(self))]
+        if values:
+            document.append(Formula(["at ", *values]))
+        if self and self.scope is not None:
+            document.append("for all real values" if self.scope == sympy.true else Formula(["wherever ", self.scope]))
+        return document
 
     def __repr__(self) -> str:
         return f"<Result: {self.verdict}" + (

@@ -11,11 +11,10 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from srwsym._base import Deadline, OutOfReach, import_extra
+from srwsym._base import INTERRUPTED, Deadline, OutOfReach, import_extra
 from srwsym.claims._logic import COMPARISONS, Logic, Truth
-from srwsym.claims._terms import DOMAINS, constant
+from srwsym.claims._terms import DOMAINS, SIGNS, constant
 
-_SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<=", "nonzero": "!="}
 _LARGEST_POWER = 1000
 
 
@@ -32,7 +31,7 @@ class Solver(Logic):
         self.facts = [
             COMPARISONS[relation](variable, 0)
             for symbol, variable in self.variables.items()
-            for name, relation in _SIGNS.items()
+            for name, relation in SIGNS.items()
             if symbol.assumptions0.get(name)
         ]
         self.unknown: list[Any] = []
@@ -114,7 +113,7 @@ class Solver(Logic):
                     self.context.interrupt()
                     wait([outcome], 0.05)
         if self.deadline.passed or outcome.result() == self.z3.unknown:
-            raise OutOfReach("Z3 gave no answer within the time limit")
+            raise OutOfReach(INTERRUPTED if self.deadline.interrupted else "Z3 gave no answer within the time limit")
         if outcome.result() == self.z3.unsat:
             return None
         model = solver.model()

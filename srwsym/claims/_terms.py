@@ -10,6 +10,7 @@ import sympy
 from srwsym._base import InputError, notify
 from srwsym.tensor import float_value
 
+SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<=", "nonzero": "!="}
 DOMAINS: dict[Any, Callable[[Any], Any]] = {
     sympy.log: lambda x: [(x, ">")],
     sympy.asin: lambda x: [(1 - x, ">="), (1 + x, ">=")],
@@ -37,6 +38,16 @@ def announce_floats(parts: Iterable[Any]) -> None:
             f"the claim has floats, and is judged for the fractions that they stand for, such as {constant(longest)} "
             f"for {longest}; float arithmetic rounds, so write sympy.Rational(1, 10) for 0.1"
         )
+
+
+def declared_signs(symbols: Iterable[Any]) -> list[Any]:
+    """What their assumptions say, as comparisons that SymPy does not turn into True."""
+    return [
+        sympy.Rel(symbol, 0, relation, evaluate=False)
+        for symbol in symbols
+        for name, relation in SIGNS.items()
+        if symbol.assumptions0.get(name)
+    ]
 
 
 def variables(parts: Iterable[Any]) -> list[list[Any]]:

@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 import srwsym
-from srwsym._base import InputError, write_atomically
+from srwsym._base import Deadline, InputError
 from srwsym.cli import _options as option
-from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, draw, progress_bar, show, show_json
+from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, deliver_table, draw, progress_bar, show, show_json
 
 
 def _plot(path: str | None, picture: Callable[[Any], object]) -> None:
@@ -73,7 +73,7 @@ def bifurcations(
     span: tuple[str, str],
     as_json: bool,
     plot: str | None,
-    time_limit: float,
+    time_limit: Deadline,
     **file: Any,
 ) -> int:
     """Every branch of fixed points over α, and its events."""
@@ -128,7 +128,7 @@ def long_run(
     seed: int,
     as_json: bool,
     plot: str | None,
-    time_limit: float,
+    time_limit: Deadline,
     **file: Any,
 ) -> int:
     """Prove convergence from every start, or show a cycle."""
@@ -142,7 +142,7 @@ def long_run(
     with progress_bar() as progress:
         run = srwsym.long_run(P, dynamics or "flow", rng=seed, time_limit=time_limit, progress=progress)
     deliver(lambda: _plot(plot, lambda ax: srwsym.plots.fates(run, ax)), lambda: show(run, as_json))
-    return INCOMPLETE if run.converges is None else DONE
+    return INCOMPLETE if run.converges is None or run.stopped else DONE
 
 
 def _count(text: str, name: str) -> int:
@@ -160,7 +160,7 @@ def _count(text: str, name: str) -> int:
 @click.option("--walkers", default=1, show_default=True)
 @click.option("--start", metavar="STATE", help="A label, or 1…N.  [default: random]")
 @click.option("--checkpoints", metavar="N1,N2,…", help="Record the occupation after these steps, for --json.")
-@option.output("--trajectories", "-o", help="Write the walks, one a line, for fit.")
+@option.printable_output("--trajectories", "-o", help="Write the walks, one a line, for fit.")
 @option.seed
 @option.workers
 @option.as_json
@@ -170,14 +170,15 @@ def simulate(
     source: str,
     steps: str,
     checkpoints: str | None,
-    trajectories: str | None,
+    printable: str | None,
     seed: int,
     as_json: bool,
     plot: str | None,
     **rest: Any,
 ) -> None:
     """Run the walk itself."""
-    option.refuse_overwriting([source], trajectories, plot)
+    option.refuse_overwriting([source], printable, plot)
+    option.refuse_two_printouts(as_json, printable, "--trajectories")
     settings = {name: rest.pop(name) for name in ("walkers", "start", "workers")}
     P, count = option.read_tensor(source, **rest), _count(steps, "--steps")
     marks = [_count(mark, "a checkpoint") for mark in option.vector(checkpoints) or ()]
@@ -188,20 +189,20 @@ def simulate(
             count,
             rng=seed,
             checkpoints=marks,
-            keep_trajectories=bool(trajectories),
+            keep_trajectories=bool(printable),
             progress=progress,
             **settings,
         )
-    deliver(
-        lambda: _write_walks(trajectories, walk),
-        lambda: _plot(plot, lambda ax: srwsym.plots.occupation(walk, P, ax=ax)),
+    deliver_table(
+        printable,
+        lambda: _walks_as_text(walk),
         lambda: show(walk, as_json),
+        lambda: _plot(plot, lambda ax: srwsym.plots.occupation(walk, P, ax=ax)),
     )
 
 
-def _write_walks(path: str | None, walk: Any) -> None:
-    if path:
-        from srwsym.formats import quoted
+def _walks_as_text(walk: Any) -> str:
+    from srwsym.formats import quoted
 
-        names = list(map(quoted, walk.names))
-        write_atomically(path, "".join(",".join(map(names.__getitem__, w.tolist())) + "\n" for w in walk.trajectories))
+    names = list(map(quoted, walk.names))
+    return "".join(",".join(map(names.__getitem__, w.tolist())) + "\n" for w in walk.trajectories)

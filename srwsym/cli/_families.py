@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import srwsym
-from srwsym._base import InputError, write_atomically
+from srwsym._base import Deadline, InputError, write_atomically
 from srwsym.cli import _options as option
 from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, draw, progress_bar, show
 
@@ -45,7 +45,7 @@ def regions(
     as_json: bool,
     latex: str | None,
     plot: str | None,
-    time_limit: float,
+    time_limit: Deadline,
     **file: Any,
 ) -> int:
     """For which values of its symbols a tensor has which fixed points."""

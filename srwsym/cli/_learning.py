@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 import srwsym
-from srwsym._base import InputError, shorten
+from srwsym._base import Deadline, InputError, shorten
 from srwsym.cli import _options as option
-from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, progress_bar, show, show_json
+from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, progress_bar, reading_in_time, show, show_json
 
 READING = ("header", "columns", "id", "state", "time", "weight", "missing", "dates")
 FITTING = ("test", "smoothing", "bootstrap")
@@ -39,7 +39,8 @@ def fitted(train: str, test: str | None, smoothing: str | None, file: dict[str, 
     except ValueError:
         raise InputError(f"--smoothing needs a number or auto, not {shorten(smoothing)}") from None
     given = {name: value for name, value in file.items() if value is not None}
-    data, tested = srwsym.load_trajectories(train, **given), test and srwsym.load_trajectories(test, **given)
+    with reading_in_time():
+        data, tested = srwsym.load_trajectories(train, **given), test and srwsym.load_trajectories(test, **given)
     with progress_bar() as progress:
         return srwsym.fit(data, tested or None, smoothing=amount, progress=progress, **settings)
 
@@ -53,7 +54,13 @@ def resampled(result: Any, samples: int | None, **settings: Any) -> Any:
 @click.argument("train")
 @option.output("--output", "-o", help="Write the tensor; .json keeps everything.")
 @click.option("--tolerance", default=1e-4, show_default=True, help="For the proved gap in log-likelihood.")
-@click.option("--time-limit", type=click.FloatRange(0), metavar="SECONDS", help="Then stop with the gap reached.")
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(0),
+    metavar="SECONDS",
+    callback=option.as_deadline,
+    help="Then stop with the gap reached.",
+)
 @option.seed
 @option.workers
 @option.as_json
@@ -70,17 +77,16 @@ def fit(
     smoothing: str | None,
     bootstrap: int | None,
     output: str | None,
-    time_limit: float | None,
+    time_limit: Deadline,
     seed: int,
     as_json: bool,
     **rest: Any,
 ) -> int:
     """Learn a tensor from the sequences in TRAIN."""
-    from srwsym._base import Deadline
     from srwsym.formats import format_for
 
     option.refuse_overwriting([train, test], output)
-    format, deadline = output and format_for(output, None), Deadline.after(time_limit)
+    format = output and format_for(output, None)
     settings = {name: rest.pop(name) for name in ("tolerance", "workers")}
     result = fitted(train, test, smoothing, rest, time_limit=time_limit, rng=seed, **settings)
     spread = None
@@ -89,7 +95,7 @@ def fit(
         nonlocal spread
         if not as_json:
             show(result, False)
-        spread = resampled(result, bootstrap, rng=seed, time_limit=deadline.remaining)
+        spread = resampled(result, bootstrap, rng=seed, time_limit=time_limit)
         if as_json:
             show_json(result.to_dict() | {"bootstrap": spread and spread.to_dict()})
         elif spread:

@@ -5,9 +5,9 @@ from typing import Any
 import click
 
 import srwsym
-from srwsym._base import write_atomically
+from srwsym._base import Deadline
 from srwsym.cli import _options as option
-from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, progress_bar, show, show_json
+from srwsym.cli._terminal import DONE, INCOMPLETE, deliver_table, progress_bar, show, show_json
 
 
 @click.command()
@@ -15,7 +15,7 @@ from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, progress_bar, show, 
 @click.option("--alpha", default="0.85", show_default=True, metavar="α", help="The chance of not teleporting.")
 @option.teleport
 @click.option("--top", type=click.IntRange(1), help="How many states to print.  [default: 20; with --json, all]")
-@option.output("--output", "-o", help="Write every state's rank and score as CSV.")
+@option.printable_output("--output", "-o", help="Write every state's rank and score as CSV.")
 @option.as_json
 @option.time_limit
 @option.network_or_tensor_file
@@ -24,18 +24,20 @@ def rank(
     alpha: str,
     teleport: str | None,
     top: int | None,
-    output: str | None,
+    printable: str | None,
     as_json: bool,
-    time_limit: float,
+    time_limit: Deadline,
     **file: Any,
 ) -> int:
     """Multilinear PageRank of a network or a tensor, with proof."""
-    option.refuse_overwriting([source], output)
+    option.refuse_overwriting([source], printable)
+    option.refuse_two_printouts(as_json, printable, "--output")
     P, v = option.read_network_or_tensor(source, **file), option.vector(teleport)
     v = v and [option.number(entry, "--teleport") for entry in v]
     ranking = srwsym.multilinear_pagerank(P, option.number(alpha, "--alpha"), v, time_limit=time_limit)
-    deliver(
-        lambda: write_atomically(output, ranking.to_csv()) if output else None,
+    deliver_table(
+        printable,
+        ranking.to_csv,
         lambda: show_json(ranking.to_dict(top)) if as_json else show(ranking, False, top or 20),
     )
     return INCOMPLETE if ranking.unique is None or ranking.error is None else DONE
@@ -45,19 +47,20 @@ def rank(
 @option.source
 @click.option("--parts", type=click.IntRange(1), default=2, show_default=True)
 @click.option("--alpha", default="0.99", show_default=True, metavar="α", help="For the surfer whose M(x) is used.")
-@option.output("--output", "-o", help="Write every state's part as CSV.")
+@option.printable_output("--output", "-o", help="Write every state's part as CSV.")
 @option.as_json
 @option.time_limit
 @option.network_or_tensor_file
 def partition(
-    source: str, parts: int, alpha: str, output: str | None, as_json: bool, time_limit: float, **file: Any
+    source: str, parts: int, alpha: str, printable: str | None, as_json: bool, time_limit: Deadline, **file: Any
 ) -> int:
     """Cut a network or a tensor where few motifs cross. A heuristic."""
-    option.refuse_overwriting([source], output)
+    option.refuse_overwriting([source], printable)
+    option.refuse_two_printouts(as_json, printable, "--output")
     P = option.read_network_or_tensor(source, **file)
     with progress_bar() as progress:
         found = srwsym.partition(
             P, parts, alpha=option.number(alpha, "--alpha"), time_limit=time_limit, progress=progress
         )
-    deliver(lambda: write_atomically(output, found.to_csv()) if output else None, lambda: show(found, as_json))
+    deliver_table(printable, found.to_csv, lambda: show(found, as_json))
     return DONE if found.complete else INCOMPLETE

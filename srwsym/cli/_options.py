@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from srwsym._base import MAX_OUTPUT_DIGITS, InputError, shorten
+from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, InputError, shorten
+from srwsym.cli._terminal import reading_in_time
 
 if TYPE_CHECKING:
     from srwsym.tensor import TransitionTensor
@@ -26,6 +27,8 @@ def together(*decorators: Decorator) -> Decorator:
 
 def writable(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
     """Checked before the work starts, so that a long run is not lost to a mistyped folder."""
+    if path == "-" and parameter.name not in ("target", "printable"):
+        raise InputError(f"{parameter.opts[0]} cannot print to standard output; give it a file's name")
     if path and path != "-":
         folder = os.path.dirname(path) or "."
         if os.path.isdir(path) or not os.path.isdir(folder):
@@ -43,6 +46,16 @@ def output(*names: str, help: str) -> Decorator:
     return click.option(*names, metavar="FILE", callback=writable, help=help)
 
 
+def printable_output(*names: str, help: str) -> Decorator:
+    """The command gets it as `printable`, and prints it for `-` in place of its report."""
+    return output(*names, "printable", help=f"{help} With -, print it.")
+
+
+def as_deadline(context: click.Context, parameter: click.Parameter, seconds: float | None) -> Deadline:
+    """It runs from here, so that reading the input counts."""
+    return Deadline.after(seconds)
+
+
 def refuse_overwriting(inputs: list[str | None], *outputs: str | None) -> None:
     for source in filter(None, inputs):
         for target in filter(None, outputs):
@@ -50,9 +63,9 @@ def refuse_overwriting(inputs: list[str | None], *outputs: str | None) -> None:
                 raise InputError(f"{target} is also an input, and would be overwritten; choose another name")
 
 
-def refuse_two_printouts(as_json: bool, latex: str | None) -> None:
-    if as_json and latex == "-":
-        raise InputError("--json and --latex would both print; give --latex a file")
+def refuse_two_printouts(as_json: bool, path: str | None, name: str = "--latex") -> None:
+    if as_json and path == "-":
+        raise InputError(f"--json and {name} would both print; give {name} a file")
 
 
 source = click.argument("source")
@@ -71,6 +84,7 @@ time_limit = click.option(
     default=120.0,
     show_default=True,
     metavar="SECONDS",
+    callback=as_deadline,
     help="Then stop with what was found; inf for none.",
 )
 text_file = together(
@@ -158,6 +172,7 @@ def assignments(texts: Sequence[str], option: str) -> dict[str, str]:
     return dict(pairs)
 
 
+@reading_in_time()
 def read_tensor(
     source: str, alpha: str | None = None, teleport: str | None = None, values: Sequence[str] = (), **file: Any
 ) -> "TransitionTensor":
@@ -177,7 +192,7 @@ def read_network_or_tensor(
     from srwsym.formats import looks_like_network, network_tensor
 
     for_tensors = [name for name, value in file.items() if value and name not in ("encoding", "alpha", "teleport")]
-    if not (motif or walk or header is not None or (not for_tensors and looks_like_network(source))):
+    if not (motif or walk or header is not None or (not for_tensors and reading_in_time()(looks_like_network)(source))):
         try:
             return read_tensor(source, **file)
         except InputError as error:
@@ -186,7 +201,8 @@ def read_network_or_tensor(
             ) from None
     if for_tensors:
         raise InputError(f"--{for_tensors[0].replace('values', 'set')} is for a tensor's file, not for a network")
-    P = network_tensor(
-        source, motif or "triangle", number(walk or "0", "--walk"), header=header, encoding=file["encoding"]
-    )
+    with reading_in_time():
+        P = network_tensor(
+            source, motif or "triangle", number(walk or "0", "--walk"), header=header, encoding=file["encoding"]
+        )
     return teleported(P, file.get("alpha"), file.get("teleport"))

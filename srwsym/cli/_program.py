@@ -15,7 +15,7 @@ from typing import Any
 
 import click
 
-from srwsym._base import InputError, Notice, OutOfReach, in_ascii, long_integers, os_reason, shorten
+from srwsym._base import InputError, Notice, OutOfReach, hearing_ctrl_c, in_ascii, long_integers, os_reason, shorten
 from srwsym.cli._terminal import BAD_INPUT, DONE, FAILED, INCOMPLETE, say
 
 
@@ -72,6 +72,15 @@ def _failures_as_status() -> Iterator[None]:
         raise click.exceptions.Exit(_status_of(failure)) from None
 
 
+def _exit_at_once() -> None:
+    """An exception would wait for threads, and a compiler may swallow it."""
+    if multiprocessing := sys.modules.get("multiprocessing"):
+        for child in multiprocessing.active_children():
+            child.terminate()
+    os.write(2, b"stopped: interrupted twice\n")
+    os._exit(INCOMPLETE)
+
+
 class Program(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
         codecs.register_error("srwsym", _spell_out)
@@ -96,5 +105,9 @@ class Program(click.Group):
     def invoke(self, context: click.Context) -> None:
         gc.set_threshold(100_000)  # by default, collections take a sixth of the time that imports do
         atexit.register(gc.freeze)  # and the last collection, of every module, half a second
-        with _failures_as_status(), _notices_on_stderr():
-            context.exit(super().invoke(context) or DONE)
+        with _failures_as_status(), _notices_on_stderr(), hearing_ctrl_c() as interrupt:
+            interrupt.on_second = _exit_at_once
+            status = super().invoke(context) or DONE
+            if interrupt.happened:
+                say("stopped", "interrupted")
+            context.exit(INCOMPLETE if interrupt.happened and status == DONE else status)

@@ -44,7 +44,7 @@ def _save(found: Any, path: str | None) -> None:
         say("notice", "to go further, raise --time-limit; --save FILE and --resume FILE keep the work done")
 
 
-def _certify(found: Any, path: str | None, time_limit: float) -> None:
+def _certify(found: Any, path: str | None, time_limit: Deadline) -> None:
     if path:
         found.certificate(path, time_limit=time_limit)
 
@@ -128,15 +128,15 @@ def _analyze_data(path: str, seed: int, search: dict[str, Any], options: dict[st
     options["set"] = options.pop("values") or None
     _refuse(options, ("set", "normalize", "history", "decimal"), "for a tensor's file, not for --data")
     alpha, teleport, test, smoothing, samples = map(options.pop, ("alpha", "teleport", *FITTING))
-    deadline = Deadline.after(search["time_limit"])
+    deadline = search["time_limit"]
     result = fitted(
-        path, test, smoothing, options, time_limit=deadline.remaining / 2, rng=seed, workers=search["workers"]
+        path, test, smoothing, options, time_limit=deadline.share(1 / 2), rng=seed, workers=search["workers"]
     )
-    search["time_limit"] = deadline.remaining / (2 if samples else 1)
+    search["time_limit"] = deadline.share(1 / 2 if samples else 1)
     analysis = _run(srwsym.analyze, option.teleported(result.tensor, alpha, teleport), fit=result, rng=seed, **search)
     if not analysis.interrupted:
         surfer = {"alpha": alpha, "v": option.vector(teleport)}
-        analysis.bootstrap = resampled(result, samples, rng=seed, time_limit=deadline.remaining, **surfer)
+        analysis.bootstrap = resampled(result, samples, rng=seed, time_limit=deadline, **surfer)
     return analysis
 
 
@@ -165,6 +165,7 @@ def fixed_points(
     """
     option.refuse_overwriting(list(sources), plot, save, certificate)
     search = {name: rest.pop(name) for name in _SEARCH_OPTIONS}
+    seconds_each = search["time_limit"].remaining
     tensors = {source: option.read_tensor(source, **rest) for source in sources}
     jobs = [
         (source, alpha, option.teleported(tensors[source], alpha, teleport))
@@ -182,7 +183,7 @@ def fixed_points(
         return DONE if found.complete else INCOMPLETE
     if plot or save or certificate or search["resume"] or search["engine"] != "auto":
         raise InputError("--plot, --save, --certificate, --resume and --engine take one tensor at a time")
-    results = _batch([P for _, _, P in jobs], search["scheduler"], search["workers"], search["time_limit"])
+    results = _batch([P for _, _, P in jobs], search["scheduler"], search["workers"], seconds_each)
     if as_json:
         show_json(
             [

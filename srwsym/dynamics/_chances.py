@@ -61,27 +61,35 @@ class Chances:
         ]
 
 
-def destinations(found: FixedPoints, ends: np.ndarray) -> np.ndarray:
+def beside(found: FixedPoints, ends: np.ndarray) -> np.ndarray:
     """The index of the fixed point that each row is at, or −1."""
     distances = np.array([np.full(len(ends), _NEAR), *(np.abs(ends - point.x).sum(axis=1) for point in found.points)])
     return distances.argmin(axis=0) - 1
 
 
+def destinations(found: FixedPoints, ends: np.ndarray, dynamics: str) -> np.ndarray:
+    """The same for orbits from inside the simplex, which leave an unstable point although floats may stall there."""
+    unstable = [index for index, point in enumerate(found.points) if getattr(point, dynamics).verdict == "unstable"]
+    nearest = beside(found, ends)
+    return np.where(np.isin(nearest, unstable), -1, nearest)
+
+
 def chances(found: FixedPoints, generator: np.random.Generator, deadline: Deadline) -> Chances | None:
-    """None unless several points are stable."""
+    """None unless several points are stable. Raises OutOfReach if the walks cannot be followed to the end."""
     from scipy.special import betaincinv
 
     stable = [index for index, point in enumerate(found.points) if point.flow.verdict == "stable"]
-    if len(stable) < 2 or deadline.passed:
+    if len(stable) < 2:
         return None
-    walks, F = (
-        simulate(found.tensor, _STEPS, _WALKERS, rng=generator, checkpoints=[_STEPS // 10]),
-        FloatMap(found.tensor),
-    )
+    deadline.check()
+    walks = simulate(found.tensor, _STEPS, _WALKERS, rng=generator, checkpoints=[_STEPS // 10], time_limit=deadline)
+    deadline.check()
+    F = FloatMap(found.tensor)
     early, late = (
-        destinations(found, follow(F, X, "flow", _FLOW_STEPS, deadline)[0])
+        destinations(found, follow(F, X, "flow", _FLOW_STEPS, deadline)[0], "flow")
         for X in (walks.occupation_at[:, 0], walks.occupation)
     )
+    deadline.check()
     estimates = []
     for index in stable:
         k = int((late == index).sum())

@@ -8,9 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srwsym._base import ONE_BLAS_THREAD, Deadline, InputError, OutOfReach, Progress, no_progress, one_of, spell_vector
+from srwsym._base import (
+    ONE_BLAS_THREAD,
+    Deadline,
+    InputError,
+    OutOfReach,
+    Progress,
+    TimeLimit,
+    interruptible,
+    no_progress,
+    one_of,
+    spell_vector,
+)
 from srwsym.algebra import sympy_float
-from srwsym.dynamics._chances import chances, destinations
+from srwsym.dynamics._chances import beside, chances, destinations
 from srwsym.dynamics._cycle import Cycle
 from srwsym.dynamics._enclosure import enclose_limits
 from srwsym.dynamics._fields import is_small
@@ -46,25 +57,26 @@ THOROUGH = Effort(6000, 150, 3000, 9, (5, 6, 8, 10, 12, 16, 20), (2, 3, 4), math
 BRIEF = Effort(1200, 18, 600, 5, (), (), 100_000, False)
 
 
+@interruptible
 def long_run(
     P: TransitionTensor,
     dynamics: str = "flow",
     *,
     rng: Any = None,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     progress: Progress = no_progress,
 ) -> LongRun:
     """Prove that `flow` or `power` converges from every start, or that it does not. `rng` seeds only the evidence."""
     require_small(P)
     one_of(dynamics, "dynamics", ("flow", "power"))
     deadline, generator = Deadline.after(time_limit), np.random.default_rng(rng)
-    found = fixed_points(P, time_limit=deadline.remaining / 3, progress=progress)
-    inquiry = Inquiry(found, dynamics, THOROUGH, generator, deadline)
-    with contextlib.suppress(KeyboardInterrupt):
-        if not found.interrupted:
-            inquiry.decide(progress)
-            inquiry.result.chances = chances(found, generator, deadline) if dynamics == "flow" else None
-    return inquiry.result
+    found = fixed_points(P, time_limit=deadline.share(1 / 3), progress=progress)
+    result = Inquiry(found, dynamics, THOROUGH, generator, deadline).decide(progress)
+    try:
+        result.chances = chances(found, generator, deadline) if dynamics == "flow" else None
+    except OutOfReach:
+        result.stopped = deadline.reason
+    return result
 
 
 class Inquiry:
@@ -108,7 +120,7 @@ class Inquiry:
                 with contextlib.suppress(OutOfReach):
                     step()
         if result.converges is None and self.deadline.passed:
-            result.reason = "no proof was found within the time limit"
+            result.reason = result.stopped = self.deadline.reason
         if self.dynamics == "flow":
             self._for_the_walk()
         return result
@@ -127,7 +139,7 @@ class Inquiry:
             self._conclude(True, "it is a map of an interval with no 2-cycle (Coppel's theorem)")
 
     def _has_no_cycle(self, period: int) -> bool:
-        listed = periodic_points(self.P, period, time_limit=self.deadline.remaining / 2)
+        listed = periodic_points(self.P, period, time_limit=self.deadline.share(1 / 2))
         self._add(*listed.cycles)
         if listed.continua and not listed.cycles:
             x = np.array(list(map(sympy_float, listed.continua[0].samples[0])))
@@ -141,7 +153,7 @@ class Inquiry:
 
     def _by_enclosure(self) -> None:
         if entries_of(self.P).size <= self.effort.most_entries:
-            box, single = enclose_limits(self.P, self.dynamics, self.deadline.at_most(self.deadline.remaining / 2))
+            box, single = enclose_limits(self.P, self.dynamics, self.deadline.share(1 / 2))
             self.result.region = box.T
             if single:
                 self._conclude(True, "a box that holds every limit set shrinks into the basin of the one fixed point")
@@ -183,14 +195,20 @@ class Inquiry:
         if (size := entries_of(self.P).size) > self.effort.most_entries:
             return
         starts = spread_starts(self.P.n_states, max(3, min(self.effort.starts, 500_000 // size)), self.generator)
-        following = self.deadline.at_most(self.deadline.remaining / 3)
+        following = self.deadline.share(1 / 3)
         ends, settled = follow(self.F, starts, self.dynamics, self.effort.steps, following)
-        reached = destinations(self.found, ends)
-        settled |= reached >= 0
-        # Floats can stall beside a saddle that a true orbit would leave.
-        stalled = sum(self.classes[index].verdict != "stable" for index in reached[reached >= 0])
-        self.result.evidence = f"{settled.sum()} of {len(starts)} starts settled"
-        self.result.evidence += f", {stalled} of them at a point that is not proved stable" * bool(stalled)
+        reached = destinations(self.found, ends, self.dynamics)
+        stalled = (beside(self.found, ends) >= 0) & (reached < 0)
+        settled = (settled | (reached >= 0)) & ~stalled
+        evidence = [f"{settled.sum()} of {len(starts)} starts settled"]
+        if following.passed and not (settled | stalled).all():
+            evidence[0] += " before time ran out"
+        if doubtful := sum(self.classes[index].verdict != "stable" for index in reached[reached >= 0]):
+            evidence.append(f"{doubtful} of them at a point that is not proved stable")
+        if stalled.any():
+            evidence.append(f"and {stalled.sum()} stalled in floating point beside an unstable point")
+        self.result.evidence = ", ".join(evidence)
+        settled |= stalled  # these show no cycle either
         if self.dynamics == "power":
             self._power_cycles(ends[~settled])
         elif not settled.all():
@@ -209,6 +227,7 @@ class Inquiry:
     def _power_cycles(self, ends: np.ndarray) -> None:
         paths, system = [ends], FloatSystem(self.P)
         for _ in range(_LONGEST_PERIOD if len(ends) else 0):
+            self.deadline.check()
             paths.append(stepped(self.F, paths[-1], "power"))
         for path in np.array(paths).transpose(1, 0, 2):
             distances = np.abs(path - path[0]).sum(axis=1)

@@ -13,7 +13,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srwsym._base import MAX_ORDER, Deadline, InputError, OutOfReach, counted, spell_vector, whole_number
+from srwsym._base import (
+    MAX_ORDER,
+    Deadline,
+    InputError,
+    OutOfReach,
+    TimeLimit,
+    counted,
+    interruptible,
+    spell_vector,
+    whole_number,
+)
 from srwsym.algebra import rational_flattening, sympy_float, to_fraction
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.dynamics._cycle import Cycle
@@ -83,7 +93,8 @@ class Cycles(Displayable):
         return f"<Cycles: {self.verdict}>"
 
 
-def periodic_points(P: TransitionTensor, period: int, *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> Cycles:
+@interruptible
+def periodic_points(P: TransitionTensor, period: int, *, time_limit: TimeLimit = DEFAULT_TIME_LIMIT) -> Cycles:
     """Find and classify every cycle of the power method whose least period is `period`."""
     require_small(P)
     entries_of(P)  # refuses symbols, with the cure
@@ -93,7 +104,10 @@ def periodic_points(P: TransitionTensor, period: int, *, time_limit: float | Non
     system = FloatSystem(P)
     continua: list[Any] = []
     if period == 1 or (degree < MAX_ORDER and P.n_states ** (degree + 1) <= _MAX_WRITTEN_ENTRIES):
-        roots, continua, obstacle = _of_the_tensor(system, period, deadline)
+        try:
+            roots, continua, obstacle = _of_the_tensor(system, period, deadline)
+        except OutOfReach as error:
+            return Cycles(period, [], [], str(error))
     else:
         roots, obstacle = _by_subdivision(IteratedSystem(system, period), deadline)
     cycles, seen = [], set()
@@ -125,23 +139,24 @@ def _moves_until(system: FloatSystem, x: np.ndarray, error: float, period: int) 
     return all(np.abs(y - x).sum() > error + e for y, e in zip(points[1:], errors[1:]))
 
 
-def _written_out(P: TransitionTensor, times: int) -> TransitionTensor:
+def _written_out(P: TransitionTensor, times: int, deadline: Deadline) -> TransitionTensor:
     if times == 1:
         return P
     R = iterate = rational_flattening(P)
     for _ in range(times - 1):
+        deadline.check()
         iterate = R @ functools.reduce(np.kron, [iterate] * (P.order - 1))
     return TransitionTensor(np.frompyfunc(to_fraction, 1, 1)(iterate), P.labels)
 
 
 def _of_the_tensor(system: FloatSystem, period: int, deadline: Deadline) -> tuple[list[_Root], list[Any], str | None]:
-    found = fixed_points(_written_out(system.tensor, period), time_limit=deadline.remaining)
+    found = fixed_points(_written_out(system.tensor, period, deadline), time_limit=deadline)
     roots = [_Root(p.x, 1.001 * float(np.ptp(p.enclosure, axis=1).sum()), p.power.verdict) for p in found.points]
     continua, obstacle = [], None if found.complete else found.reason
     for continuum in found.continua:
         samples = (np.array(list(map(sympy_float, x))) for x in continuum.samples)
         divisors = (q for q in range(1, period) if period % q == 0)
-        shorter = (fixed_points(_written_out(system.tensor, q), time_limit=deadline.remaining) for q in divisors)
+        shorter = (fixed_points(_written_out(system.tensor, q, deadline), time_limit=deadline) for q in divisors)
         if any(_moves_until(system, x, 1e-15, period) for x in samples):
             continua.append(continuum)
         elif not any(other.equations == continuum.equations for each in shorter for other in each.continua):
@@ -180,8 +195,8 @@ def _by_subdivision(system: IteratedSystem, deadline: Deadline) -> tuple[list[_R
         return [], f"a tensor with over {_MAX_SEARCHED_ENTRIES:,} entries is too large to search for cycles"
     step = FloatPolynomials(power_map(P)[:-1], range(n + 1))
     certificates: list[Certificate] = []
-    waiting, stalled, obstacle = [(np.zeros((n, 1)), np.ones((n, 1)))], 0, "the time limit was reached"
-    with contextlib.suppress(OutOfReach, KeyboardInterrupt), np.errstate(all="ignore"):
+    waiting, stalled = [(np.zeros((n, 1)), np.ones((n, 1)))], 0
+    with contextlib.suppress(OutOfReach), np.errstate(all="ignore"):
         while waiting and stalled < _MAX_STALLED:
             deadline.check()
             low, high = _narrowed(step, system.times, *waiting[-1])
@@ -206,7 +221,7 @@ def _by_subdivision(system: IteratedSystem, deadline: Deadline) -> tuple[list[_R
     roots = sorted(filter(None, (_classified(system, found) for found in inside)), key=lambda root: root.x.tolist())
     if stalled or len(roots) < len(inside):
         return roots, "a root of the iterate is multiple, or too close to another or to a wall"
-    return roots, obstacle if waiting else None
+    return roots, deadline.reason if waiting else None
 
 
 def _beyond(certificates: Sequence[Certificate], low: np.ndarray, high: np.ndarray) -> np.ndarray:

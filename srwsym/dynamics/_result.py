@@ -30,6 +30,8 @@ class LongRun(Displayable):
     """True if the walk's occupation is proved to converge to a fixed point with probability 1."""
     walk: str | None = None
     chances: Chances | None = None
+    stopped: str | None = None
+    """Set if the time limit or Ctrl-C cut the proof or the chances short."""
 
     @property
     def verdict(self) -> str:
@@ -48,7 +50,7 @@ class LongRun(Displayable):
         return f"{self.verdict}: {detail}."
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("dynamics", "converges", "verdict", "reason", "evidence", "walk_converges", "walk")
+        names = ("dynamics", "converges", "verdict", "reason", "evidence", "walk_converges", "walk", "stopped")
         return {name: getattr(self, name) for name in names} | {
             "states": list(self.fixed_points.tensor.names),
             "region": self.region.tolist(),
@@ -71,6 +73,8 @@ class LongRun(Displayable):
         if self.walk:
             document += [Heading("The walk itself"), f"{self.walk}."]
             document += self.chances.document(self.fixed_points) if self.chances else []
+        if self.stopped and self.converges is not None:
+            document.append(f"The chance of each stable point is left out: {self.stopped}.")
         _, *points = self.fixed_points._document()
         return [*document, Heading(self.fixed_points.verdict), *points]
 

@@ -1,12 +1,11 @@
 """Many tensors, one task each."""
 
-import contextlib
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
 
-from srwsym._base import NO_DEADLINE, Deadline, Tasks
-from srwsym.enumeration._fixed_points import DEFAULT_TIME_LIMIT, fixed_points, interrupted
+from srwsym._base import Deadline, Tasks, interruptible
+from srwsym.enumeration._fixed_points import DEFAULT_TIME_LIMIT, fixed_points, not_started
 from srwsym.enumeration._results import FixedPoints
 from srwsym.tensor import TransitionTensor, entries_of, require_tensor
 
@@ -14,6 +13,7 @@ _GRACE_SECONDS = 2.0
 _LAST_SECONDS = 0.5
 
 
+@interruptible
 def fixed_points_batch(
     tensors: Iterable[TransitionTensor],
     *,
@@ -37,21 +37,16 @@ def fixed_points_batch(
         seconds = max(whole.remaining, _LAST_SECONDS)
         return fixed_points(P, time_limit=None if time_limit is None else min(time_limit, seconds))
 
-    def keep(place: int, found: FixedPoints) -> None:
-        results[place] = found
-        if found.interrupted:
-            raise KeyboardInterrupt
-
-    with contextlib.suppress(KeyboardInterrupt):
-        if executor is None:
+    until_ctrl_c = Deadline.after(None)
+    if executor is None:
+        for place, P in enumerate(tensors):
+            if not until_ctrl_c.passed:
+                results[place] = fixed_points(P, time_limit=time_limit)
+    else:
+        task = partial(fixed_points, time_limit=time_limit, workers=1)
+        with Tasks(executor, task, patience + _GRACE_SECONDS, redone) as tasks:
             for place, P in enumerate(tensors):
-                keep(place, fixed_points(P, time_limit=time_limit))
-        else:
-            task = partial(fixed_points, time_limit=time_limit, workers=1)
-            with Tasks(executor, task, patience + _GRACE_SECONDS, redone) as tasks:
-                for place, P in enumerate(tensors):
-                    tasks.submit(place, P)
-                while tasks.pending:
-                    for place, found in tasks.finished(NO_DEADLINE):
-                        keep(place, found)
-    return [results.get(place) or interrupted(P) for place, P in enumerate(tensors)]
+                tasks.submit(place, P)
+            while tasks.pending and not until_ctrl_c.passed:
+                results.update(tasks.finished(until_ctrl_c))
+    return [results.get(place) or not_started(P) for place, P in enumerate(tensors)]

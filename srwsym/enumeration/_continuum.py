@@ -130,7 +130,7 @@ def _describe(
             return stability, ()
 
     samples = tuple(map(in_sympy, piece.samples))
-    power, power_arcs = classified("power", deadline.at_most(deadline.remaining / 2))
+    power, power_arcs = classified("power", deadline.share(1 / 2))
     flow, flow_arcs = classified("flow", deadline)
     parameters, parametrisation = parametrise(conserved, piece, symbols, deadline.at_most(1.0)) or ({}, None)
     return Continuum(

@@ -8,7 +8,7 @@ import numpy as np
 
 from srwsym._base import Deadline, OutOfReach
 from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
-from srwsym.enumeration._regions import INTERRUPTED, Region, whole_box
+from srwsym.enumeration._regions import Region, whole_box
 from srwsym.enumeration._roots import LOCATING_SECONDS, AlgebraicRoot, FaceRoot, Root, vertex
 from srwsym.enumeration._subdivision import Subdivision, box_around
 from srwsym.tensor import Face, TransitionTensor, restricted
@@ -33,7 +33,6 @@ class Findings:
     algebra: ExactSolution | None = None
     """Its roots are not among the candidates."""
     rounds: int = 0
-    interrupted: bool = False
 
     def with_exact_roots(self, states: int) -> list[Candidate]:
         roots = self.algebra.roots if self.algebra else []
@@ -43,14 +42,10 @@ class Findings:
 
 
 def search_whole(engine: Subdivision) -> Findings:
-    found = Findings()
-    try:
-        found.algebra = engine.run()
-    except KeyboardInterrupt:
-        found.interrupted = True
+    found = Findings(algebra=engine.run())
     found.rounds = engine.search.rounds
     if not found.algebra:
-        reason = INTERRUPTED if found.interrupted else "the time limit was reached"
+        reason = engine.deadline.reason
         found.unresolved = engine.abandoned + [Region.of(box, reason) for box in engine.search.unfinished()]
         whole = whole_box(engine.system.states)
         found.candidates = [Candidate(AlgebraicRoot(root.x), root.multiplicity, whole) for root in engine.singular]
@@ -69,11 +64,11 @@ def search_faces(
         on_face = boxes[~np.delete(boxes[:, 0], face, axis=1).any(axis=1)][:, :, face]
         if len(face) == 1:
             parts[face] = Findings([Candidate(AlgebraicRoot(vertex(0, 1)), None, whole_box(1))])
-        elif found.interrupted:
-            parts[face] = Findings(unresolved=[Region.of(box, INTERRUPTED) for box in on_face])
+        elif deadline.passed:
+            parts[face] = Findings(unresolved=[Region.of(box, deadline.reason) for box in on_face])
         else:
             parts[face] = part = search_whole(engines(restricted(P, face), on_face))
-            found.rounds, found.interrupted = found.rounds + part.rounds, part.interrupted
+            found.rounds += part.rounds
     covered = [face for face, part in parts.items() if part.algebra and part.algebra.continua]
     try:
         found.algebra = solve_exactly(P, deadline, covered) if covered else None

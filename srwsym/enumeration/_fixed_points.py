@@ -7,11 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from srwsym._base import (
+    INTERRUPTED,
     ONE_BLAS_THREAD,
     Deadline,
     OutOfReach,
     PathLike,
     Progress,
+    TimeLimit,
+    interruptible,
     no_progress,
     notify,
     one_of,
@@ -22,7 +25,7 @@ from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
 from srwsym.enumeration._checkpoint import load_boxes
 from srwsym.enumeration._faces import Engines, Findings, search_faces, search_whole
 from srwsym.enumeration._point import describe, in_order
-from srwsym.enumeration._regions import INTERRUPTED, Discarded, Region, whole_box
+from srwsym.enumeration._regions import Discarded, Region, whole_box
 from srwsym.enumeration._results import FixedPoints
 from srwsym.enumeration._roots import AlgebraicRoot, CertifiedRoot, StationaryRoot, vertex
 from srwsym.enumeration._subdivision import Subdivision
@@ -46,11 +49,12 @@ _SHARP = 1e-6  # a certificate with a larger error would be refined too slowly
 _THREADED_BLAS_STATES = 32  # from here BLAS would start threads, which cost more than they save
 
 
+@interruptible
 def fixed_points(
     P: TransitionTensor,
     *,
     engine: str = "auto",
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
     executor: Executor | None = None,
     resume: PathLike | None = None,
@@ -91,13 +95,10 @@ def fixed_points(
             return _checked(_searched(P, start, engines, deadline))
     except OutOfReach as error:
         return _described(P, Findings(unresolved=[Region.of(whole_box(P.n_states), str(error))]), "exact", deadline)
-    except KeyboardInterrupt:
-        return interrupted(P, start, "exact" if engine == "exact" else "subdivision")
 
 
-def interrupted(P: TransitionTensor, boxes: np.ndarray | None = None, engine: str = "subdivision") -> FixedPoints:
-    unresolved = [Region.of(box, INTERRUPTED) for box in ([whole_box(P.n_states)] if boxes is None else boxes)]
-    return FixedPoints(P, [], [], unresolved, engine, interrupted=True)
+def not_started(P: TransitionTensor) -> FixedPoints:
+    return FixedPoints(P, [], [], [Region.of(whole_box(P.n_states), INTERRUPTED)], "subdivision", interrupted=True)
 
 
 def _checked(found: FixedPoints) -> FixedPoints:
@@ -122,7 +123,7 @@ def _first_order(P: TransitionTensor, deadline: Deadline) -> FixedPoints:
 
 
 def _searched(P: TransitionTensor, start: np.ndarray, engines: Engines, deadline: Deadline) -> FixedPoints:
-    faces = possible_supports(entries_of(P).pattern(), P.order, deadline.at_most(deadline.remaining / 4))
+    faces = possible_supports(entries_of(P).pattern(), P.order, deadline.share(1 / 4))
     if len(faces[0]) < P.n_states:
         return _described(P, search_faces(P, faces, start, engines, deadline), "faces", deadline)
     findings = search_whole(engines(P, start))
@@ -130,7 +131,7 @@ def _searched(P: TransitionTensor, start: np.ndarray, engines: Engines, deadline
 
 
 def _described(P: TransitionTensor, findings: Findings, engine: str, deadline: Deadline) -> FixedPoints:
-    classifying = deadline.at_most(0.0 if findings.interrupted else _CLASSIFYING_SECONDS)
+    classifying = deadline.at_most(_CLASSIFYING_SECONDS)
     solution, unresolved = findings.algebra or ExactSolution([]), list(findings.unresolved)
     points = []
     for root, multiplicity, box in findings.with_exact_roots(P.n_states):
@@ -149,7 +150,7 @@ def _described(P: TransitionTensor, findings: Findings, engine: str, deadline: D
 
         continua = describe_continua(P, solution.continua, [root.x for root in solution.roots], classifying)
     ordered = in_order(points, classifying)
-    return FixedPoints(P, ordered, continua, unresolved, engine, None, findings.rounds, findings.interrupted)
+    return FixedPoints(P, ordered, continua, unresolved, engine, None, findings.rounds, deadline.interrupted)
 
 
 def _discarded(solution: ExactSolution, deadline: Deadline) -> list[Discarded] | None:

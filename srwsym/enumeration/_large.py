@@ -32,5 +32,6 @@ def large_fixed_points(P: TransitionTensor, entries: SparseEntries, deadline: De
         support = tuple(np.flatnonzero(root.support).tolist())
         points.append(FixedPoint(root.x, enclosure, support, 1, stability, stability, _InFloats()))
     reason = "the tensor is too large to search, and the bound on its slopes does not prove that one point is all"
+    reason = deadline.reason if deadline.passed else reason
     unresolved = [] if root.unique and points else [Region.of(whole_box(P.n_states), reason)]
-    return FixedPoints(P, points, [], unresolved, "sparse")
+    return FixedPoints(P, points, [], unresolved, "sparse", interrupted=deadline.interrupted)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, OutOfReach, spell_vector, whole_number
+from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, OutOfReach, TimeLimit, spell_vector, whole_number
 from srwsym.enumeration._multiplicity import local_multiplicity
 from srwsym.enumeration._roots import LOCATING_SECONDS, Root, compare_roots
 from srwsym.stability import Classifier, Stability
@@ -41,7 +41,7 @@ class FixedPoint:
         parts = (mpmath.libmp.from_rational(*v.as_integer_ratio(), bits, "n") for v in self._root.enclose(bits)[0])
         return [mpmath.mp.make_mpf(part) for part in parts]
 
-    def exact(self, time_limit: float | None = 30.0) -> tuple[Any, ...] | None:
+    def exact(self, time_limit: TimeLimit = 30.0) -> tuple[Any, ...] | None:
         """The coordinates in SymPy: short radicals, or roots of their minimal polynomials.
 
         None if algebra cannot reach them within the limit.

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-INTERRUPTED = "interrupted"
 SAMPLES = 4_000
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from srwsym._base import Deadline, PathLike, counted, write_atomically
+from srwsym._base import Deadline, PathLike, TimeLimit, counted, interruptible, write_atomically
 from srwsym.display import Displayable, Document, Verdict
 from srwsym.enumeration import _summary
 from srwsym.enumeration._checkpoint import save_boxes
@@ -72,7 +72,8 @@ class FixedPoints(Displayable):
         n = self.tensor.n_states
         save_boxes(path, self.tensor, [[(0.0,) * n, (1.0,) * n]] if self.continua else boxes)
 
-    def certificate(self, path: PathLike | None = None, *, time_limit: float | None = 120.0) -> dict[str, Any]:
+    @interruptible
+    def certificate(self, path: PathLike | None = None, *, time_limit: TimeLimit = 120.0) -> dict[str, Any]:
         """Witnesses that `srwsym verify` can check without trusting srwsym, also written to `path` if it is given.
 
         This redoes the search. What has no witness by the time limit is marked as left to trust.

@@ -70,7 +70,7 @@ class Subdivision:
             if solution or not self.search.open:
                 return solution
         # These leave the boxes alone, so that the search does not depend on when they were found.
-        guessing = deadline.at_most(deadline.remaining / 2)
+        guessing = deadline.share(1 / 2)
         for guess in itertools.takewhile(lambda _: not guessing.passed, further_guesses(self.system)):
             self._certify_guess(guess)
         # Now, since the signs of tiny coordinates can take longer than is left at the end.

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, Progress, long_integers, no_progress
+from srwsym._base import Deadline, Progress, TimeLimit, interruptible, long_integers, no_progress
 from srwsym.algebra import scalar_to_sympy
 from srwsym.enumeration import DEFAULT_TIME_LIMIT, contraction_test
 from srwsym.families._diagram import Bifurcations, Branch, Event, Interval
@@ -19,16 +19,18 @@ from srwsym.families._tracing import Curve
 from srwsym.tensor import TransitionTensor, require_small
 
 _MAX_PROVED_ENTRIES = 20_000
+_LAST_SECONDS = 0.5
 _NEAR = 1e-6  # of the range; a traced event this close to a proved one is the same
 
 
+@interruptible
 @long_integers()
 def bifurcations(
     P: TransitionTensor,
     v: Sequence[Any] | None = None,
     *,
     span: Sequence[Any] = (0, 1),
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     progress: Progress = no_progress,
 ) -> Bifurcations:
     """The branches of `P.teleport(α, v)` for α in `span`; or, if P has one symbol, over that symbol."""
@@ -37,23 +39,21 @@ def bifurcations(
     survey, line = Survey(family, deadline), Line(gaps=[Change(family.low, family.high, "fold")])
     events: list[Event] = []
     intervals: list[Interval] = []
-    try:
-        survey.seed_from_grid(progress)
-        within_reach = P.n_states <= MAX_SWEPT_STATES and P.n_states**P.order <= _MAX_PROVED_ENTRIES
-        if within_reach and sum(bool(found.continua) for found in survey.proved.values()) < 2:
-            line = proved_line(family.symbolic, deadline, progress)
-        for stretch in line.stretches:
-            survey.seed_from(stretch.sample)
-        if line.gaps:
-            survey.seed_loops()
-        known = -1
-        while known < len(survey.curves):  # each check may seed a branch that the grid missed
-            known = len(survey.curves)
-            events = _events(survey, line)
-            intervals = survey.intervals(events, [outward(gap.low, gap.high) for gap in line.gaps])
-        finished = not deadline.passed
-    except KeyboardInterrupt:
-        finished = False
+    survey.seed_from_grid(progress)
+    within_reach = P.n_states <= MAX_SWEPT_STATES and P.n_states**P.order <= _MAX_PROVED_ENTRIES
+    if within_reach and sum(bool(found.continua) for found in survey.proved.values()) < 2:
+        line = proved_line(family.symbolic, deadline, progress)
+    unexcluded = [outward(low, high) for low, high in line.in_doubt()]
+    for stretch in line.stretches:
+        survey.seed_from(stretch.sample)
+    if line.gaps:
+        survey.seed_loops()
+    known = -1
+    while known < len(survey.curves):  # each check may seed a branch that the grid missed
+        known = len(survey.curves)
+        events = _events(survey, line)
+        intervals = survey.intervals(events, [outward(gap.low, gap.high) for gap in line.gaps])
+    stopped = deadline.reason if deadline.passed else None
     proved = _rounded_down(line.unique_below(family.high))
     if family.symbol is None:
         proved = max(proved, min(_contracts_below(P), float(family.high)))
@@ -63,14 +63,16 @@ def bifurcations(
     return Bifurcations(
         family.name,
         P.names,
-        [_branch(curve) for curve in survey.curves],
+        [_branch(curve, deadline.extended(_LAST_SECONDS)) for curve in survey.curves],
         events,
         intervals,
         max(proved, traced) if line.gaps else proved,
         proved,
         sum(survey.confirmed(value) for value in survey.proved),
-        finished,
-        [outward(gap.low, gap.high) for gap in line.gaps],
+        stopped is None,
+        unexcluded,
+        (family.low, family.high),
+        stopped,
     )
 
 
@@ -123,13 +125,17 @@ def _contracts_below(P: TransitionTensor) -> float:
     return min(1.0, max(1 / (P.order - 1), math.floor(1e4 / (coefficient + 1e-8)) / 1e4))
 
 
-def _branch(curve: Curve) -> Branch:
+def _branch(curve: Curve, deadline: Deadline) -> Branch:
     family, nodes = curve.family, np.array(curve.nodes)
 
     def verdict(growth: float) -> str:
         return "undecided" if abs(growth) < 1e-7 else "stable" if growth < 0 else "unstable"
 
-    flow = [verdict(family.eigenvalues(z, True).real.max() if curve.has_flow else 0) for z in nodes]
-    power = [verdict(np.abs(family.eigenvalues(z, False) + 1).max() - 1) for z in nodes]
+    flow, power = ["undecided"] * len(nodes), ["undecided"] * len(nodes)
+    for place, z in enumerate(nodes):
+        if deadline.passed:
+            break
+        flow[place] = verdict(family.eigenvalues(z, True).real.max() if curve.has_flow else 0)
+        power[place] = verdict(np.abs(family.eigenvalues(z, False) + 1).max() - 1)
     values = np.array([family.value(s) for s in nodes[:, -1]])
     return Branch(values, np.maximum(nodes[:, :-1], 0), tuple(flow), tuple(power), curve.closed)

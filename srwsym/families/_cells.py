@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from srwsym._base import Deadline, InputError, counted, long_integers
+from srwsym._base import Deadline, InputError, TimeLimit, counted, long_integers, spell_share
 from srwsym.algebra import sympy_float
 from srwsym.display import Displayable, Document, Formula, Heading, Table, Verdict, expression_text, joined
 from srwsym.enumeration import DEFAULT_TIME_LIMIT
@@ -116,10 +116,10 @@ class Regions(Displayable):
         if self.complete:
             return f"{found}, proved complete" + (" off the boundaries" if len(self.symbols) > 1 else "")
         return f"{found}, INCOMPLETE: " + (
-            f"{100 * self.undecided:.2g}% undecided" if self.undecided else "a value is undecided"
+            f"{spell_share(self.undecided)} undecided" if self.undecided else "a value is undecided"
         )
 
-    def at(self, values: Mapping[Any, Any], *, time_limit: float | None = DEFAULT_TIME_LIMIT) -> Cell:
+    def at(self, values: Mapping[Any, Any], *, time_limit: TimeLimit = DEFAULT_TIME_LIMIT) -> Cell:
         """The cell that holds these values. Where none decides everything, they are solved as a cell of their own."""
         given = by_symbol(values, self.symbols, "the values")
         if missing := [str(symbol) for symbol, value in zip(self.symbols, given) if value is None]:
@@ -173,10 +173,8 @@ class Regions(Displayable):
             if relation.rhs.is_number and len(str(relation.rhs)) > 40:
                 rule[relation] = relation.func(relation.lhs, sympy.Symbol(f"{sympy_float(relation.rhs):.12g}…"))
         for roots in condition.atoms(RootsBetween):
-            symbol, coefficients = roots.args[1], list(roots.args[2:])
-            for p, name in names.items():
-                if sympy.Poly(p, symbol).all_coeffs() == coefficients:
-                    rule[roots] = sympy.Symbol(f"roots of {name} in ({roots.args[0]}, {symbol}]")
+            if name := names.get(roots.polynomial()):
+                rule[roots] = sympy.Symbol(f"roots of {name} in ({roots.args[1]}, {roots.args[-1]}]")
         return condition.xreplace(rule)
 
     def _where(self, cell: Cell) -> list[Any]:

@@ -47,6 +47,10 @@ class Decomposition:
     def kind_of(self, polynomial: Any) -> str:
         return self.critical[str(polynomial)].kind if str(polynomial) in self.critical else "degenerate"
 
+    def is_only_hopf(self, polynomial: Any) -> bool:
+        causes = self.critical[str(polynomial)].causes if str(polynomial) in self.critical else []
+        return set(causes) == {"hopf"} and polynomial not in self.elimination.exceptional
+
     def cuts(self) -> list[tuple[Cut, Any]]:
         """For one symbol: each critical value with its polynomial. Cut k lies between cells k and k + 1."""
         return [(cut, self.cylinders.levels[0][cut.polynomial]) for cut in self.cylinders.cuts[()]]

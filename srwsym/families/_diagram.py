@@ -65,7 +65,7 @@ class Bifurcations(Displayable):
     events: list[Event]
     intervals: list[Interval]
     unique_below: float
-    """Up to here there is one fixed point: proved, or beyond `proved_unique_below` as traced."""
+    """From the start of `span` to here there is one fixed point: proved, or beyond `proved_unique_below` as traced."""
     proved_unique_below: float | None
     """The first event at which the fixed point stops being unique, or else as far as the proof reaches."""
     proved_values: int
@@ -73,6 +73,10 @@ class Bifurcations(Displayable):
     finished: bool
     unexcluded: Sequence[tuple[float, float]] = ()
     """The intervals in which there may be events that are not listed."""
+    span: tuple[Fraction, Fraction] = (Fraction(0), Fraction(1))
+    """What was examined, without its ends. Nothing is claimed outside it."""
+    stopped: str | None = None
+    """Why it is not `finished`."""
 
     @property
     def consistent(self) -> bool:
@@ -86,6 +90,7 @@ class Bifurcations(Displayable):
             "states": list(self.names),
             "consistent": self.consistent,
             "scope": self._scope(),
+            "span": list(map(str, self.span)),
             "unique_below": self.unique_below,
             "proved_unique_below": self.proved_unique_below,
             "unexcluded": list(map(list, self.unexcluded)),
@@ -106,11 +111,13 @@ class Bifurcations(Displayable):
     def _scope(self) -> str:
         curves = "The curves and their classes are traced numerically."
         if not self.unexcluded:
-            return f"Proved: inside the range, the points and their flow classes change only at these events. {curves}"
+            inside = f"for {self.span[0]} < {self.parameter} < {self.span[1]}"
+            return f"Proved: {inside}, the points and their flow classes change only at these events. {curves}"
         listed = ", ".join(f"[{low:.12g}, {high:.12g}]" for low, high in self.unexcluded)
         return (
             f"Further events cannot be excluded for {self.parameter} in {listed}. There, events come from "
-            f"tracing, which can miss a small loop or a close pair. {curves} They pass through all fixed points at "
+            f"tracing, which can miss a small loop, a close pair, or a marginal point's change of class. "
+            f"{curves} They pass through all fixed points at "
             f"{counted(self.proved_values, 'value')} of {self.parameter}, where these were proved."
         )
 
@@ -119,7 +126,7 @@ class Bifurcations(Displayable):
         if self.consistent:
             return f"{found}, proved complete"
         if not self.finished:
-            return f"{found}, INCOMPLETE: stopped early"
+            return f"{found}, INCOMPLETE: {self.stopped}"
         if not all(interval.agrees for interval in self.intervals):
             return f"{found}, INCOMPLETE: a count could not be confirmed"
         return f"{found}, INCOMPLETE: more cannot be excluded in {counted(len(self.unexcluded), 'interval')}"
@@ -154,12 +161,17 @@ class Bifurcations(Displayable):
             Heading("Between events"),
             Table([name, "branches", "checked at", "proved points", "flow-stable", "agree"], rows),
         ]
-        if self.intervals and self.unique_below > self.intervals[0].low:
-            bound = _rounded_down(self.proved_unique_below or 0.0)
-            proved = f"The fixed point is proved unique below {name} = {bound:.9g}"
-            further = f", and below {self.unique_below:.9g} as traced" * (self.unique_below != self.proved_unique_below)
-            document.append(f"{proved}{further}.")
-        return [*document, self._scope()]
+        return [*document, *self._uniqueness(), self._scope()]
+
+    def _uniqueness(self) -> Document:
+        name, low, proved = self.parameter, self.span[0], self.proved_unique_below or 0.0
+        bound = _rounded_down(proved)
+        if bound <= low:
+            traced = f"As traced, the fixed point is unique for {low} < {name} < {self.unique_below:.9g}."
+            return [traced] if self.intervals and self.unique_below > self.intervals[0].low else []
+        where = f"below α = {bound:.9g}" if (name, low) == ("α", 0) else f"for {low} < {name} < {bound:.9g}"
+        further = f", and up to {self.unique_below:.9g} as traced" if self.unique_below > proved else ""
+        return [f"The fixed point is proved unique {where}{further}."]
 
     def __repr__(self) -> str:
         return f"<Bifurcations: {self._summary()}>"

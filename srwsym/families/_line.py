@@ -39,6 +39,8 @@ class Change(NamedTuple):
     """An algebraic number, with its polynomial and its tally, as far as these are known."""
     polynomial: Any = None
     tally: Tally | None = None
+    only_hopf: bool = False
+    """Whether nothing else can happen there, so that the number of fixed points stays."""
 
 
 @dataclass
@@ -47,15 +49,21 @@ class Line:
     changes: list[Change] = field(default_factory=list)
     """At each of these values something is proved to happen."""
     gaps: list[Change] = field(default_factory=list)
-    """Something may happen in each of these. If its kind is `hopf`, that is all that can."""
+    """Something may happen in each of these."""
 
     def unique_below(self, high: Fraction) -> Fraction:
         """A lower bound on the first value at which the fixed point is not proved to be unique."""
         firsts = [enclosed(s.low)[0] for s in self.stretches if (s.tally.count, s.tally.continua) != (1, 0)]
         for change in self.changes + self.gaps:
-            unique = (change.tally.count, change.tally.continua) == (1, 0) if change.tally else change.kind == "hopf"
+            unique = (change.tally.count, change.tally.continua) == (1, 0) if change.tally else change.only_hopf
             firsts += [change.low] * (not unique)
         return min(firsts, default=high)
+
+    def in_doubt(self) -> list[tuple[Fraction, Fraction]]:
+        """The gaps, and the stretches on which a point stays marginal, so that higher terms may change its class."""
+        marginal = [s for s in self.stretches if s.tally.flow_undecided or s.tally.continua]
+        spans = [(enclosed(s.low)[0], enclosed(s.high)[1]) for s in marginal]
+        return sorted(spans + [(gap.low, gap.high) for gap in self.gaps])
 
 
 def enclosed(value: Any) -> tuple[Fraction, Fraction]:
@@ -77,10 +85,10 @@ def proved_line(family: SymbolicFamily, deadline: Deadline, progress: Progress) 
 
     attempts = [
         lambda: exactly(_SHORT_TRY_SECONDS * (family.tensor.n_states <= 4)),
-        lambda: _swept_line(Sweep(family, flow_only=True), deadline.at_most(deadline.remaining / 2), progress),
+        lambda: _swept_line(Sweep(family, flow_only=True), deadline.share(1 / 2), progress),
         lambda: exactly(deadline.remaining / 2),
     ]
-    for attempt in attempts:
+    for attempt in itertools.takewhile(lambda _: not deadline.passed, attempts):
         with contextlib.suppress(OutOfReach):
             best = min(attempt(), best, key=lambda line: sum(gap.high - gap.low for gap in line.gaps))
         if all(gap.value is not None for gap in best.gaps):
@@ -107,7 +115,8 @@ def exact_line(parts: Decomposition, flow_only: bool, deadline: Deadline) -> Lin
                     sample = min(before.sample, stretch.sample, key=lambda value: value.denominator)
                     stretch = stretch._replace(low=before.low, sample=sample)
                 else:
-                    change = Change(*enclosed(cut.value), parts.kind_of(polynomial), cut.value, polynomial, between)
+                    kind, only_hopf = parts.kind_of(polynomial), parts.is_only_hopf(polynomial)
+                    change = Change(*enclosed(cut.value), kind, cut.value, polynomial, between, only_hopf)
                     (line.gaps if same and not between else line.changes).append(change)
         line.stretches.append(stretch)
     return line
@@ -117,7 +126,7 @@ def _swept_line(sweep: Sweep, deadline: Deadline, progress: Progress) -> Line:
     with contextlib.suppress(OutOfReach):
         while sweep.depth < _DEPTH and len(sweep.places[0]):
             progress("subdividing", sweep.depth / _DEPTH)
-            sweep.deepen(deadline.at_most(0.9 * deadline.remaining))
+            sweep.deepen(deadline.share(0.9))
     _require_stochastic(not sweep.outside)
     line, family = Line(), sweep.family
     for tiles in sweep.regions():
@@ -130,7 +139,8 @@ def _swept_line(sweep: Sweep, deadline: Deadline, progress: Progress) -> Line:
     line.stretches.sort(key=lambda stretch: stretch.low)
     for low, high, boxes in sweep.left_over():
         sides = [stretch for stretch in line.stretches if low == stretch.high or high == stretch.low]
-        change = Change(low, high, "hopf" if np.bitwise_or.reduce(boxes.doubts) == HOPF else "fold")
+        only_hopf = bool(np.bitwise_or.reduce(boxes.doubts) == HOPF)
+        change = Change(low, high, "hopf" if only_hopf else "fold", only_hopf=only_hopf)
         if not _at_most_one_zero(sweep, boxes, low, high):
             line.gaps.append(change)
         elif len(sides) == 2 and sides[0].tally.key(True) != sides[1].tally.key(True):

@@ -12,7 +12,18 @@ from typing import Any
 
 import sympy
 
-from srwsym._base import NO_DEADLINE, Deadline, InputError, OutOfReach, Progress, long_integers, no_progress
+from srwsym._base import (
+    NO_DEADLINE,
+    TIME_IS_UP,
+    Deadline,
+    InputError,
+    OutOfReach,
+    Progress,
+    TimeLimit,
+    interruptible,
+    long_integers,
+    no_progress,
+)
 from srwsym.algebra import compare, scalar_to_sympy, simple_fractions, to_float, to_fmpq, to_fraction, value_at
 from srwsym.enumeration import DEFAULT_TIME_LIMIT
 from srwsym.families._cells import Boundary, Box, Cell, Layout, Regions
@@ -32,12 +43,13 @@ _MAX_DEPTH = 36
 _PICTURE_COLUMNS = 400
 
 
+@interruptible
 @long_integers()
 def regions(
     P: TransitionTensor,
     bounds: Mapping[Any, Any] | None = None,
     *,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     progress: Progress = no_progress,
 ) -> Regions:
     """Cut the range of P's symbols into cells, and prove each cell's numbers of fixed and of stable points.
@@ -55,12 +67,12 @@ def regions(
     elimination = None
     try:
         progress("eliminating", 0.0)
-        elimination = Elimination(family, deadline.at_most(deadline.remaining / 2))
+        elimination = Elimination(family, deadline.share(1 / 2))
         parts = Decomposition(elimination, ("flow", "power"), progress=progress)
         _require_cells(family, parts.tallies)
         found = _on_a_line(parts, deadline) if len(symbols) == 1 else _in_cylinders(parts)
         samples = [parts.cylinders.samples[name] for name in parts.tallies]
-    except (OutOfReach, KeyboardInterrupt) as obstacle:
+    except OutOfReach as obstacle:
         found = _without_algebra(family, obstacle, deadline, progress)
         samples = [tuple(map(to_fraction, cell.sample.values())) for cell in found.cells]
     if elimination is None:
@@ -118,18 +130,28 @@ def _on_a_line(parts: Decomposition, deadline: Deadline) -> Regions:
 
 
 def _separating(parts: Decomposition) -> set[tuple[int, int]]:
-    """The level and place of each polynomial that has different things on its two sides."""
+    """The level and place of each polynomial that may have different things on its two sides."""
     cylinders, found = parts.cylinders, set()
 
+    def walls_in(picture: Any) -> set[tuple[int, int]]:
+        if not isinstance(picture, list):
+            return set()
+        return {wall[:2] for wall in picture[1::2]}.union(*map(walls_in, picture[::2]))
+
     def outline(name: tuple[int, ...]) -> Any:
+        """A tally, or bands with walls between them. A wall is a polynomial's level and place, and which root."""
         if name in cylinders.samples:
             return parts.tallies.get(name)
-        bands = [outline((*name, 0))]
-        for place, cut in enumerate(cylinders.cuts[name], 1):
-            if (band := outline((*name, place))) != bands[-1]:
+        bands, cuts = [outline((*name, 0))], cylinders.cuts[name]
+        for place, cut in enumerate(cuts):
+            band, own = outline((*name, place + 1)), (len(name), cut.polynomial)
+            # Where a polynomial's roots meet or leave the range, the same number may pass to another root.
+            renumbered = any(cylinders.renumbers(own, wall) for wall in walls_in(band))
+            if band != bands[-1] or renumbered:
                 if None not in (band, bands[-1]):
-                    found.add((len(name), cut.polynomial))
-                bands += [(len(name), cut.polynomial), band]
+                    found.add(own)
+                root = sum(earlier.polynomial == cut.polynomial for earlier in cuts[:place])
+                bands += [(*own, root), band]
         return bands[0] if len(bands) == 1 else bands
 
     outline(())
@@ -173,12 +195,10 @@ def _in_cylinders(parts: Decomposition) -> Regions:
     return Regions(family, Layout(locate, rectangles), domain, cells, boundaries, hidden)
 
 
-def _without_algebra(
-    family: SymbolicFamily, obstacle: BaseException, deadline: Deadline, progress: Progress
-) -> Regions:
-    reason = str(obstacle) or "it was interrupted"
+def _without_algebra(family: SymbolicFamily, obstacle: OutOfReach, deadline: Deadline, progress: Progress) -> Regions:
+    reason = str(obstacle)
     nothing = Regions(family, Layout(lambda _: None, list), _domain(family), [], undecided=1.0, obstacle=reason)
-    if isinstance(obstacle, KeyboardInterrupt):
+    if deadline.passed:
         return nothing
     try:
         if isinstance(obstacle, InfinitelyMany) and (where := _continuum(family, deadline)):
@@ -187,13 +207,15 @@ def _without_algebra(
     except OutOfReach as second:
         return replace(nothing, obstacle=f"{reason}, and {second}")
     enough = _ENOUGH.get(len(family.symbols), _ENOUGH_FOR_MORE)
-    subdividing = deadline.at_most(0.85 * deadline.remaining)
-    with contextlib.suppress(OutOfReach, KeyboardInterrupt):
+    subdividing = deadline.share(0.85)
+    with contextlib.suppress(OutOfReach):
         while sweep.share_left > enough and sweep.depth < _MAX_DEPTH:
             progress("subdividing", math.log(sweep.share_left) / math.log(enough))
             sweep.deepen(subdividing)
     _require_cells(family, sweep.quiet or sweep.places.size)
-    return _in_tiles(sweep, replace(nothing, obstacle=f"{reason}, so the range was subdivided"), deadline)
+    stopped = f", until {deadline.reason}" if subdividing.passed else ""
+    reason = "exact algebra ran out of time" if reason == TIME_IS_UP else reason
+    return _in_tiles(sweep, replace(nothing, obstacle=f"{reason}, so the range was subdivided{stopped}"), deadline)
 
 
 def _continuum(family: SymbolicFamily, deadline: Deadline) -> str | None:
@@ -213,7 +235,7 @@ def _in_tiles(sweep: Sweep, nothing: Regions, deadline: Deadline) -> Regions:
     family, bounds = sweep.family, sweep.family.bounds
     groups: dict[Tally, list[Tile]] = defaultdict(list)
     samples: dict[Tally, Any] = {}
-    with contextlib.suppress(OutOfReach, KeyboardInterrupt):
+    with contextlib.suppress(OutOfReach):
         for tiles in sweep.regions():
             sample = [next(simple_fractions(*side)) for side in tiles[0].box(bounds)]
             tally = tally_of(family.at(sample), deadline.extended(1.0), nearby=True)

@@ -38,10 +38,7 @@ class Survey:
 
     def slice(self, value: Fraction, seconds: float = 10.0) -> FixedPoints:
         if value not in self._slices:
-            found = fixed_points(self.family.at(value), time_limit=min(seconds, self.deadline.remaining))
-            if found.interrupted:
-                raise KeyboardInterrupt
-            self._slices[value] = found
+            self._slices[value] = fixed_points(self.family.at(value), time_limit=self.deadline.at_most(seconds))
         return self._slices[value]
 
     def seed_from(self, value: Fraction) -> FixedPoints:
@@ -65,6 +62,8 @@ class Survey:
         for end in (family.low, family.high):
             family.at(end)  # refuses a range that leaves the stochastic tensors
         for done, s in enumerate(_GRID):
+            if self.deadline.passed:
+                break
             progress("tracing branches", done / len(_GRID))
             self.seed_from(family.low + (family.high - family.low) * s)
 
@@ -75,7 +74,7 @@ class Survey:
         has_flow = self.family.at((self.family.low * 30 + self.family.high * 31) / 61).has_property_b
         generator = np.random.default_rng(0)  # fixed starts make the diagram reproducible
         for x, s in zip(generator.dirichlet(np.full(n, 0.7), _LOOP_STARTS), generator.random(_LOOP_STARTS)):
-            seed = None if self.deadline.passed else drop_onto_a_branch(self.family, np.append(x, s))
+            seed = drop_onto_a_branch(self.family, np.append(x, s), self.deadline)
             if seed is not None:
                 self._follow(seed, list(range(n)), has_flow)
 

@@ -105,7 +105,7 @@ class Sweep:
         return start + places * width - doubt, start + (places + 1) * width + doubt
 
     def deepen(self, deadline: Deadline) -> None:
-        """Halve every tile in doubt. If this raises OutOfReach or is interrupted, the sweep stays as it was."""
+        """Halve every tile in doubt. If this raises OutOfReach, the sweep stays as it was."""
         depth, axis, count = self.depth + 1, self.depth % len(self.places), self.places.shape[1]
         places = np.hstack([self.places] * 2)
         places[axis] = 2 * places[axis] + (np.arange(2 * count) >= count)
@@ -197,8 +197,7 @@ def _beside(tile: Tile) -> Iterator[Tile]:
 @ONE_BLAS_THREAD
 def _in_batches(work: Callable[[Boxes], Boxes], boxes: Boxes, deadline: Deadline) -> Boxes:
     def batch(start: int) -> Boxes:
-        if deadline.passed:
-            raise OutOfReach("the time limit was reached")
+        deadline.check()
         with np.errstate(all="ignore"):
             return work(boxes.part(slice(start, start + _BATCH)))
 

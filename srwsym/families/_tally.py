@@ -63,9 +63,7 @@ class Tally:
 
 
 def proved_points(P: TransitionTensor, deadline: Deadline, engine: str = "auto") -> FixedPoints:
-    found = fixed_points(P, engine=engine, time_limit=deadline.remaining, workers=1)
-    if found.interrupted:
-        raise KeyboardInterrupt
+    found = fixed_points(P, engine=engine, time_limit=deadline, workers=1)
     if not found.complete:
         raise OutOfReach(found.reason)
     return found

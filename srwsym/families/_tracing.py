@@ -128,9 +128,11 @@ class Curve:
         return [Crossing(z, "fold" if regular else "branch")]
 
 
-def drop_onto_a_branch(family: Family, z: np.ndarray) -> np.ndarray | None:
+def drop_onto_a_branch(family: Family, z: np.ndarray, deadline: Deadline) -> np.ndarray | None:
     """Gauss–Newton steps of least length, which find the nearest branch however small a loop it is."""
     for _ in range(30):
+        if deadline.passed:
+            break
         residual, derivative = family.equations(z, 0)
         if np.abs(residual).max() < 1e-14:
             return z if z[:-1].min() > 1e-7 and 1e-4 < z[-1] < 1 - 1e-4 else None

@@ -1,6 +1,6 @@
 """How much the fixed points of a fit owe to chance: statistical evidence, by resampling its sequences."""
 
-import contextlib
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError, Progress, counted, no_progress, whole_number
+from srwsym._base import Deadline, InputError, Progress, TimeLimit, counted, interruptible, no_progress, whole_number
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.enumeration import FixedPoints, fixed_points
 from srwsym.learning._fit import Fit, refitting
@@ -89,6 +89,7 @@ def _stable(found: FixedPoints) -> list[np.ndarray]:
     return [point.x for point in found.points if point.flow.verdict == "stable"]
 
 
+@interruptible
 def bootstrap(
     result: Fit,
     samples: int = 200,
@@ -96,7 +97,7 @@ def bootstrap(
     alpha: Any = None,
     v: Sequence[Any] | None = None,
     rng: Any = None,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress = no_progress,
 ) -> Bootstrap:
     """Fit `samples` resamples of the sequences, and compare their fixed points; with `alpha`, their surfers'.
@@ -110,24 +111,17 @@ def bootstrap(
         raise InputError("the bootstrap resamples whole sequences, and there is only one; give several")
 
     def search(P: TransitionTensor) -> FixedPoints:
-        found = fixed_points(
-            P if alpha is None else P.teleport(alpha, v), time_limit=min(_SEARCH_SECONDS, deadline.remaining)
-        )
-        if found.interrupted:
-            raise KeyboardInterrupt
-        return found
+        return fixed_points(P if alpha is None else P.teleport(alpha, v), time_limit=deadline.at_most(_SEARCH_SECONDS))
 
     original = search(result.tensor)
     outcomes: Counter[str] = Counter()
     stable: list[list[np.ndarray]] = []
-    with contextlib.suppress(KeyboardInterrupt):
-        for done in range(samples):
-            progress("resampling", done / samples)
-            drawn = generator.multinomial(copies.sum(), copies / copies.sum())
-            estimate = estimator.estimate(data._replace(weights=data.weights * drawn / copies), result.smoothing)
-            found = search(as_tensor(estimate.panels))
-            if deadline.passed:
-                break
+    for done in itertools.takewhile(lambda _: not deadline.passed, range(samples)):
+        progress("resampling", done / samples)
+        drawn = generator.multinomial(copies.sum(), copies / copies.sum())
+        estimate = estimator.estimate(data._replace(weights=data.weights * drawn / copies), result.smoothing)
+        found = search(as_tensor(estimate.panels))
+        if not deadline.passed:
             outcomes[_outcome(found)] += 1
             stable.append(_stable(found))
     spreads = []

@@ -72,7 +72,7 @@ class Estimator:
                 for future in [pool.submit(solve, last) for last in range(n)]:
                     progress("fitting", len(panels) / n)
                     panels.append(future.result())
-            finally:  # on Ctrl-C the threads must not finish the whole job first
+            finally:  # after an error the threads must not finish the whole job first
                 stop.set()
                 pool.shutdown(cancel_futures=True)
         baselines: dict[str, Any] = {"zeroth_order": _shares(data.visit_counts(n)), "first_order": _shares(pairs)}

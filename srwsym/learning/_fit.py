@@ -13,7 +13,9 @@ from srwsym._base import (
     Deadline,
     InputError,
     Progress,
+    TimeLimit,
     counted,
+    interruptible,
     no_progress,
     notify,
     shorten,
@@ -51,6 +53,8 @@ class Fit(Displayable):
     left_out: int = 0
     """Test transitions that were not scored, because they involve a state that training never saw."""
     _panels: Sequence[PanelFit] = ()
+    stopped: str | None = None
+    """Set if the tolerance is missed because of the time limit or Ctrl-C."""
 
     def score(self, data: Data) -> dict[str, float]:
         """Each model's root mean square of 1 − p(the state that came), from each third state on."""
@@ -64,6 +68,7 @@ class Fit(Displayable):
             "log_likelihood": self.log_likelihood,
             "gap": self.gap if math.isfinite(self.gap) else None,
             "converged": self.converged,
+            "stopped": self.stopped,
             "smoothing": self.smoothing,
             "rmse": self.rmse,
             "rmse_on": self.rmse_on,
@@ -84,6 +89,8 @@ class Fit(Displayable):
             Verdict(self._summary() + ("" if self.converged else ", which MISSES the tolerance"), self.converged),
             f"{counted(self.tensor.n_states, 'state')}, {counted(self.transitions, 'transition')}.",
         ]
+        if self.stopped:
+            document.append(f"It stopped early: {self.stopped}.")
         if self.rmse:
             rows = [[model.replace("_", " "), f"{error:.6f}"] for model, error in self.rmse.items()]
             document.append(Table(["model", f"RMSE on the {self.rmse_on} data"], rows))
@@ -106,13 +113,14 @@ class Fit(Displayable):
         return f"<Fit: {self._summary()}>"
 
 
+@interruptible
 def fit(
     data: Data,
     test: Data | None = None,
     *,
     tolerance: float = 1e-4,
     smoothing: float | str = 0.0,
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     rng: Any = None,
     workers: int | None = None,
     progress: Progress = no_progress,
@@ -120,7 +128,7 @@ def fit(
     """The third-order tensor of greatest likelihood, to within `tolerance` in log-likelihood.
 
     `smoothing` adds that many imagined moves of the first-order chain to each column. `"auto"` chooses it on
-    held-out sequences, drawn by `rng`. After `time_limit` seconds the result has the gap reached so far.
+    held-out sequences, drawn by `rng`. After `time_limit` seconds or Ctrl-C the result has the gap reached so far.
     """
     if not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tolerance}")
@@ -137,7 +145,7 @@ def fit(
     scored, left_out = (train, 0) if test is None else _for_scoring(test, labels)
     estimator = Estimator(n, tolerance, worker_count(workers), deadline)
     if isinstance(smoothing, str):
-        trials = replace(estimator, tolerance=_LOOSE_TOLERANCE, deadline=deadline.at_most(0.7 * deadline.remaining))
+        trials = replace(estimator, tolerance=_LOOSE_TOLERANCE, deadline=deadline.share(0.7))
         smoothing = trials.best_smoothing(train, np.random.default_rng(rng), progress)
     found = estimator.estimate(train, smoothing, progress)
     unvisited = Unvisited(found.panels, labels)
@@ -155,6 +163,7 @@ def fit(
         float(smoothing),
         left_out,
         found.panels,
+        deadline.reason if deadline.passed and not found.gap < tolerance else None,
     )
 
 

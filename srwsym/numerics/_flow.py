@@ -54,8 +54,7 @@ class Field:
 
         class Bounded(LSODA):  # LSODA, because the field is stiff where M(x) is nearly reducible
             def step(self) -> Any:
-                if deadline.passed:
-                    raise OutOfReach("time ran out while integrating the flow")
+                deadline.check()
                 if next(steps, None) is None:
                     raise OutOfReach(f"the flow needs over {_MAX_STEPS:,} steps; shorten it, or teleport a little")
                 return super().step()

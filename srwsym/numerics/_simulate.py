@@ -13,7 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import InputError, Progress, counted, no_progress, whole_number, worker_count
+from srwsym._base import (
+    Deadline,
+    InputError,
+    Progress,
+    TimeLimit,
+    counted,
+    interruptible,
+    no_progress,
+    whole_number,
+    worker_count,
+)
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics._walk import walk
 from srwsym.tensor import TransitionTensor, entries_of, large_entries, listed_states, require_tensor, state_index
@@ -33,10 +43,13 @@ class Simulation(Displayable):
     trajectories: np.ndarray | None
     """If kept: shape (walkers, steps + 1), from X(0) on."""
     names: tuple[str, ...]
+    stopped: str | None = None
+    """Why there are fewer steps than were asked for."""
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "steps": self.steps,
+            "stopped": self.stopped,
             "states": list(self.names),
             "occupation": self.occupation.tolist(),
             "checkpoints": self.checkpoints.tolist(),
@@ -44,7 +57,8 @@ class Simulation(Displayable):
         }
 
     def _summary(self) -> str:
-        return f"{counted(len(self.occupation), 'walker')}, {counted(self.steps, 'step')}"
+        early = f", STOPPED EARLY: {self.stopped}" if self.stopped else ""
+        return f"{counted(len(self.occupation), 'walker')}, {counted(self.steps, 'step')}{early}"
 
     def _document(self) -> Document:
         columns = {"occupation": self.occupation[0]}
@@ -53,7 +67,7 @@ class Simulation(Displayable):
             columns = {name: statistic(self.occupation, axis=0) for name, statistic in statistics.items()}  # type: ignore[operator]
         shown = listed_states(self.occupation.mean(axis=0))
         rows = [[self.names[s], *(f"{column[s]:.6f}" for column in columns.values())] for s in shown]
-        return [Verdict(f"Occupation of {self._summary()}"), Table(["state", *columns], rows)]
+        return [Verdict(f"Occupation of {self._summary()}", not self.stopped), Table(["state", *columns], rows)]
 
     def __repr__(self) -> str:
         return f"<Simulation: {self._summary()}>"
@@ -69,6 +83,7 @@ def _compiled_walk(P: TransitionTensor) -> Callable[..., None]:
     return functools.partial(walk, cumulative, P.order - 2)
 
 
+@interruptible
 def simulate(
     P: TransitionTensor,
     steps: int,
@@ -78,11 +93,16 @@ def simulate(
     start: int | str | None = None,
     checkpoints: Sequence[int] = (),
     keep_trajectories: bool = False,
+    time_limit: TimeLimit = None,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Simulation:
-    """Run independent walkers from the state `start` (an index or a label; default: uniformly random)."""
+    """Run independent walkers from the state `start` (an index or a label; default: uniformly random).
+
+    After `time_limit` seconds or Ctrl-C the result has the steps that were taken.
+    """
     require_tensor(P)
+    deadline = Deadline.after(time_limit)
     steps = whole_number(steps, "steps", 0, 2**52)
     walkers = whole_number(walkers, "walkers", 1, _MAX_STORED_VALUES)
     marks = sorted({whole_number(mark, "a checkpoint", 0, steps) for mark in checkpoints})
@@ -109,7 +129,7 @@ def simulate(
 
     with ThreadPoolExecutor(threads) as pool:
         for place, mark in enumerate([*marks, steps]):
-            while done < mark:
+            while done < mark and not deadline.passed:
                 count = min(mark - done, max(64, _STEPS_PER_SLICE // walkers))
                 for future in [pool.submit(advance, group, count, done + 1) for group in groups]:
                     future.result()
@@ -117,5 +137,13 @@ def simulate(
                 progress("simulating", done / steps)
             if place < len(marks):
                 snapshots[:, place] = counts / (mark + n)
-    trajectories = paths if keep_trajectories else None
-    return Simulation(counts / (steps + n), steps, np.array(marks, dtype=int), snapshots, trajectories, P.names)
+    reached = [mark for mark in marks if mark <= done]
+    return Simulation(
+        counts / (done + n),
+        done,
+        np.array(reached, dtype=int),
+        snapshots[:, : len(reached)],
+        paths[:, : done + 1] if keep_trajectories else None,
+        P.names,
+        deadline.reason if done < steps else None,
+    )

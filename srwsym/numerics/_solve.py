@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import InputError, counted, one_of, whole_number
+from srwsym._base import NO_DEADLINE, Deadline, InputError, counted, interruptible, one_of, whole_number
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics import _iterations
 from srwsym.numerics._map import FloatMap, float_map, start_of
@@ -62,6 +62,7 @@ class Solution(Displayable):
         return f"<Solution: {self.message}>"
 
 
+@interruptible
 def solve(
     P: TransitionTensor,
     method: str = "continuation",
@@ -81,12 +82,15 @@ def solve(
     if not (0 < tolerance < math.inf and 0 <= shift < math.inf and 0 < step < math.inf):
         raise InputError("tolerance and step must be positive numbers, and shift zero or more")
     F = float_map(P)
-    x, residuals = iterate(F, method, start_of(F.states, start), tolerance, max_iterations, shift, step)
+    until_ctrl_c = Deadline.after(None)
+    x, residuals = iterate(F, method, start_of(F.states, start), tolerance, max_iterations, shift, step, until_ctrl_c)
     converged, large = residuals[-1] < tolerance, not isinstance(F, FloatMap)
     progress = f"{counted(len(residuals) - 1, 'iteration')}, residual {residuals[-1]:.2g}"
     name = "safeguarded Newton" if large and method == "continuation" else method
     if converged:
         message = f"{name} converged: {progress}"
+    elif until_ctrl_c.passed:
+        message = f"{name} did not converge: {progress}; {until_ctrl_c.reason}"
     else:
         cure = "allow more iterations or a larger tolerance" if method == "continuation" else "try the default method"
         left = " (a step left the simplex)" if method == "euler" and len(residuals) <= max_iterations else ""
@@ -104,6 +108,7 @@ def iterate(
     most: int,
     shift: float = 1.0,
     step: float = 0.5,
+    deadline: Deadline = NO_DEADLINE,
 ) -> tuple[np.ndarray, list[float]]:
     iterates = {
         "continuation": _iterations.continuation(F, x, tolerance),
@@ -120,7 +125,7 @@ def iterate(
     for following in itertools.islice(iterates[method], most if residuals[0] >= tolerance else 0):
         x = following
         residuals.append(F.residual(x))
-        if residuals[-1] < tolerance:
+        if residuals[-1] < tolerance or deadline.passed:
             break
     return x, residuals
 

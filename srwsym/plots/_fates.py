@@ -61,7 +61,10 @@ def _basins(run: LongRun, F: FloatMap, ax: Axes) -> None:
         reached = np.zeros(len(grid), dtype=int)
     else:  # the nudge keeps starts off the lines of symmetry
         starts = 0.999 * grid + np.array([2e-4, 3e-4, 5e-4])
-        reached = destinations(found, follow(F, starts, run.dynamics, _STEPS, Deadline.after(_SECONDS))[0])
+        deadline = Deadline.after(_SECONDS)
+        reached = destinations(found, follow(F, starts, run.dynamics, _STEPS, deadline)[0], run.dynamics)
+        if deadline.passed and (reached < 0).any():
+            ax.fill([], [], facecolor="white", edgecolor=GREY, label="not followed to the end")
     for index, colour, hatch in zip(
         sorted(set(reached) - {-1}), itertools.cycle(SERIES[::2]), itertools.cycle(_HATCHES)
     ):

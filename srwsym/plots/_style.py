@@ -71,7 +71,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7.0, 4.2)) -> Axes
 
 def finish(ax: Axes, title: str, xlabel: str = "", ylabel: str = "") -> Axes:
     """Title, axis labels, and a legend outside the data with each entry once."""
-    ax.set_title(textwrap.fill(title, 52), fontsize=11)
+    ax.set_title(textwrap.fill(printable(title), 52).replace("$", r"\$"), fontsize=11)
     ax.set(xlabel=xlabel, ylabel=ylabel)
     handles, names = ax.get_legend_handles_labels()
     if entries := dict(zip(names, handles)):

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
+from srwsym._base import Deadline, OutOfReach
 from srwsym.tensor import Columns, SparseEntries, SparseMap
 
 _FEW_STATES = 12  # too few for ARPACK
@@ -44,21 +45,26 @@ class Motifs(NamedTuple):
         return np.divide(np.maximum(np.cumsum(opened - closed)[:-1], 0), lesser, out=np.ones(n - 1), where=lesser > 0)
 
 
-def _second_eigenvector(apply: Callable[[np.ndarray], np.ndarray], n: int) -> Iterator[np.ndarray]:
-    """By real part. There is none if the solver does not converge."""
-    with contextlib.suppress(ArpackError):
+def _second_eigenvector(apply: Callable[[np.ndarray], np.ndarray], n: int, deadline: Deadline) -> Iterator[np.ndarray]:
+    """By real part. There is none if the solver does not converge in time."""
+
+    def in_time(vector: np.ndarray) -> np.ndarray:
+        deadline.check()
+        return apply(vector)
+
+    with contextlib.suppress(ArpackError, OutOfReach):
         if n <= _FEW_STATES:
             values, vectors = np.linalg.eig(np.column_stack(list(map(apply, np.eye(n)))))
         else:
             start = np.random.default_rng(0).standard_normal(n)
             values, vectors = eigs(
-                LinearOperator((n, n), apply, dtype=float), 2, which="LR", v0=start, tol=1e-6, maxiter=300
+                LinearOperator((n, n), in_time, dtype=float), 2, which="LR", v0=start, tol=1e-6, maxiter=300
             )
         vector = vectors[:, np.argsort(-values.real)[1]]
         yield (vector / vector[np.abs(vector).argmax()]).real
 
 
-def _orderings(motifs: Motifs, n: int, alpha: Any) -> Iterator[tuple[str, np.ndarray]]:
+def _orderings(motifs: Motifs, n: int, alpha: Any, deadline: Deadline) -> Iterator[tuple[str, np.ndarray]]:
     """M(x) favours the densest knots, since elsewhere it mostly teleports. So the motifs' own walk is tried too."""
     keys = np.ravel_multi_index(tuple(motifs.states[:0:-1]), (n,) * (len(motifs.states) - 1))
     weights = np.maximum(np.rint(motifs.weights * (2**30 / motifs.weights.max())), 1).astype(np.int64)
@@ -66,17 +72,21 @@ def _orderings(motifs: Motifs, n: int, alpha: Any) -> Iterator[tuple[str, np.nda
     F, x = SparseMap(entries.teleported(alpha, None)), np.full(n, 1 / n)
     for _, following in zip(range(_STEPS), F.iterates(x)):
         x, step = following, np.abs(following - x).sum()
+        if deadline.passed:
+            return
         if step < 1e-10:
             break
-    yield from (("M(x)", vector) for vector in _second_eigenvector(F.transposed_chain(x), n))
+    yield from (("M(x)", vector) for vector in _second_eigenvector(F.transposed_chain(x), n, deadline))
     degrees = (adjacency := motifs.adjacency(n)).sum(axis=1)
-    yield from (("motif walk", vector) for vector in _second_eigenvector(lambda f: adjacency @ f / degrees, n))
+    yield from (
+        ("motif walk", vector) for vector in _second_eigenvector(lambda f: adjacency @ f / degrees, n, deadline)
+    )
 
 
-def best_cut(motifs: Motifs, n: int, alpha: Any) -> tuple[float, str, np.ndarray] | None:
+def best_cut(motifs: Motifs, n: int, alpha: Any, deadline: Deadline) -> tuple[float, str, np.ndarray] | None:
     """Its conductance, the ordering that gave it, and one side. The motifs must connect the states."""
     cuts = []
-    for name, vector in _orderings(motifs, n, alpha):
+    for name, vector in _orderings(motifs, n, alpha, deadline):
         conductances = motifs.conductances(rank := np.argsort(np.argsort(vector, kind="stable")))
         cuts.append((float(conductances.min()), name, rank <= conductances.argmin()))
     return min(cuts, key=lambda cut: round(cut[0], 12), default=None)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, OutOfReach, counted
+from srwsym._base import Deadline, OutOfReach, TimeLimit, counted, interruptible
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.subdivision import sparse_root
 from srwsym.tensor import TransitionTensor, listed_states, require_tensor, sparse_entries_of
@@ -21,6 +21,7 @@ _CAVEATS = {
 
 
 _DENSE_SEARCH_ENTRIES = 8_000_000
+_SMALL_RESIDUAL = 1e-11
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +33,8 @@ class Ranking(Displayable):
     """Proved either way, or None."""
     error: float | None = None
     """A fixed point is proved to lie within this of x, in the 1-norm."""
+    stopped: str | None = None
+    """Set if a proof is missing because of the time limit or Ctrl-C."""
 
     @functools.cached_property
     def _breaks(self) -> np.ndarray:
@@ -66,6 +69,7 @@ class Ranking(Displayable):
         return {
             "unique": self.unique,
             "error": self.error,
+            "stopped": self.stopped,
             "ordered": self.ordered,
             "ties": [list(tie) for tie in self.ties if top is None or tie[0] <= top],
             "ranking": [{"state": name, "score": score} for name, score in self.ranking[:top]],
@@ -77,14 +81,20 @@ class Ranking(Displayable):
         table = [
             [f"{first}=" if first in tied else str(rank), name, f"{score:#.6g}"] for rank, name, score, first in rows
         ]
-        proof = "The scores are numerical: no error bound was proved."
+        proof = "The scores are numerical: no error bound was proved, and they may be far from a fixed point."
         if self.error is not None:
-            proof = f"A fixed point is within {1.05 * self.error:.1e} of these scores in the 1-norm. "
+            rounding = sum(abs(score - float(row[2])) for (_, _, score, _), row in zip(rows, table)) + 1e-15
+            proof = (
+                f"A fixed point is within {1.05 * (self.error + rounding):.1e} of these scores in the 1-norm, "
+                f"and within {1.05 * self.error:.1e} before they are rounded. "
+            )
             ranks = counted(self.ordered, "rank is", "ranks are")
             proof += f"{'The top' if self.ties else 'All'} {ranks} proved to be in order."
             listed = ", ".join(f"{first:,} to {last:,}" for first, last in self.ties[:4])
             more = f", and {len(self.ties) - 4:,} more runs" * (len(self.ties) > 4)
             proof += f" Equal, or too close to order (=): ranks {listed}{more}." * bool(self.ties)
+        if self.stopped:
+            proof += f" It stopped early: {self.stopped}."
         return [
             Verdict(f"Multilinear PageRank: {_CAVEATS[self.unique]}", bool(self.unique)),
             proof,
@@ -95,35 +105,48 @@ class Ranking(Displayable):
         return f"<Ranking led by {self.ranking[0][0]!r}: {_CAVEATS[self.unique]}>"
 
 
+@interruptible
 def multilinear_pagerank(
     P: TransitionTensor,
     alpha: Any = "0.85",
     v: Sequence[Any] | None = None,
     *,
-    time_limit: float | None = 10.0,
+    time_limit: TimeLimit = 10.0,
 ) -> Ranking:
     """Rank by a fixed point of the surfer, and spend up to `time_limit` on whether it is the only one."""
     require_tensor(P)
     surfer, deadline = P.teleport(alpha, v), Deadline.after(time_limit)
-    unique: bool | None = None
+    unique: bool | None
     if sparse := sparse_entries_of(surfer):
         x, residual, error, proved, *_ = sparse_root(sparse, deadline)
-        unique = proved or None
-    if not sparse or (not (unique and error) and sparse.size <= _DENSE_SEARCH_ENTRIES):
-        x, error, unique = _by_search(surfer, deadline)
-    elif not residual < 1e-11:
-        raise OutOfReach(f"the iteration stopped at the residual {residual:.2g}; raise the time limit, or lower α")
+        unique, converged = proved or None, residual < _SMALL_RESIDUAL
+        if not (unique and error) and sparse.size <= _DENSE_SEARCH_ENTRIES and not (converged and deadline.passed):
+            searched, search_error, search_unique = _by_search(surfer, x if converged else None, deadline)
+            x, error = (x, error) if search_error is None and converged else (searched, search_error)
+            unique = unique or search_unique
+        elif not (converged or deadline.passed):
+            raise OutOfReach(f"the iteration stopped at the residual {residual:.2g}; lower α")
+    else:
+        x, error, unique = _by_search(surfer, None, deadline)
     order = np.argsort(-np.round(x * len(x), 11), kind="stable")
-    return Ranking(x, list(zip(map(P.names.__getitem__, order.tolist()), x[order].tolist())), unique, error)
+    ranking = list(zip(map(P.names.__getitem__, order.tolist()), x[order].tolist()))
+    stopped = deadline.reason if deadline.passed and (unique is None or error is None) else None
+    return Ranking(x, ranking, unique, error, stopped)
 
 
-def _by_search(surfer: TransitionTensor, deadline: Deadline) -> tuple[np.ndarray, float | None, bool | None]:
+def _by_search(
+    surfer: TransitionTensor, x: np.ndarray | None, deadline: Deadline
+) -> tuple[np.ndarray, float | None, bool | None]:
+    """The scores, which are x if that is known already, their error, and whether the fixed point is unique."""
     from srwsym.enumeration import fixed_points
     from srwsym.numerics import solve
 
-    found, solution = fixed_points(surfer, time_limit=deadline.remaining), solve(surfer)
-    if not solution.converged:
-        raise OutOfReach(solution.message)
-    errors = [float(np.abs(point.enclosure - solution.x[:, None]).max(axis=1).sum()) for point in found.points]
+    if x is None:
+        solution = solve(surfer)
+        if not (solution.converged or deadline.interrupted):
+            raise OutOfReach(solution.message)
+        x = solution.x
+    found = fixed_points(surfer, time_limit=deadline)
+    errors = [float(np.abs(point.enclosure - x[:, None]).max(axis=1).sum()) for point in found.points]
     error = 1.001 * min(errors) + 1e-300 if min(errors, default=1) < 1e-3 else None
-    return solution.x, error, False if len(found.points) > 1 or found.continua else found.complete or None
+    return x, error, False if len(found.points) > 1 or found.continua else found.complete or None

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from srwsym._base import Deadline, InputError, Progress, counted, no_progress, whole_number
+from srwsym._base import Deadline, InputError, Progress, TimeLimit, counted, interruptible, no_progress, whole_number
 from srwsym.display import Displayable, Document, Heading, Table, Verdict
 from srwsym.ranking._cuts import Motifs, best_cut
 from srwsym.tensor import TransitionTensor, entries_of, probability, require_tensor, sparse_entries_of
@@ -34,6 +34,8 @@ class Partition(Displayable):
     attached: int
     """States in no motif, or in a tiny component of motifs, that joined the part of most of their neighbours."""
     requested: int
+    stopped: str | None = None
+    """Why there are fewer parts than that, if the time limit or Ctrl-C is the cause."""
 
     @property
     def complete(self) -> bool:
@@ -47,10 +49,17 @@ class Partition(Displayable):
 
     def to_dict(self) -> dict[str, Any]:
         cuts = [asdict(cut) | {"sizes": list(cut.sizes)} for cut in self.cuts]
-        return {"status": "heuristic", "membership": self.membership, "cuts": cuts, "attached": self.attached}
+        return {
+            "status": "heuristic",
+            "membership": self.membership,
+            "cuts": cuts,
+            "attached": self.attached,
+            "stopped": self.stopped,
+        }
 
     def _summary(self) -> str:
-        short = f" of the {self.requested:,} asked for" * (not self.complete)
+        short = "" if self.complete else f" of the {self.requested:,} asked for"
+        short += f" ({self.stopped})" if self.stopped else ""
         return f"{counted(len(self.cuts) + 1, 'part')}{short}, by a heuristic: no cut is proved to be the best"
 
     def _document(self) -> Document:
@@ -85,12 +94,13 @@ class _Part(NamedTuple):
     sides: tuple[np.ndarray, ...] = ()
 
 
+@interruptible
 def partition(
     P: TransitionTensor,
     parts: int = 2,
     *,
     alpha: Any = "0.99",
-    time_limit: float | None = None,
+    time_limit: TimeLimit = None,
     progress: Progress = no_progress,
 ) -> Partition:
     """Split the states into this many parts. Each time, the part with the best cut is cut.
@@ -104,7 +114,7 @@ def partition(
         raise InputError("partitioning needs a number for α, and at least one motif")
 
     def planned(members: np.ndarray, wanted: bool) -> _Part:
-        return _planned(motifs, members, n, alpha) if wanted and not deadline.passed else _Part(members, None)
+        return _planned(motifs, members, n, alpha, deadline) if wanted and not deadline.passed else _Part(members, None)
 
     found, cuts = [planned(np.arange(n), parts > 1)], []
     while len(found) < parts and (
@@ -122,7 +132,8 @@ def partition(
         _attach(placed, links)
     by_size = np.argsort(np.argsort(-np.bincount(placed[placed >= 0]), kind="stable"))
     membership = dict(zip(P.names, np.where(placed < 0, -1, by_size[placed]).tolist()))
-    return Partition(membership, cuts, int((placed >= 0).sum()) - before, parts)
+    stopped = deadline.reason if deadline.passed and len(found) < parts else None
+    return Partition(membership, cuts, int((placed >= 0).sum()) - before, parts, stopped)
 
 
 def _motifs_and_edges(P: TransitionTensor) -> tuple[Motifs, Any]:
@@ -137,7 +148,7 @@ def _motifs_and_edges(P: TransitionTensor) -> tuple[Motifs, Any]:
     ), edges
 
 
-def _planned(motifs: Motifs, members: np.ndarray, n: int, alpha: Fraction) -> _Part:
+def _planned(motifs: Motifs, members: np.ndarray, n: int, alpha: Fraction, deadline: Deadline) -> _Part:
     """Large components of the motifs are parted first. Crumbs are left out, to be attached at the end."""
     component = connected_components(motifs.among(members, n).adjacency(len(members)), directed=False)[1]
     sizes = np.bincount(component)
@@ -148,7 +159,7 @@ def _planned(motifs: Motifs, members: np.ndarray, n: int, alpha: Fraction) -> _P
         for c in large:
             min(halves, key=lambda half: sizes[half].sum()).append(c)
         best = 0.0, "components", np.isin(component[np.isin(component, large)], halves[0])
-    elif not large or not (best := best_cut(motifs.among(core, n), len(core), alpha)):  # type: ignore[assignment]
+    elif not large or not (best := best_cut(motifs.among(core, n), len(core), alpha, deadline)):  # type: ignore[assignment]
         return _Part(members, None)
     conductance, ordering, side = best
     return _Part(members, Cut((int(side.sum()), int((~side).sum())), conductance, ordering), (core[side], core[~side]))

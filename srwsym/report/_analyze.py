@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError, PathLike, Progress, no_progress
+from srwsym._base import Deadline, InputError, PathLike, Progress, TimeLimit, interruptible, no_progress
 from srwsym.closed_form import TwoState
 from srwsym.dynamics import BRIEF, Inquiry
 from srwsym.enumeration import DEFAULT_TIME_LIMIT, fixed_points, uniqueness_tests
@@ -28,13 +28,14 @@ _SMALL_DENOMINATOR = 1 << 20
 _EXACT_FORM_SOLUTIONS = 16
 
 
+@interruptible
 def analyze(
     P: TransitionTensor,
     *,
     fit: "Fit | None" = None,
     rng: Any = None,
     engine: str = "auto",
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
     executor: Executor | None = None,
     resume: PathLike | None = None,
@@ -58,28 +59,26 @@ def analyze(
     found = fixed_points(
         P,
         engine=engine,
-        time_limit=time_limit,
+        time_limit=deadline,
         workers=workers,
         executor=executor,
         resume=resume,
         progress=progress,
     )
-    analysis = Analysis(found, interrupted=found.interrupted)
-    if not found.interrupted:
-        try:
-            progress("cross-checking", 0.0)
-            if fit is not None and fit.data is not None:
-                from srwsym.learning import unseen_errors
-                from srwsym.report._observed import Observed
+    analysis = Analysis(found)
+    if not deadline.interrupted:
+        progress("cross-checking", 0.0)
+        if fit is not None and fit.data is not None:
+            from srwsym.learning import unseen_errors
+            from srwsym.report._observed import Observed
 
-                # It is brief, and its warning matters most when the search has used up the time.
-                errors = unseen_errors(fit, generator, Deadline.after(max(deadline.remaining / 2, _HOLD_OUT_SECONDS)))
-                analysis.observed = Observed(fit, found, fit.data.shares, errors)
-            _gather_evidence(analysis, Witness(found, generator, deadline), progress)
-            _describe_structure(analysis, deadline)
-            _look_ahead(analysis, generator, deadline)
-        except KeyboardInterrupt:
-            analysis.interrupted = True
+            # It is brief, and its warning matters most when the search has used up the time.
+            errors = unseen_errors(fit, generator, Deadline.after(max(deadline.remaining / 2, _HOLD_OUT_SECONDS)))
+            analysis.observed = Observed(fit, found, fit.data.shares, errors)
+        _gather_evidence(analysis, Witness(found, generator, deadline), progress)
+        _describe_structure(analysis, deadline)
+        _look_ahead(analysis, generator, deadline)
+    analysis.interrupted = deadline.interrupted
     return analysis
 
 

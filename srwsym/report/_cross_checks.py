@@ -110,12 +110,8 @@ class Witness:
         name = "subdivision" if found.engine == "exact" else "exact"
         method = "exact algebra" if name == "exact" else name
         other = fixed_points(
-            found.tensor,
-            engine=name,
-            time_limit=min(self.deadline.remaining, 5.0 if name == "exact" else 1.0),
+            found.tensor, engine=name, time_limit=self.deadline.at_most(5.0 if name == "exact" else 1.0)
         )
-        if other.interrupted:
-            raise KeyboardInterrupt
         for a, b in ((found, other), (other, found)):
             for point in a.points:
                 twins = [
@@ -141,7 +137,9 @@ class Witness:
 
     def _iterations(self, method: str, starts: list[np.ndarray], most: int) -> Iterator[Outcome]:
         for start in self._in_time(starts):
-            x, residuals = iterate(self.F, method, start, _TOLERANCE, most)
+            x, residuals = iterate(self.F, method, start, _TOLERANCE, most, deadline=self.deadline)
+            if self.deadline.passed:
+                return
             if not residuals[-1] < _TOLERANCE:
                 yield Outcome(NO_CONVERGENCE, "did not converge")
                 continue
@@ -174,9 +172,13 @@ class Witness:
         return Outcome(NO_CONVERGENCE, "had not settled by t = 400")
 
     def simulation(self) -> CrossCheck:
-        if self.deadline.passed:
+        walk = (
+            None
+            if self.deadline.passed
+            else simulate(self.found.tensor, _STEPS, _WALKERS, rng=self.generator, time_limit=self.deadline)
+        )
+        if walk is None or walk.stopped:
             return _tally("simulation", [], "")
-        walk = simulate(self.found.tensor, _STEPS, _WALKERS, rng=self.generator)
         return _tally("simulation", map(self._judge_walker, walk.occupation), "walks of 10^6 steps")
 
     def _judge_walker(self, w: np.ndarray) -> Outcome:

@@ -16,7 +16,8 @@ from srwsym.tensor import UNIT_ROUNDOFF, SparseEntries, SparseMap
 _BALL = 1e-7
 _STALLED = 1 - 1e-5
 _MAX_STEPS = 3000
-_SOLVING_SECONDS = 5.0  # past the deadline, since without a point there is no answer at all
+_NEGLIGIBLE = 1e-13  # without an error bound, smaller shares are guessed to be zero
+_SOLVING_SECONDS = 1.5  # past the deadline, since without a point there is no answer at all
 
 
 class SparseRoot(NamedTuple):
@@ -103,16 +104,29 @@ class _Bounds:
         seen = _exact_sum(np.abs(F.completed(placed, 1.0, _exact_sum) - x))
         return 1.01 * (seen + 4 * UNIT_ROUNDOFF * float(rounding) + 8 * d * (abs(_exact_sum(x) - 1) + UNIT_ROUNDOFF))
 
-    def error(self, x: np.ndarray, deadline: Deadline) -> tuple[float | None, bool]:
-        """And whether F contracts there."""
+    def error(self, x: np.ndarray, face: np.ndarray, deadline: Deadline) -> tuple[float | None, bool]:
+        """The distance to a fixed point on an invariant face that holds x, and whether F contracts there."""
         residual, constant = self.residual(x), self.lipschitz(self.masses(x), 2 * _BALL)
         if constant < 1 and (error := 1.01 * residual / (1 - constant) + residual) < _BALL:
             return error, True
         if residual < _BALL and (gain := self.gain(x, residual, deadline)):
             error = 2 * gain * residual + residual
-            if gain * 1.3 * self.degree * (self.degree - 1) * error < 0.5 and error < min(x.min(), 0.25 / self.degree):
+            curvature = 1.3 * self.degree * (self.degree - 1)  # bounds F″ within 1/(4·degree) of the simplex
+            if gain * curvature * error < 0.5 and error < 0.25 / self.degree and self._stays_positive(x, face, error):
                 return error, False
         return None, False
+
+    def _stays_positive(self, x: np.ndarray, face: np.ndarray, error: float) -> bool:
+        """Whether a root within `error` of x has no negative share, given that `gain` was found there.
+
+        While what goes to `fill` is not negative, the root's negative part z obeys z ≤ A·z, and so is zero.
+        """
+        F, small = self.F, face & (x <= error)
+        if not small.any():
+            return True
+        to_fill = F.follow + F.walk - float(F.placed(F.products(x), x).sum())
+        reaches_small = F.entries.fill is None or any(F.entries.fill[state] for state in np.flatnonzero(small))
+        return F.fallback is None and (not reaches_small or to_fill > 4 * self.degree * (error + self.slack))
 
     def is_unique(self, deadline: Deadline) -> bool:
         low, before = self.F.jump * (1 - self.slack), math.inf
@@ -134,11 +148,28 @@ def sparse_root(entries: SparseEntries, deadline: Deadline) -> SparseRoot:
         if 0 < step < 1e-16 or before <= step < 1e-14 or solving.passed:
             break
         before = step
-    error, contracts = bounds.error(x, solving)
-    unique, support = bounds.is_unique(deadline), None
-    # A fixed point's support is invariant, and every invariant face holds a fixed point.
-    if error is not None and (
-        (face := bounds.F.closure((x > error) | (bounds.F.jump > 0))).all() or unique or contracts
-    ):
-        support, x = face, x * face
-    return SparseRoot(x, bounds.F.residual(x), error, unique, contracts, support)
+    x, error, contracts, support = _located(bounds, x, solving)
+    return SparseRoot(x, bounds.F.residual(x), error, bounds.is_unique(deadline), contracts, support)
+
+
+def _located(
+    bounds: _Bounds, x: np.ndarray, deadline: Deadline
+) -> tuple[np.ndarray, float | None, bool, np.ndarray | None]:
+    """x, its error, whether F contracts there, and the fixed point's support if that is proved."""
+
+    def least_face(x: np.ndarray, error: float) -> np.ndarray:
+        """A fixed point's support is invariant, and holds every share that is proved positive."""
+        return bounds.F.closure((x > error) | (bounds.F.jump > 0))
+
+    error, contracts = bounds.error(x, np.ones(len(x), dtype=bool), deadline)
+    face = least_face(x, error or _NEGLIGIBLE)
+    if face.all():
+        return x, error, contracts, None if error is None else face
+    # Many small shares may add up, so the point on the face needs a proof of its own.
+    if face.any():
+        on_face = x * face / (x @ face)
+        face_error, face_contracts = bounds.error(on_face, face, deadline)
+        if face_error is not None:
+            is_support = (least_face(on_face, face_error) == face).all()
+            return on_face, face_error, face_contracts, face if is_support else None
+    return x, error, contracts, None

@@ -27,8 +27,8 @@ def call(tmp_path):
     (tmp_path / "outer.py").write_text(OUTER)
     (tmp_path / "inner.py").write_text(INNER.format(2))
 
-    def call():
-        program = "from outer import outer; print(outer(1), len(outer.stats.cache_hits))"
+    def call(meanwhile="pass"):
+        program = f"from outer import outer; {meanwhile}; print(outer(1), len(outer.stats.cache_hits))"
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         done = subprocess.run([sys.executable, "-Bc", program], cwd=tmp_path, env=environment, capture_output=True)
         assert not done.stderr
@@ -40,6 +40,11 @@ def call(tmp_path):
 def test_editing_a_called_kernel_recompiles_its_caller(call, tmp_path):
     assert [call(), call()] == [(3, 0), (3, 1)]
     (tmp_path / "inner.py").write_text(INNER.format(50))
+    assert call() == (51, 0)
+
+
+def test_a_file_that_changes_after_its_import_does_not_poison_the_cache(call):
+    assert call(f"open('inner.py', 'w').write({INNER.format(50)!r})") == (3, 0)
     assert call() == (51, 0)
 
 

@@ -163,9 +163,12 @@ def test_every_check_of_the_checker_is_the_first_to_catch_some_forgery(tmp_path,
     missed = [c for c in calls if getattr(c.func, "id", "") in ("need", "expect") and c.lineno not in caught_at]
     assert sorted(ast.unparse(call.args[0]) for call in missed) == [
         "len(data) <= MAX_BYTES",
+        "len(dict(pairs)) == len(pairs)",
         "tensor_hash in (None, found_hash)",
     ]
     assert verify.verify(str(FROZEN), "0" * 64)[0] == verify.INVALID
+    (repeated := tmp_path / "repeated.json").write_text('{"tree": [], "tree": []}')
+    assert "a key is repeated" in verify.verify(str(repeated))[1]
     monkeypatch.setattr(verify, "MAX_BYTES", 100)
     assert "over 100 bytes" in verify.verify(str(FROZEN))[1]
 

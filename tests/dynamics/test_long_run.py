@@ -4,6 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
+from flint import fmpz_poly
 from helpers import tensors, urn_with_field, with_drift
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -157,16 +158,17 @@ def test_cycles_of_the_papers_example():
 
 
 @pytest.mark.parametrize("period", [1, 2, 3, 4])
-def test_cycles_against_sympys_real_roots(period):
+def test_cycles_against_the_real_roots_of_the_iterate(period):
     """A map of the interval with one hump and chaos, as a tensor small enough to write out, and not."""
     hump = sympy.Poly(1 - (1 - x) ** 5 - x**5 - 5 * x**4 * (1 - x), x)
-    counts, iterate = {}, sympy.Poly(x, x)
-    for steps in range(1, min(period, 3) + 1):
-        iterate = hump.compose(iterate)
-        roots = len((iterate - x).intervals(inf=0, sup=1))
+    counts, step, iterate = {}, fmpz_poly([int(c) for c in hump.all_coeffs()[::-1]]), fmpz_poly([0, 1])
+    for steps in range(1, period + 1):
+        iterate = step(iterate)
+        real = (root.real for root, _ in (iterate - fmpz_poly([0, 1])).complex_roots() if root.imag.is_zero())
+        roots = sum(0 <= root <= 1 for root in real)
         counts[steps] = (roots - sum(q * count for q, count in counts.items() if steps % q == 0)) // steps
     listed = srwsym.periodic_points(P := srwsym.urn([0, 1, 1, 1, 0, 0]), period)
-    assert listed.complete and len(listed.cycles) == counts.get(period, len(listed.cycles))
+    assert listed.complete and len(listed.cycles) == counts[period]
     for cycle in listed.cycles:
         slope = np.prod([float(hump.diff().eval(sympy.Float(point[0]))) for point in cycle.points])
         assert cycle.verdict == ("stable" if abs(slope) < 1 else "unstable")

@@ -11,6 +11,7 @@ from sympy import symbols
 
 import srwsym
 from benchmarks.families import slowly_mixing
+from srwsym._base._interrupts import current_interrupt
 from srwsym._base._runtime import NO_DEADLINE
 from srwsym.enumeration import _subdivision
 from srwsym.enumeration._regions import Region, share_left
@@ -56,7 +57,8 @@ def test_an_unfinished_search_lists_vertices_and_guesses_and_says_what_is_left(m
     P = srwsym.example("R1")
     everything = srwsym.fixed_points(P)
     monkeypatch.setattr(_subdivision, "_SECONDS_BEFORE_GUESSING_MORE", 0.0)
-    monkeypatch.setattr(_search.Search, "advance", Mock(side_effect=[None, KeyboardInterrupt]))
+    monkeypatch.setattr(_search.Search, "advance", Mock(side_effect=lambda *_: next(steps)()))
+    steps = iter([lambda: None, lambda: current_interrupt().press()])
     found = srwsym.fixed_points(P, engine="subdivision")
     supports = [point.support for point in found.points]
     assert not found.complete and {(1,), (2,), (0, 1, 2, 3)} <= set(supports)
