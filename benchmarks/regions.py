@@ -22,6 +22,7 @@ import srwsym
 from benchmarks.timing import print_row, seconds, timed, warm_up
 from srwsym._base import NO_DEADLINE
 from srwsym.algebra import real_roots, specialised, to_float
+from srwsym.tensor import require_tensor
 
 CASES = Path(__file__).parents[1] / "tests" / "data" / "cases"
 NAMES = "isola two-pitchforks s-curve hopf-pair three-state-blend majority-drift strictly-non-volterra four-state-blend"
@@ -110,7 +111,7 @@ def main(limit: float = 60.0) -> None:
     warm_up()
     print_row(["family", "regions", "result", "values checked in cells", "wrong", "QEPCAD B", "Z3"], header=True)
     for name in NAMES.split():
-        P = srwsym.load(CASES / f"{name}.txt")
+        P = require_tensor(srwsym.load(CASES / f"{name}.txt"))
         time, found = timed(lambda P=P: srwsym.regions(P))  # type: ignore[misc]
         wrong, from_cells = disagreements(P, found, 500, 20)
         print_row([name, seconds(time), found.verdict, from_cells, len(wrong), qepcad(P, limit), z3(P, limit)])

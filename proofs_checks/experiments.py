@@ -30,7 +30,7 @@ def likelihood_is_convex(stated: Stated = as_claimed) -> Findings:
 
 def constructed_tensors(stated: Stated = as_claimed) -> Findings:
     structure = []
-    for P in map(srwsym.example, stated(("R1", "R2"), ("R1", "second-order-example"))):
+    for P in (srwsym.example(name) for name in stated(("R1", "R2"), ("R1", "second-order-example"))):
         n = P.n_states
         loops = all(P.matrix([sympy.Rational(1, n)] * n).diagonal())
         structure.append(computed(P.recurrent_classes() == [(0, 1, 2, 3)] and loops))

@@ -11,6 +11,7 @@ from sympy import Matrix, Rational, eye, kronecker_product
 
 import srwsym
 from proofs_checks.findings import Findings, Stated, as_claimed, computed, decided, identity, prove, searched
+from srwsym.tensor import require_tensor
 
 SMALL = [(2, 3), (2, 4), (3, 3), (3, 4)]
 
@@ -176,7 +177,7 @@ def applications(stated: Stated = as_claimed) -> Findings:
         "two alleles",
         [identity(P.matrix(genotypes) * genotypes, genotypes), *only],
     )
-    polya = srwsym.urn(stated(lambda ball: ball, lambda ball: "red"), 1)
+    polya = require_tensor(srwsym.urn(stated(lambda ball: ball, lambda ball: "red"), 1))
     same = computed(np.array_equal(polya.exact(), srwsym.example("polya").exact()))
     yield decided(
         "eqn:polya_example: the Pólya urn has this flattening, and f ≡ 0",

@@ -5,12 +5,23 @@ from .closed_form import TwoState
 from .dynamics import LongRun, long_run, periodic_points
 from .enumeration import FixedPoint, FixedPoints, fixed_points, fixed_points_batch
 from .families import Bifurcations, Regions, bifurcations, regions
-from .formats import Trajectories, load, load_trajectories, network_tensor, save
+from .formats import Trajectories, load, load_trajectories, network_tensor, replicator, save
 from .learning import Fit, bootstrap, fit
-from .models import example, examples, from_polynomials, mendelian, random_tensor, symbolic_tensor, urn
+from .models import (
+    Model,
+    example,
+    examples,
+    from_equations,
+    from_polynomials,
+    mendelian,
+    random_tensor,
+    reinforced_walk,
+    symbolic_tensor,
+    urn,
+)
 from .numerics import Simulation, Solution, flow, next_state_law, occupation_law, simulate, solve
 from .ranking import multilinear_pagerank, partition
-from .report import Analysis, analyze
+from .report import Analysis, FamilyAnalysis, analyze
 from .tensor import TransitionTensor, chain_distributions
 
 __version__: str
@@ -18,11 +29,13 @@ __version__: str
 __all__ = [
     "Analysis",
     "Bifurcations",
+    "FamilyAnalysis",
     "Fit",
     "FixedPoint",
     "FixedPoints",
     "InputError",
     "LongRun",
+    "Model",
     "Notice",
     "OutOfReach",
     "Regions",
@@ -42,6 +55,7 @@ __all__ = [
     "fixed_points",
     "fixed_points_batch",
     "flow",
+    "from_equations",
     "from_polynomials",
     "load",
     "load_trajectories",
@@ -57,6 +71,8 @@ __all__ = [
     "polynomial_system",
     "random_tensor",
     "regions",
+    "reinforced_walk",
+    "replicator",
     "save",
     "simulate",
     "solve",

@@ -19,7 +19,7 @@ from srwsym import claims
 from srwsym._base import NO_DEADLINE, Deadline, spell_share
 from srwsym.claims import _families
 from srwsym.dynamics import _chances
-from srwsym.families import Decomposition, Elimination, SymbolicFamily
+from srwsym.families import Decomposition, Elimination, family_of
 from srwsym.plots import rendered, single
 from srwsym.ranking import _pagerank
 
@@ -48,7 +48,7 @@ def test_many_tiny_shares_are_not_taken_for_zeros(alpha, vertex_is_stable):
 
 def points_on_cuts(P, found):
     """Rational points over each rational cut of the projection, off the polynomials on which nothing is claimed."""
-    family = SymbolicFamily(P, [(Fraction(0), Fraction(1))] * 2)
+    family = family_of(P, [(Fraction(0), Fraction(1))] * 2)
     cuts = Decomposition(Elimination(family, NO_DEADLINE), ("flow", "power")).cylinders.cuts[()]
     excluded = [*found.hidden, *(boundary.polynomial for boundary in found.boundaries)]
     for value in (Rational(str(cut.value)) for cut in cuts if hasattr(cut.value, "q")):
@@ -84,18 +84,16 @@ def test_exactly_one_condition_holds_on_cuts(chances):
 
 
 def test_a_cut_at_which_the_boundary_jumps_to_another_root_is_a_boundary():
-    from types import SimpleNamespace
-
     from srwsym.algebra import Cylinders
-    from srwsym.families._regions import _separating
+    from srwsym.families.exact._layouts import separating
 
-    family = SymbolicFamily(srwsym.urn([a, b]), [(Fraction(0), Fraction(1))] * 2)
+    family = family_of(srwsym.urn([a, b]), [(Fraction(0), Fraction(1))] * 2)
     curve, cut = (family.quotient(p, "")[0] for p in (16 * (2 * b - 1) ** 2 - 1 - a, 2 * a - 1))
     cylinders = Cylinders([curve, cut], family.bounds, [], NO_DEADLINE)
     above_a_root = {name: name[1] > name[0] for name in cylinders.samples}  # the lower root left, the upper right
-    assert (0, 0) in _separating(SimpleNamespace(cylinders=cylinders, tallies=above_a_root))
+    assert (0, 0) in separating(cylinders, above_a_root)
     above_the_lower = {name: name[1] > 0 for name in cylinders.samples}
-    assert (0, 0) not in _separating(SimpleNamespace(cylinders=cylinders, tallies=above_the_lower))
+    assert (0, 0) not in separating(cylinders, above_the_lower)
 
 
 def test_a_point_that_stays_marginal_leaves_its_range_unexcluded():
@@ -111,12 +109,12 @@ def test_uniqueness_is_claimed_only_within_the_span():
 
 
 def test_a_hopf_cut_with_another_cause_does_not_keep_the_count():
-    family = SymbolicFamily(srwsym.example("cyclic-three").teleport(a), [(Fraction(0), Fraction(1))])
+    family = family_of(srwsym.example("cyclic-three").teleport(a), [(Fraction(0), Fraction(1))])
     parts = Decomposition(Elimination(family, NO_DEADLINE), ("flow",))
     found = next(found for found in parts.critical.values() if found.causes == ["hopf"])
-    assert parts.is_only_hopf(found.polynomial)
+    assert parts.keeps_count(found.polynomial)
     found.causes.append("degenerate")
-    assert found.kind == "hopf" and not parts.is_only_hopf(found.polynomial)
+    assert found.kind == "hopf" and not parts.keeps_count(found.polynomial)
 
 
 @pytest.mark.parametrize("assumption", ["positive", "nonnegative"])

@@ -7,12 +7,14 @@ from ._errors import (
     notify,
     one_of,
     os_reason,
+    recorded_notices,
     shorten,
     whole_number,
 )
 from ._files import PathLike, read_bytes, read_limited, write_atomically
 from ._interrupts import hearing_ctrl_c, interruptible
 from ._jit import kernel, lean_kernel
+from ._kinds import Condition, Expression, Json, Number, Seed, Symbol, Vector
 from ._limits import (
     MAX_DECIMAL_EXPONENT,
     MAX_DEGREE,
@@ -47,14 +49,21 @@ __all__ = [
     "NO_DEADLINE",
     "ONE_BLAS_THREAD",
     "TIME_IS_UP",
+    "Condition",
     "Deadline",
+    "Expression",
     "InputError",
+    "Json",
     "Notice",
+    "Number",
     "OutOfReach",
     "PathLike",
     "Progress",
+    "Seed",
+    "Symbol",
     "Tasks",
     "TimeLimit",
+    "Vector",
     "collected_notices",
     "counted",
     "for_console",
@@ -72,6 +81,7 @@ __all__ = [
     "printable",
     "read_bytes",
     "read_limited",
+    "recorded_notices",
     "shorten",
     "source_fingerprint",
     "spell_share",

@@ -44,6 +44,15 @@ def collected_notices() -> Iterator[list[str]]:
         _COLLECTED.reset(token)
 
 
+@contextmanager
+def recorded_notices() -> Iterator[list[str]]:
+    """They are given as usual, once the block has succeeded."""
+    with collected_notices() as recorded:
+        yield recorded
+    for message in recorded:
+        notify(message)
+
+
 def shorten(value: object, width: int = 40) -> str:
     """A piece of user input, quoted and cut so that it is safe to put in a message."""
     text = str(value)

@@ -1,5 +1,14 @@
 from ._balls import ball_bounds, to_fmpq, to_fraction, working_precision
 from ._bernstein import Bounds, sign_on
+from ._characteristic import (
+    characteristic_and_adjugate,
+    characteristic_polynomial,
+    determinant_by_minors,
+    hurwitz,
+    pencil_polynomial,
+    tree_weights,
+)
+from ._cones import radius_of_positivity
 from ._constants import ball_of, roots_of, sympy_float, sympy_sign
 from ._curves import curve_graph
 from ._cylinders import (
@@ -16,6 +25,7 @@ from ._cylinders import (
 from ._definite import affordable_degrees, is_positive_nearby, positive_radius, propose_positive
 from ._field import (
     NumberField,
+    Scalar,
     compare,
     enclose,
     identify,
@@ -28,36 +38,75 @@ from ._field import (
 )
 from ._finite import Orbit, solve_finite
 from ._generic import GenericSolutions, check_polynomial_size
-from ._germs import Germ, as_vector, coefficient_rows, monomials, truncated
-from ._ideals import Ideal, evaluate, factors, polynomial_ring
+from ._germs import Germ, coefficient_rows, monomials, truncated
+from ._ideals import Ideal, evaluate, factors, polynomial_ring, with_integers
 from ._isolation import is_isolated
-from ._linear import characteristic_polynomial, determinant_by_minors, identity_matrix, null_space, solve_linear
+from ._kinds import Ball, Polynomial, Ring, Univariate
+from ._linear import identity_matrix, null_space, row_reduce, solve_linear
 from ._parametrisation import conserved_forms, parametrise
+from ._polynomials import Forms, Linear, Polynomials, as_vector, monomial_groups, on_tangent_space
+from ._positivity import bernstein_coefficients, exponents, failures, multinomial
 from ._real_points import is_stochastic, real_solutions
-from ._root_counts import RootCount, disc_count, half_plane_count
+from ._root_counts import RootCount, disc_count, eigenvalue_count, half_plane_count
 from ._roots import RootSet
+from ._simplex_signs import (
+    negative_points,
+    never_vanishes,
+    on_face,
+    plain_sign,
+    simple_points,
+    value_on_simplex,
+    zeros_on_simplex,
+)
 from ._strata import Piece, Stratification
 from ._sympy_forms import polynomial_system, polynomial_to_sympy, real_root, scalar_to_sympy, square_root, state_symbols
-from ._tensor_map import apply_to_series, is_affine, kronecker_powers, polynomial_map, rational_flattening
+from ._system import (
+    BOTH_DYNAMICS,
+    MonomialSystem,
+    System,
+    TensorSystem,
+    Terms,
+    for_searching,
+    form_of,
+    orderings,
+    symmetric_matrix,
+    symmetric_rows,
+    system_of,
+    terms_of,
+)
 
 __all__ = [
+    "BOTH_DYNAMICS",
+    "Ball",
     "Bounds",
     "Cut",
     "Cylinders",
+    "Forms",
     "GenericSolutions",
     "Germ",
     "Ideal",
+    "Linear",
+    "MonomialSystem",
     "NumberField",
     "Orbit",
     "Piece",
+    "Polynomial",
+    "Polynomials",
+    "Ring",
     "RootCount",
     "RootSet",
+    "Scalar",
     "Stratification",
+    "System",
+    "TensorSystem",
+    "Terms",
+    "Univariate",
     "affordable_degrees",
-    "apply_to_series",
     "as_vector",
     "ball_bounds",
     "ball_of",
+    "bernstein_coefficients",
+    "characteristic_and_adjugate",
     "characteristic_polynomial",
     "check_decomposable",
     "check_polynomial_size",
@@ -67,52 +116,74 @@ __all__ = [
     "curve_graph",
     "determinant_by_minors",
     "disc_count",
+    "eigenvalue_count",
     "enclose",
     "evaluate",
+    "exponents",
     "factors",
+    "failures",
+    "for_searching",
+    "form_of",
     "half_plane_count",
+    "hurwitz",
     "identify",
     "identity_matrix",
     "irreducible_factors",
-    "is_affine",
     "is_irrational",
     "is_isolated",
     "is_positive_nearby",
     "is_rational",
     "is_stochastic",
     "just_beside",
-    "kronecker_powers",
+    "monomial_groups",
     "monomials",
+    "multinomial",
+    "negative_points",
+    "never_vanishes",
     "null_space",
+    "on_face",
+    "on_tangent_space",
+    "orderings",
     "own_projection",
     "parametrise",
-    "polynomial_map",
+    "pencil_polynomial",
+    "plain_sign",
     "polynomial_ring",
     "polynomial_system",
     "polynomial_to_sympy",
     "positive_radius",
     "propose_positive",
-    "rational_flattening",
+    "radius_of_positivity",
     "real_root",
     "real_roots",
     "real_solutions",
     "roots_of",
+    "row_reduce",
     "scalar_to_sympy",
     "sign",
     "sign_on",
     "simple_fractions",
+    "simple_points",
     "solve_finite",
     "solve_linear",
     "specialised",
     "spell_scalar",
     "square_root",
     "state_symbols",
+    "symmetric_matrix",
+    "symmetric_rows",
     "sympy_float",
     "sympy_sign",
+    "system_of",
+    "terms_of",
     "to_float",
     "to_fmpq",
     "to_fraction",
+    "tree_weights",
     "truncated",
     "value_at",
+    "value_on_simplex",
+    "with_integers",
     "working_precision",
+    "zeros_on_simplex",
 ]

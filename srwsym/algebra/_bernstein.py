@@ -21,9 +21,12 @@ _MAX_COEFFICIENTS = 200_000
 
 @functools.lru_cache(maxsize=512)
 def _basis_change(degree: int, low: Fraction, high: Fraction) -> Any:
-    """Row k is t^k at t = (low + high·s)/(1 + s), cleared of denominators. Then s runs over (0, ∞)."""
-    scale = math.lcm(low.denominator, high.denominator)
-    top, bottom = fmpz_poly([int(low * scale), int(high * scale)]), fmpz_poly([scale, scale])
+    """Row k is t^k at t = (low + high·s)/(1 + s), cleared of denominators. Then s runs over (0, ∞).
+
+    An infinite end is ±1/0, and a finite one p/q.
+    """
+    (p, q), (r, s) = ((1 if end > 0 else -1, 0) if math.isinf(end) else end.as_integer_ratio() for end in (low, high))
+    top, bottom = fmpz_poly([p, r]), fmpz_poly([q, s])
     rows = (top**k * bottom ** (degree - k) for k in range(degree + 1))
     return fmpz_mat([[row[j] for j in range(degree + 1)] for row in rows])
 
@@ -41,7 +44,11 @@ def sign_on(polynomial: Any, bounds: Bounds, deadline: Deadline) -> int:
     if not used:
         return int(np.sign(polynomial.leading_coefficient())) if polynomial else 0
     shape, whole = [int(polynomial.degrees()[k]) + 1 for k in used], [bounds[k] for k in used]
-    if math.prod(shape) > _MAX_COEFFICIENTS or max(shape) > 200 or np.isinf(np.array(whole, dtype=float)).any():
+    if (
+        math.prod(shape) > _MAX_COEFFICIENTS
+        or max(shape) > 200
+        or any(math.isinf(low) and math.isinf(high) for low, high in whole)
+    ):
         return 0
     array = np.zeros(shape, dtype=object)
     for monomial, c in polynomial.terms():
@@ -60,6 +67,9 @@ def sign_on(polynomial: Any, bounds: Bounds, deadline: Deadline) -> int:
             seen |= found
             continue
         low, high = box[axis]
-        for half in ((low, (low + high) / 2), ((low + high) / 2, high)):
+        middle = (
+            high - 1 - abs(high) if math.isinf(low) else low + 1 + abs(low) if math.isinf(high) else (low + high) / 2
+        )
+        for half in ((low, middle), (middle, high)):
             boxes.append(([*box[:axis], half, *box[axis + 1 :]], (axis + 1) % len(used)))
     return int(seen.pop()) if len(boxes) <= _MAX_BOXES and len(seen) == 1 else 0

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from decimal import Context
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from flint import arb, fmpq, fmpq_mat, fmpq_poly
@@ -80,6 +80,10 @@ class Algebraic:
     def __reduce__(self) -> tuple[Any, ...]:
         coefficients = [[to_fraction(c) for c in p.coeffs()] for p in (self.field.modulus, self.polynomial)]
         return _rebuild, (*coefficients, self.field.index)
+
+
+Scalar: TypeAlias = "fmpq | Algebraic"
+"""An exact real number."""
 
 
 def _rebuild(modulus: Sequence[Fraction], polynomial: Sequence[Fraction], index: int) -> Any:

@@ -5,7 +5,7 @@ The largest state is eliminated by Σx = 1. Coordinates off the support are non-
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 from srwsym._base import Deadline
 from srwsym.algebra._ideals import Monomial
 from srwsym.algebra._linear import identity_matrix, row_reduce, solve_linear
-from srwsym.algebra._tensor_map import kronecker_powers
+from srwsym.algebra._polynomials import Polynomials, as_vector
 
 _MAX_MACAULAY_COLUMNS = 170
 _MAX_MACAULAY_DEGREE = 12
@@ -27,11 +27,6 @@ def monomials(variables: int, degrees: range, fast: Sequence[int] = ()) -> list[
     pools = ((range(variables) if degree == 1 else slow, degree) for degree in degrees)
     choices = (choice for pool in pools for choice in itertools.combinations_with_replacement(*pool))
     return [tuple(map(choice.count, range(variables))) for choice in choices]
-
-
-def as_vector(polynomials: Iterable[Any]) -> np.ndarray:
-    """`np.array` would take each polynomial for a sequence."""
-    return np.fromiter(polynomials, dtype=object)
 
 
 def truncated(polynomial: Any, degree: int, fast: Sequence[int] = ()) -> Any:
@@ -54,28 +49,33 @@ def coefficient_rows(polynomials: Sequence[Any], columns: Sequence[Monomial]) ->
 
 
 class Germ:
-    def __init__(self, R: np.ndarray, degree: int, x: np.ndarray, deadline: Deadline) -> None:
+    def __init__(self, polynomials: Polynomials, x: np.ndarray, deadline: Deadline) -> None:
         n, self.deadline = len(x), deadline
         self.pivot = int(np.argmax(x))
         self.states = [state for state in range(n) if state != self.pivot]
         self.signed = [bool(x[state] != 0) for state in self.states]
         self.ring = fmpq_mpoly_ctx.get(("u", n - 1), "degrevlex")
         self.u = as_vector(self.ring.gens())
-        moved = x + as_vector([*self.u[: self.pivot], -self.u.sum(), *self.u[self.pivot :]])
-        self._M = kronecker_powers(moved, degree - 1)[-1] @ R.reshape(n, -1, n)
-        self.drift = (self._M @ moved - moved)[self.states]
-        """F(x + u) − (x + u)."""
+        self._polynomials = polynomials
+        self._moved = x + as_vector([*self.u[: self.pivot], -self.u.sum(), *self.u[self.pivot :]])
+        self.drift = polynomials.drift(self._moved)[self.states]
 
     @cached_property
     def _mixing(self) -> tuple[np.ndarray, np.ndarray]:
-        """On the tangent space: the inverse of I − M(x), and M(x + u) − M(x)."""
-        M = self._M[np.ix_(self.states, self.states)] - self._M[self.states, self.pivot][:, None]
-        unit = identity_matrix(len(M))
-        constant = coefficient_rows(list(M.flat), [(0,) * len(M)]).reshape(M.shape)
-        return solve_linear(unit - constant, unit, self.deadline), M - constant
+        """On the tangent space: the inverse of the mixing at x, and by how much it is less at x + u."""
+        mixing = self._polynomials.mixing(self._moved) * as_vector([self.ring.constant(1)])
+        mixing = mixing[np.ix_(self.states, self.states)] - mixing[self.states, self.pivot][:, None]
+        constant = coefficient_rows(list(mixing.flat), [(0,) * len(mixing)]).reshape(mixing.shape)
+        return solve_linear(constant, identity_matrix(len(mixing)), self.deadline), constant - mixing
+
+    def move(self, dynamics: str, degree: int, fast: Sequence[int] = ()) -> np.ndarray:
+        """The flow's velocity, or what a step of the map adds, up to this degree."""
+        if dynamics == "flow" or self._polynomials.denominator is not None:
+            return self.flow(degree, fast)
+        return as_vector(truncated(p, degree, fast) for p in self.drift)
 
     def flow(self, degree: int, fast: Sequence[int] = ()) -> np.ndarray:
-        """π − x up to this degree. It solves (I − M)·f = drift, and each pass gains one degree."""
+        """It solves mixing·f = drift, and each pass gains one degree."""
         (inverse, change), field = self._mixing, self.u * 0
         for reached in range(1, degree + 1):
             self.deadline.check()

@@ -4,12 +4,14 @@ FLINT does the arithmetic. The Buchberger loop is here because FLINT's own canno
 """
 
 import copy
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from srwsym._base import Deadline, OutOfReach
+from srwsym.algebra._kinds import Polynomial, Ring
 
 Monomial = tuple[int, ...]
 
@@ -17,6 +19,13 @@ Monomial = tuple[int, ...]
 def polynomial_ring(states: int) -> Any:
     """The states' variables and two spare ones, used by normal forms and saturation."""
     return fmpz_mpoly_ctx.get((*(f"x{i + 1}" for i in range(states)), "h", "y"), "degrevlex")
+
+
+def with_integers(polynomials: Sequence[Polynomial], ring: Ring) -> list[Polynomial]:
+    """Rational ones times one common denominator, in an integer ring that starts with their variables."""
+    scale = math.lcm(*(int(c.denominator) for p in polynomials for c in p.coeffs()))
+    padded = (0,) * ring.nvars()
+    return [ring.from_dict({(*m, *padded[len(m) :]): (c * scale).numerator for m, c in p.terms()}) for p in polynomials]
 
 
 def leading_monomial(polynomial: Any) -> Monomial:

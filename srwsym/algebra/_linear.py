@@ -1,9 +1,5 @@
 """Exact linear algebra on object arrays of scalars. Rational matrices go to FLINT."""
 
-import functools
-import itertools
-import operator
-from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -58,39 +54,3 @@ def null_space(matrix: np.ndarray, deadline: Deadline) -> np.ndarray:
     basis = identity_matrix(matrix.shape[1])[free]
     basis[:, pivots] = -rows[:, free].T
     return basis
-
-
-def characteristic_polynomial(matrix: np.ndarray, deadline: Deadline) -> list[Any]:
-    """Coefficients from the constant term up, by Faddeev and LeVerrier's recurrence."""
-    if is_rational(matrix):
-        return list(_to_flint(matrix).charpoly().coeffs())
-    coefficients, power = [fmpq(1)], matrix * 0
-    for k in range(1, len(matrix) + 1):
-        deadline.check()
-        power = matrix @ power + matrix * coefficients[-1]
-        coefficients.append(-power.trace() / fmpq(k))
-    return coefficients[::-1]
-
-
-def _signed_product(entry: Any, minor: Any, positive: bool) -> Any:
-    return (entry if positive else -entry) * minor
-
-
-def determinant_by_minors(
-    rows: Sequence[Sequence[Any]],
-    multiply: Callable[..., Any] = _signed_product,
-    add: Callable[..., Any] = operator.add,
-) -> Any:
-    """It needs no division. `multiply` takes a sign too, and an entry that is None is zero."""
-    minors: dict[tuple[int, ...], Any] = {(column,): entry for column, entry in enumerate(rows[0]) if entry is not None}
-    for size, row in enumerate(rows[1:], 2):
-        smaller, minors = minors, {}
-        for columns in itertools.combinations(range(len(rows)), size):
-            terms = [
-                multiply(row[column], smaller[rest], (size + place) % 2)
-                for place, column in enumerate(columns)
-                if row[column] is not None and (rest := columns[:place] + columns[place + 1 :]) in smaller
-            ]
-            if terms:
-                minors[columns] = functools.reduce(add, terms)
-    return next(iter(minors.values()))

@@ -14,12 +14,12 @@ import sympy
 from flint import fmpz_mpoly_ctx
 
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
+from srwsym.algebra._field import to_float
 from srwsym.algebra._ideals import evaluate, groebner_basis
 from srwsym.algebra._linear import identity_matrix, null_space, row_reduce
 from srwsym.algebra._strata import Piece
 from srwsym.algebra._sympy_forms import scalar_to_sympy
-from srwsym.algebra._tensor_map import polynomial_map
-from srwsym.tensor import TransitionTensor
+from srwsym.algebra._system import System
 
 _MAX_COORDINATE_CHOICES = 20
 _SECONDS_PER_CHOICE = 0.5
@@ -47,17 +47,13 @@ def _candidate_forms(conserved: np.ndarray, piece: Piece) -> Iterator[np.ndarray
     yield coordinates[piece.elimination.free]
 
 
-def conserved_forms(P: TransitionTensor) -> np.ndarray:
-    """Linear forms that F preserves on the simplex, such as allele frequencies."""
-    ring, numerators, denominators = polynomial_map(P)
-    variables = ring.gens()[: P.n_states]
-    mass = sum(variables) ** (P.order - 2)
-    changes = [top - bottom * x * mass for top, bottom, x in zip(numerators, denominators, variables)]
-    monomials = sorted({m for change in changes for m in change.monoms()} | {mass.monomial(0)})
-    matrix = np.array([[change[m] for change in changes] for m in monomials], dtype=object)
-    basis = null_space(matrix, NO_DEADLINE) * np.array(denominators, dtype=object)
+def conserved_forms(system: System) -> np.ndarray:
+    """Linear forms that the drift preserves, such as allele frequencies."""
+    monomials = sorted({m for p in system.drift for m in p.monoms()} | {(0,) * system.states})
+    basis = null_space(np.array([[p[m] for p in system.drift] for m in monomials], dtype=object), NO_DEADLINE)
     # Pivoting on the fixed vertices first makes each form 1 at one pure type and 0 at the others.
-    staying = P.to_numpy()[(np.arange(P.n_states),) * P.order]
+    vertices = (tuple(system.degree * (k == state) for k in range(system.states)) for state in range(system.states))
+    staying = np.array([to_float(p[vertex]) for p, vertex in zip(system.drift, vertices)])
     order = np.argsort(-staying, kind="stable")
     return row_reduce(basis[:, order], NO_DEADLINE)[0][:, np.argsort(order)]
 

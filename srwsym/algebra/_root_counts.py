@@ -72,3 +72,8 @@ def disc_count(p: Coefficients, deadline: Deadline) -> RootCount:
     basis = np.array([(plus**k * minus ** (degree - k)).coeffs() for k in range(degree + 1)], dtype=object)
     inside, _, outside = half_plane_count(list(np.array(p, dtype=object) @ basis), deadline)
     return RootCount(inside, degree - inside - outside, outside)  # a root at −1 lowers the degree
+
+
+def eigenvalue_count(p: Coefficients, dynamics: str, deadline: Deadline) -> RootCount:
+    """The stable, marginal and unstable roots of a characteristic polynomial."""
+    return (half_plane_count if dynamics == "flow" else disc_count)(p, deadline)

@@ -55,7 +55,7 @@ class Piece:
 @dataclass(eq=False)
 class Stratification:
     inflows: list[Any]
-    """The numerators of the F_i. Their coefficients are positive."""
+    """For each share, a polynomial that vanishes at every solution at which that share does."""
     pieces: list[Piece] = field(default_factory=list)
     points: list[np.ndarray] = field(default_factory=list)
     """Every isolated point is among these, perhaps more than once."""
@@ -81,8 +81,8 @@ class Stratification:
 
     def _forced_monomials(self, ideal: Ideal) -> list[Any]:
         """In the simplex, a vanishing sum of terms of one sign vanishes term by term."""
-        sums = [inflow for x, inflow in zip(ideal.variables, self.inflows) if x in ideal]
-        sums += [p for p in ideal.basis if all(c > 0 for c in p.coeffs())]
+        vanishing = [inflow for x, inflow in zip(ideal.variables, self.inflows) if x in ideal] + ideal.basis
+        sums = [p for p in vanishing if all(c > 0 for c in p.coeffs())]
         monomials = {tuple(min(int(e), 1) for e in monomial) for p in sums for monomial in p.monoms()}
         return [term for m in sorted(monomials) if (term := ideal.ring.term(1, m)) not in ideal]
 

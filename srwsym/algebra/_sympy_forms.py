@@ -11,8 +11,7 @@ from srwsym._base import NO_DEADLINE, Deadline
 from srwsym.algebra._balls import to_fraction
 from srwsym.algebra._field import Algebraic, identify
 from srwsym.algebra._roots import RootSet
-from srwsym.algebra._tensor_map import kronecker_powers
-from srwsym.tensor import TransitionTensor, exact_flattening, require_tensor
+from srwsym.tensor import TransitionTensor, all_histories, exact_flattening, require_tensor
 
 _SHORT_RADICAL_OPERATIONS = 20
 _SHORT_COEFFICIENT_BITS = 200
@@ -27,7 +26,7 @@ def polynomial_system(P: TransitionTensor) -> tuple[list[Any], tuple[Any, ...]]:
     """SymPy expressions that vanish at the fixed points, F_i(x) − x_i and Σx − 1; and their symbols."""
     require_tensor(P)
     x = state_symbols(P.n_states)
-    rows = exact_flattening(P) * kronecker_powers(np.array(x, dtype=object), P.order - 1)[-1]
+    rows = exact_flattening(P) * np.array(x, dtype=object)[all_histories(P.n_states, P.order - 1)].prod(axis=1)
     return [*(sympy.Add(*row) - own for row, own in zip(rows, x)), sum(x) - 1], x
 
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.linalg
 
-from srwsym.stability import linearise, on_tangent_space
-from srwsym.tensor import TransitionTensor, entries_of
+from srwsym.algebra import Linear, system_of
+from srwsym.tensor import TransitionTensor
 
 CENTRE_BITS = 130
 _CENTRE_PLACES = 36
@@ -40,21 +40,20 @@ def point_item(P: TransitionTensor, claim: Claim) -> dict[str, Any]:
     """Without an error bound if the point cannot be certified."""
     item: dict[str, Any] = {"x": [_decimal(value, _CENTRE_PLACES) for value in claim.x], "error": None}
     x, d = np.array(claim.x, dtype=float), P.order - 1
-    M, J = linearise(entries_of(P).floats(), d, x)
+    linear = system_of(P).floats.linearise(x)
     support = np.array([value != 0 for value in claim.x])
-    root = _root_witness(J, x, support, d) if claim.simple else None
+    root = _root_witness(linear.slope, x, support, d) if claim.simple else None
     if root is None and support.sum() == 1:
         root = {"error": "0", "reach": "0", "inverse": None}
     if root is None:
         return item
     doubt = 4 * len(x) ** 2 * d * (d * float(root["error"]) + 1e-38)
-    M, J = on_tangent_space(M), on_tangent_space(J)
-    classes = {name: _class_witness(M, J, name, getattr(claim, name), doubt) for name in ("flow", "power")}
+    classes = {name: _class_witness(linear.tangent(), name, getattr(claim, name), doubt) for name in ("flow", "power")}
     return item | root | classes
 
 
-def _root_witness(J: np.ndarray, x: np.ndarray, support: np.ndarray, d: int) -> dict[str, Any] | None:
-    derivative = J - np.eye(len(x))
+def _root_witness(slope: np.ndarray, x: np.ndarray, support: np.ndarray, d: int) -> dict[str, Any] | None:
+    derivative = slope.copy()
     derivative[support.argmax()] += 1
     if not np.linalg.cond(derivative) < 1e12:
         return None
@@ -72,15 +71,12 @@ def _root_witness(J: np.ndarray, x: np.ndarray, support: np.ndarray, d: int) -> 
     }
 
 
-def _class_witness(M: np.ndarray, J: np.ndarray, dynamics: str, verdict: str, moved: float) -> dict[str, Any]:
+def _class_witness(tangent: Linear, dynamics: str, verdict: str, moved: float) -> dict[str, Any]:
     if verdict == "undefined":
         return {"class": verdict}
-    unit = np.eye(len(J))
+    unit = np.eye(len(tangent.slope))
     for shift in {"stable": _SHIFTS[:1], "unstable": _SHIFTS}.get(verdict, ()):
-        if dynamics == "flow":
-            C, E = J - unit - shift * (unit - M), unit - M
-        else:
-            C, E = J - (1 + shift) * unit, J + (1 + shift) * unit
+        C, E = tangent.pencil(dynamics, shift)
         with contextlib.suppress(np.linalg.LinAlgError, ValueError), np.errstate(all="ignore"):
             V, T, signs = _lyapunov(C, E)
             half = (V @ C @ T).T @ (signs[:, None] * (V @ E @ T))

@@ -9,7 +9,18 @@ from typing import Any
 import numpy as np
 
 from srwsym._base import Deadline
-from srwsym.subdivision import Dictionary, FloatSystem, Multipliers, Ranges, tighten
+from srwsym.algebra import TensorSystem
+from srwsym.subdivision import (
+    CUT,
+    DenseSystem,
+    Dictionary,
+    Multipliers,
+    Ranges,
+    axis_to_split,
+    farthest,
+    largest_value,
+    tighten,
+)
 from srwsym.tensor import TransitionTensor, entries_of, possible_supports, vanishing_products
 
 GRID = 2**50
@@ -19,7 +30,6 @@ _WORTH_A_STEP = 0.02  # of a width
 _WORTH_REPEATING = 0.9
 _TOO_SMALL = 1e-10
 _FIRST_TRUSTED_RADIUS = 1e-5
-_CUT = 0.47
 
 Step = list[Any]
 Ball = tuple[np.ndarray, float]
@@ -39,22 +49,15 @@ def _halves(box: np.ndarray, state: int, value: int) -> list[np.ndarray | None]:
     return [_fitted(lower), _fitted(upper)]
 
 
-def _least(values: np.ndarray, lo: np.ndarray, width: np.ndarray) -> np.ndarray:
-    """Along the last axis, the minimum of values·x over the box's part of the simplex."""
-    widths = width[np.argsort(values)]
-    taken = np.minimum(np.maximum(1 - lo.sum() - widths.cumsum(axis=-1) + widths, 0), widths)
-    return values @ lo + (np.sort(values) * taken).sum(axis=-1)
-
-
-def _farthest(box: np.ndarray, centre: np.ndarray) -> float:
-    return float(np.abs(box / GRID - centre).max(axis=0).sum())
+def _least(values: np.ndarray, box: np.ndarray) -> np.ndarray:
+    return -largest_value(-values, box / GRID)[0]
 
 
 class Tree:
     def __init__(self, P: TransitionTensor, proved: dict[int, Ball], trusted: list[Ball], deadline: Deadline) -> None:
         self.P, self.proved, self.trusted, self.deadline = P, proved, trusted, deadline
         self.n = n = P.n_states
-        self.symmetric = FloatSystem(P).symmetric
+        self.symmetric = DenseSystem(TensorSystem(P)).symmetric
         self.margin = 1e-14 * P.order**2 * n
         self.signs = np.kron(np.eye(n), [[1.0], [-1.0]])
         self.program = Dictionary.empty(2 * n + 2, n), Multipliers.empty(n, 2 * n + 2)
@@ -76,11 +79,11 @@ class Tree:
     def _expanded(self, box: np.ndarray, present: tuple[int, ...] | None) -> list[Any]:
         """What takes this box's place. `present` is None once the zero pattern has nothing more to give."""
         for index, (centre, reach) in self.proved.items():
-            if _farthest(box, centre) <= 0.999 * reach:
+            if farthest(box / GRID, centre) <= 0.999 * reach:
                 return [["point", index]]
         if present is not None and (by_pattern := self._by_pattern(box, present)):
             return by_pattern
-        if any(_farthest(box, centre) < radius for centre, radius in self.trusted):
+        if any(farthest(box / GRID, centre) < radius for centre, radius in self.trusted):
             return [["trust"]]
         if (box[1] - box[0]).sum() < _TOO_SMALL * GRID:
             # Floats cannot settle this place. Each ball is wider than the last, so that a few cover it.
@@ -103,10 +106,10 @@ class Tree:
 
     def _linear_bounds(self, h: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each row of h, a constant and slopes with h·(F(x) − x) ≥ constant + slopes·(x − lo)."""
-        n, lo, width = self.n, box[0] / GRID, (box[1] - box[0]) / GRID
+        n, lo = self.n, box[0] / GRID
         at_corner = slopes = least = h @ self.symmetric
         for _ in range(self.P.order - 2):
-            least = _least(least.reshape(len(h), -1, n), lo, width)
+            least = _least(least.reshape(len(h), -1, n), box)
             slopes = lo @ slopes.reshape(len(h), n, -1) + least
             at_corner = lo @ at_corner.reshape(len(h), n, -1)
         return (at_corner - h) @ lo, slopes - h
@@ -120,7 +123,7 @@ class Tree:
             return None
         short_and_long = np.round(h / np.abs(h).max() * [[1e3], [1e6], [1e12]])
         constants, slopes = self._linear_bounds(short_and_long, box)
-        bounds = constants + _least(slopes, lo, (box[1] - box[0]) / GRID) - slopes @ lo
+        bounds = constants + _least(slopes, box) - slopes @ lo
         enough = short_and_long[bounds > self.margin * np.abs(short_and_long).sum(axis=1)]
         return [["empty", *enough[0].astype(int).tolist()]] if len(enough) else None
 
@@ -152,7 +155,6 @@ class Tree:
                     break
         if (box[1] - box[0]).sum() < _WORTH_REPEATING * width.sum() * GRID:
             return [*before, (box, None), *after]
-        looseness = 0.1 * width.sum() - slopes.sum(axis=0)
-        state = int(np.argmax(looseness * (ranges.usage + 1e-9) * (box[1] - box[0]) ** 1.3))
-        value = int(box[0, state] + _CUT * (box[1, state] - box[0, state]))
+        state = axis_to_split(A, ranges.usage + 1e-9, box[0] / GRID, box[1] / GRID, width.sum())
+        value = int(box[0, state] + CUT * (box[1, state] - box[0, state]))
         return [*before, ["cut", state, value], *((half, None) for half in _halves(box, state, value)), *after]

@@ -1,7 +1,8 @@
 """Claims about a family's fixed points, for all values of its symbols in a region.
 
-A claim is about the values in the region at which the tensor is stochastic. A symbol that the region does not
-mention lies in [0, 1], unless it was declared with a sign: SymPy turns `s > 0` into True for a positive s.
+A claim is about the values in the region at which the tensor is stochastic, or the model keeps the simplex.
+A symbol that the region does not mention lies in [0, 1], unless it was declared with a sign:
+SymPy turns `s > 0` into True for a positive s.
 """
 
 import itertools
@@ -11,15 +12,16 @@ from typing import Any
 import numpy as np
 import sympy
 
-from srwsym._base import Deadline, InputError, TimeLimit, interruptible, long_integers, one_of, shorten, whole_number
+from srwsym._base import Deadline, InputError, TimeLimit, interruptible, long_integers, shorten, whole_number
+from srwsym.algebra import Polynomials
 from srwsym.claims._family_search import Judge, Search, is_empty
 from srwsym.claims._prove import checked_condition, prove, unit_box
 from srwsym.claims._result import Result
 from srwsym.claims._substitution import Substitution
 from srwsym.claims._terms import constant, declared_signs
-from srwsym.families import Tally, symbols_of
-from srwsym.stability import linearise
-from srwsym.tensor import TransitionTensor, exact_flattening, require_tensor
+from srwsym.families import Tally, spell_numbers, symbols_of
+from srwsym.models import Model, Subject
+from srwsym.tensor import chosen_dynamics, exact_flattening, require_subject
 
 _MAX_CONTRACTION_ENTRIES = 5_000
 
@@ -27,11 +29,11 @@ _MAX_CONTRACTION_ENTRIES = 5_000
 @interruptible
 @long_integers()
 def has_fixed_points(
-    P: TransitionTensor, count: int, region: Any = True, *, stable: str | None = None, time_limit: TimeLimit = 60.0
+    P: Subject, count: int, region: Any = True, *, stable: str | None = None, time_limit: TimeLimit = 60.0
 ) -> Result:
     """Whether P has exactly `count` fixed points; or with `stable="flow"` or `"power"`, that many stable ones."""
     count, deadline = whole_number(count, "count", 0, 10**6), Deadline.after(time_limit)
-    one_of(stable, "stable", (None, "flow", "power"))
+    stable = stable and chosen_dynamics(P, stable)
     region = _scope(P, region, deadline)
 
     def judge(tally: Tally) -> bool | None:
@@ -47,12 +49,9 @@ def has_fixed_points(
 
 @interruptible
 @long_integers()
-def is_stable(
-    P: TransitionTensor, region: Any = True, dynamics: str = "flow", *, time_limit: TimeLimit = 60.0
-) -> Result:
+def is_stable(P: Subject, region: Any = True, dynamics: str | None = None, *, time_limit: TimeLimit = 60.0) -> Result:
     """Whether the fixed points are isolated and all stable under `flow` or `power`."""
-    one_of(dynamics, "dynamics", ("flow", "power"))
-    deadline = Deadline.after(time_limit)
+    dynamics, deadline = chosen_dynamics(P, dynamics), Deadline.after(time_limit)
 
     def judge(tally: Tally) -> bool | None:
         proved, undecided = getattr(tally, f"{dynamics}_stable"), getattr(tally, f"{dynamics}_undecided")
@@ -66,25 +65,33 @@ def is_stable(
 
 @interruptible
 @long_integers()
-def is_contraction(P: TransitionTensor, region: Any = True, *, time_limit: TimeLimit = 60.0) -> Result:
+def is_contraction(P: Subject, region: Any = True, *, time_limit: TimeLimit = 60.0) -> Result:
     """Whether the map is a contraction of the simplex in the 1-norm.
 
     Above order 3 a counterexample also has the shares `x_1`, `x_2`, … of a point at which it is not.
     """
     deadline = Deadline.after(time_limit)
+    chosen_dynamics(P, "power")
     region = _scope(P, region, deadline)
-    bound = _contracts(P, region, deadline)
-    if bound or P.order <= 3:
-        return bound
-    if deadline.passed:  # above order 3 that bound is only sufficient, so its counterexample refutes nothing
-        return Result("undecided", deadline.reason)
     x = [sympy.Dummy(f"x_{state + 1}") for state in range(P.n_states - 1)]
-    J = linearise(exact_flattening(P), P.order - 1, np.array([*x, 1 - sum(x)]))[1]
+    if isinstance(P, Model):
+        image = [side.xreplace(dict(zip(P.shares, [*x, 1 - sum(x)]))) for side in P.equations.values()][: len(x)]
+        slopes = np.array([[sympy.cancel(side.diff(share)) for share in x] + [sympy.S.Zero] for side in image])
+        J = np.vstack([slopes, -slopes.sum(axis=0)])
+    else:
+        bound = _contracts(P, region, deadline)
+        if bound or P.order <= 3:
+            return bound
+        if deadline.passed:  # above order 3 that bound is only sufficient, so its counterexample refutes nothing
+            return Result("undecided", deadline.reason)
+        J = Polynomials.of_flattening(exact_flattening(P), P.order, 0).linearise(np.array([*x, 1 - sum(x)])).slope
     return replace(_never_expands([J], sympy.And(region, unit_box(*x, 1 - sum(x))), deadline), scope=region)
 
 
-def _contracts(P: TransitionTensor, region: Any, deadline: Deadline) -> Result:
+def _contracts(P: Subject, region: Any, deadline: Deadline) -> Result:
     """F′ is a mixture of these matrices. Up to order 3 they are its values at the vertices."""
+    if isinstance(P, Model):
+        return Result("undecided", "this bound is for tensors")
     if P.n_states**P.order > _MAX_CONTRACTION_ENTRIES:
         return Result("undecided", f"the tensor has over {_MAX_CONTRACTION_ENTRIES:,} entries")
     array, n = P.exact(), P.n_states
@@ -101,9 +108,9 @@ def _never_expands(matrices: list[np.ndarray], region: Any, deadline: Deadline) 
     return Result("proved", "the derivative has 1-norm under 1 throughout the region (Z3)", scope=region)
 
 
-def _scope(P: TransitionTensor, region: Any, deadline: Deadline) -> Any:
+def _scope(P: Subject, region: Any, deadline: Deadline) -> Any:
     """The whole condition on the tensor's own symbols."""
-    require_tensor(P)
+    require_subject(P)
     was_given = region is not True
     region, own = checked_condition(region, "the region"), {str(symbol): symbol for symbol in symbols_of(P)}
     for symbol in region.free_symbols:
@@ -116,7 +123,8 @@ def _scope(P: TransitionTensor, region: Any, deadline: Deadline) -> Any:
     region = region.xreplace(
         {f: constant(f) for f in region.atoms(sympy.Float)} | {s: own[str(s)] for s in region.free_symbols}
     )
-    entries = [entry >= 0 for entry in set(exact_flattening(P).flat) if getattr(entry, "free_symbols", None)]
+    stored = () if isinstance(P, Model) else set(exact_flattening(P).flat)
+    entries = [entry >= 0 for entry in stored if getattr(entry, "free_symbols", None)]
     mentioned = region.free_symbols | {sign.lhs for sign in declared if was_given}
     region = sympy.And(region, unit_box(*(set(own.values()) - mentioned)), *declared, *entries)
     if is_empty(region, deadline):
@@ -126,13 +134,18 @@ def _scope(P: TransitionTensor, region: Any, deadline: Deadline) -> Any:
     return region
 
 
-def _decided(P: TransitionTensor, region: Any, claim: Judge) -> Result:
+def _decided(P: Subject, region: Any, claim: Judge) -> Result:
     search = Search(claim)
     for point, tally in itertools.chain(search.sampled(P, region), search.everywhere(P, symbols_of(P), region)):
         if (at := Substitution(point, claim.deadline.extended(1.0))).is_allowed and at.truth(region).holds:
-            numbers = "{} fixed, {} flow-stable, {} power-stable".format(*tally.cells())
+            wording = P._wording.about(claim.dynamics[0]) if claim.dynamics else P._wording
+            numbers = spell_numbers(tally.cells(wording.dynamics), wording)
             return Result("refuted", f"all fixed points were found at exact values ({numbers})", point)
         search.obstacles.append(f"it fails at {point}, which is not proved to lie in the region")
+    if search.is_vacuous and isinstance(P, Model) and not search.obstacles:
+        raise InputError(
+            "the model keeps the simplex nowhere in the region, so any claim would hold; check its conditions"
+        )
     if search.obstacles:
         return Result("undecided", f"no counterexample was found, but {search.obstacles[0]}")
     return Result(

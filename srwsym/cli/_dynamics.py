@@ -114,7 +114,7 @@ def solve(source: str, method: str, start: str | None, as_json: bool, plot: str 
 @click.command("long-run")
 @option.source
 @option.surfer
-@click.option("--dynamics", type=click.Choice(["flow", "power"]), help="One of the two.  [default: flow]")
+@click.option("--dynamics", type=click.Choice(["flow", "power"]), help="For a tensor.  [default: flow]")
 @click.option("--period", type=click.IntRange(1), help="Instead, list the power method's cycles of this period.")
 @option.seed
 @option.as_json
@@ -140,7 +140,7 @@ def long_run(
         show(cycles := srwsym.periodic_points(P, period, time_limit=time_limit), as_json)
         return DONE if cycles.complete else INCOMPLETE
     with progress_bar() as progress:
-        run = srwsym.long_run(P, dynamics or "flow", rng=seed, time_limit=time_limit, progress=progress)
+        run = srwsym.long_run(P, dynamics, rng=seed, time_limit=time_limit, progress=progress)
     deliver(lambda: _plot(plot, lambda ax: srwsym.plots.fates(run, ax)), lambda: show(run, as_json))
     return INCOMPLETE if run.converges is None or run.stopped else DONE
 

@@ -11,6 +11,7 @@ from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, InputError, shorten
 from srwsym.cli._terminal import reading_in_time
 
 if TYPE_CHECKING:
+    from srwsym.models import Subject
     from srwsym.tensor import TransitionTensor
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -98,14 +99,16 @@ _MISSING_HELP = "Store it sparsely; a history without entries goes here."
 
 
 def _tensor_file(*more_layouts: str) -> Decorator:
-    layouts = click.Choice(["columns", "rows", "coordinates", *more_layouts])
+    layouts = click.Choice(["columns", "rows", "coordinates", "payoffs", *more_layouts])
     histories = click.Choice(["oldest-first", "last-first"])
     return together(
         click.option(
             "--set", "values", metavar="NAME=VALUE", multiple=True, help="Give a symbol a value; may be repeated."
         ),
         click.option("--normalize", is_flag=True, help="Rescale each column, as for counts."),
-        click.option("--layout", type=layouts, help="One column or row per history, or one line per entry."),
+        click.option(
+            "--layout", type=layouts, help="One column or row per history, one line per entry, or a game's payoffs."
+        ),
         click.option("--history", type=histories, help="How a row's history is written."),
         *[click.option("--missing", type=click.Choice(MISSING_RULES), help=_MISSING_HELP)] * (not more_layouts),
         click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
@@ -150,9 +153,7 @@ def number(text: str, option: str) -> str:
     return text
 
 
-def teleported(
-    P: "TransitionTensor", alpha: str | None, teleport: str | None, symbolic: bool = False
-) -> "TransitionTensor":
+def teleported(P: "Subject", alpha: str | None, teleport: str | None, symbolic: bool = False) -> "Subject":
     if alpha is None:
         if teleport is not None:
             raise InputError("--teleport has no effect without --alpha; add --alpha")
@@ -175,7 +176,7 @@ def assignments(texts: Sequence[str], option: str) -> dict[str, str]:
 @reading_in_time()
 def read_tensor(
     source: str, alpha: str | None = None, teleport: str | None = None, values: Sequence[str] = (), **file: Any
-) -> "TransitionTensor":
+) -> "Subject":
     from srwsym.formats import load
 
     P = load(source, **file)
@@ -190,19 +191,21 @@ def read_network_or_tensor(
     source: str, motif: str | None, walk: str | None, header: bool | None, **file: Any
 ) -> "TransitionTensor":
     from srwsym.formats import looks_like_network, network_tensor
+    from srwsym.tensor import require_tensor
 
     for_tensors = [name for name, value in file.items() if value and name not in ("encoding", "alpha", "teleport")]
     if not (motif or walk or header is not None or (not for_tensors and reading_in_time()(looks_like_network)(source))):
         try:
-            return read_tensor(source, **file)
+            P = read_tensor(source, **file)
         except InputError as error:
             raise InputError(
                 f"{error}{'. If it is a network, pass --motif' * (not for_tensors and os.path.isfile(source))}"
             ) from None
+        return require_tensor(P)
     if for_tensors:
         raise InputError(f"--{for_tensors[0].replace('values', 'set')} is for a tensor's file, not for a network")
     with reading_in_time():
         P = network_tensor(
             source, motif or "triangle", number(walk or "0", "--walk"), header=header, encoding=file["encoding"]
         )
-    return teleported(P, file.get("alpha"), file.get("teleport"))
+    return require_tensor(teleported(P, file.get("alpha"), file.get("teleport")))

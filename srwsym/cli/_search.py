@@ -44,6 +44,14 @@ def _save(found: Any, path: str | None) -> None:
         say("notice", "to go further, raise --time-limit; --save FILE and --resume FILE keep the work done")
 
 
+def _check_certifiable(P: Any, path: str | None) -> None:
+    """Before the work, which would be wasted."""
+    if path:
+        from srwsym.enumeration import certifiable_tensor
+
+        certifiable_tensor(P)
+
+
 def _certify(found: Any, path: str | None, time_limit: Deadline) -> None:
     if path:
         found.certificate(path, time_limit=time_limit)
@@ -97,6 +105,7 @@ def analyze(
         P = option.read_tensor(str(source), missing=missing, **rest)
         if P.free_symbols and (digits or save or certificate):
             raise InputError("--digits, --save and --certificate need numbers; give the symbols values with --set")
+        _check_certifiable(P, certificate)
         analysis = _run(srwsym.analyze, P, rng=seed, **search)
     title, shown = f"Fixed points of {click.format_filename(str(source or data), shorten=True)}", digits or 6
     if hasattr(analysis, "regions"):
@@ -173,6 +182,7 @@ def fixed_points(
         for alpha in alphas or [None]
     ]
     if len(jobs) == 1:
+        _check_certifiable(jobs[0][2], certificate)
         found = _run(srwsym.fixed_points, jobs[0][2], **search)
         deliver(
             lambda: _save(found, save),

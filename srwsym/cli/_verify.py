@@ -24,10 +24,10 @@ def verify(file: str, tensor: str | None, **reading: Any) -> int:
         raise InputError("those options describe a tensor; add --tensor SOURCE")
     tensor_hash = None
     if tensor is not None:
-        from srwsym.tensor import exact_flattening
+        from srwsym.tensor import exact_flattening, require_tensor
 
         with long_integers():
-            tensor_hash = checker.fingerprint(exact_flattening(option.read_tensor(tensor, **reading)))
+            tensor_hash = checker.fingerprint(exact_flattening(require_tensor(option.read_tensor(tensor, **reading))))
     status, text = checker.verify(file, tensor_hash)
     if status == checker.UNREADABLE:
         raise InputError(f"{file}: {text.removeprefix('UNREADABLE: ')}")

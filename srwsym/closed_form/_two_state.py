@@ -5,33 +5,65 @@ Source: Benson, Gleich and Lim, "Dynamics with two states", with the corrections
 """
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mpmath
 import numpy as np
 import sympy
 
 from srwsym._base import MAX_OUTPUT_DIGITS, InputError, counted, for_console, long_integers, shorten, whole_number
-from srwsym.algebra import sympy_float, sympy_sign
+from srwsym.algebra import Polynomial, sympy_float, sympy_sign, system_of, to_fraction
 from srwsym.closed_form._cases import Case, case_split
 from srwsym.closed_form._equilibria import Equilibrium, find_equilibria
 from srwsym.closed_form._integrals import integrate_quotient
 from srwsym.closed_form._trajectory import explicit_trajectory, invert_time
 from srwsym.display import Displayable, Document, Formula, Heading, Table, Verdict, expression_text, joined
-from srwsym.tensor import TransitionTensor, entries_of, exact_value, probability, require_tensor
+from srwsym.tensor import TransitionTensor, exact_value, probability, require_subject
+
+if TYPE_CHECKING:
+    from srwsym.models import Model, Subject
 
 _READABLE_FIELD = 250  # characters
 
 
 class TwoState(Displayable):
-    """Closed forms for a two-state tensor of any order, with numbers or symbols as entries."""
+    """Closed forms for the flow of a two-state tensor or model, with numbers or symbols.
 
-    def __init__(self, P: TransitionTensor) -> None:
-        require_tensor(P)
+    >>> model = srwsym.TwoState(srwsym.urn(["1/4", "1/2"]))
+    >>> model.trajectory(1), model.travel_time(1, "2/3")
+    (1/3 + 2*exp(-3*t/4)/3, 4*log(2)/3)
+    """
+
+    def __init__(self, P: "Subject") -> None:
+        require_subject(P)
         if P.n_states != 2:
-            raise InputError(f"closed forms need two states, and this tensor has {P.n_states}; use analyze")
-        self.tensor = P
-        self.x, self.t = self._new_symbol("x"), self._new_symbol("t")
+            raise InputError(f"closed forms need two states, and this has {P.n_states}; use analyze")
+        self.tensor, self._wording = P, P._wording.about("flow")
+        self.x, self.t = self._new_symbol("x" if not self._wording.typed else str(P.shares[0])), self._new_symbol("t")  # type: ignore[union-attr]
+        if isinstance(P, TransitionTensor):
+            self._from_tensor(P)
+        else:
+            self._from_model(P)
+        top = self._top.as_expr()
+        self.field = (sympy.factor(top) if P.is_rational else top) / self._bottom.as_expr()
+
+    def _from_model(self, model: "Model") -> None:
+        if model.dynamics != "flow":
+            raise InputError("these closed forms are those of a flow, and the model is a map; use analyze or long-run")
+        cleared, at = model._cleared, [self.x, 1 - self.x, *model._parameters]
+
+        def in_x(form: Polynomial) -> sympy.Poly:
+            terms = (
+                sympy.Rational(to_fraction(c)) * sympy.Mul(*map(sympy.Pow, at, map(int, m))) for m, c in form.terms()
+            )
+            return sympy.Poly(sympy.Add(*terms), self.x)
+
+        if model.is_rational and any(in_x(pole).count_roots(0, 1) for pole in cleared.poles):
+            raise InputError("closed forms need equations that are defined on all of [0, 1]; use analyze")
+        self._top, self._bottom = in_x(cleared.drift[0]).cancel(in_x(cleared.denominator), include=True)
+        self.property_b = sympy.true
+
+    def _from_tensor(self, P: TransitionTensor) -> None:
         entries = P.exact()
         inflow = _average_over_history(entries[0, 1], self.x)
         mixing = inflow + _average_over_history(entries[1, 0], self.x)
@@ -41,8 +73,6 @@ class TwoState(Displayable):
         self._top, self._bottom = self._drift.cancel(sympy.Poly(mixing, self.x), include=True)
         if sympy.cancel(self._bottom.as_expr() / mixing).subs(self.x, sympy.S.Half).is_negative:
             self._top, self._bottom = -self._top, -self._bottom
-        top = self._top.as_expr()
-        self.field = (sympy.factor(top) if P.is_rational else top) / self._bottom.as_expr()
         # The mixing rate is a sum of entries times powers of x and 1 − x, so one interior point decides.
         self.property_b = sympy.expand(mixing.subs(self.x, sympy.S.Half) * 2 ** (P.order - 2)) > 0
 
@@ -55,13 +85,13 @@ class TwoState(Displayable):
     @cached_property
     def equilibria(self) -> list[Equilibrium]:
         """The zeros of the field in [0, 1], ascending. For symbolic entries see `cases`."""
-        entries_of(self.tensor)  # refuses symbolic entries, with the cure
+        system_of(self.tensor)  # refuses symbolic entries, with the cure
         return find_equilibria(self._top.to_field(), self._bottom.to_field())
 
     @cached_property
     def cases(self) -> list[Case]:
         """For order 3: the conditions on the entries, and the equilibria under each."""
-        if self.tensor.order != 3:
+        if not isinstance(self.tensor, TransitionTensor) or self.tensor.order != 3:
             raise InputError("the case split is for 2×2×2 tensors; give the symbols values with .subs()")
         a, b, c, d = self.tensor.flattening()[0, :]
         return case_split(a, b, c, d, self._drift)
@@ -110,7 +140,7 @@ class TwoState(Displayable):
         x0 = sympy.S.One * probability(x0, "x0")
         if self._top.is_zero or (x0.is_number and self.limit(x0) == x0):
             return x0
-        entries_of(self.tensor)
+        system_of(self.tensor)
         return explicit_trajectory(self._top, self._bottom, x0, self.t)
 
     def position(self, x0: Any, t: Any, digits: int = 15) -> Any:
@@ -129,7 +159,7 @@ class TwoState(Displayable):
         return None if self._top.is_zero else self.travel_time(self._new_symbol("x0"), self.x)
 
     def _has_cases(self) -> bool:
-        return not self.tensor.is_rational and self.tensor.order == 3
+        return isinstance(self.tensor, TransitionTensor) and not self.tensor.is_rational and self.tensor.order == 3
 
     @long_integers()
     def to_dict(self) -> dict[str, Any]:
@@ -169,7 +199,8 @@ class TwoState(Displayable):
         if unreadable:
             top, bottom = ((p.as_expr() / self._bottom.eval(0)).expand().evalf(8) for p in (self._top, self._bottom))
             shown = ["≈ ", top / bottom]
-        document: Document = [Formula(["dx/dt = f(x) ", *shown, f", for the share x of state {self.tensor.names[0]}"])]
+        x, meaning = self.x, "" if self._wording.typed else f", for the share {self.x} of state {self.tensor.names[0]}"
+        document: Document = [Formula([f"d{x}/dt = f({x}) ", *shown, meaning]), *self._wording.blocks()]
         if self._top.is_zero:
             document.insert(0, Verdict("every point of [0, 1] is a neutral equilibrium"))
         elif self.tensor.is_rational:
@@ -185,22 +216,25 @@ class TwoState(Displayable):
                 ]
                 for e in self.equilibria
             ]
-            document.append(Table(["x", "≈", "multiplicity", "f′(x)", "class", "basin"], rows))
+            document.append(Table([str(x), "≈", "multiplicity", f"f′({x})", "class", "basin"], rows))
         if self.property_b != sympy.true:
             document.append(Formula(["Property B holds exactly when ", self.property_b]))
         if self._has_cases() and not self._top.is_zero:
             document.append(Heading("Cases"))
             for case in self.cases:
                 points = [
-                    (_spell(x) if isinstance(x, sympy.Interval) else x, f" is {kind}") for x, kind in case.equilibria
+                    (_spell(at) if isinstance(at, sympy.Interval) else at, f" is {kind}")
+                    for at, kind in case.equilibria
                 ]
                 document.append(Formula(["If ", case.condition, ": ", *joined(points, "; ")]))
         if unreadable:
             document.append("The exact integrals are too long to read; the JSON form has them.")
         elif (integral := self._integral) is not None:
             document.append(Heading("Integrals"))
-            document.append("t(x) is the time from x0, while no equilibrium lies between; V is a potential, V′ = −f.")
-            document += _by_cases("t(x) = ", integral) + _by_cases("V(x) = ", self.potential)
+            document.append(
+                f"t({x}) is the time from x0, while no equilibrium lies between; V is a potential, V′ = −f."
+            )
+            document += _by_cases(f"t({x}) = ", integral) + _by_cases(f"V({x}) = ", self.potential)
         return document
 
     @long_integers()

@@ -18,6 +18,13 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class Note:
+    """A notice, repeated for HTML and LaTeX. Beside plain text the notice itself is shown."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Heading:
     text: str
 
@@ -41,7 +48,7 @@ class Picture:
     caption: str
 
 
-Block = str | Verdict | Heading | Formula | Table | Picture
+Block = str | Verdict | Note | Heading | Formula | Table | Picture
 Document = list[Block]
 
 

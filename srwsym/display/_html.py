@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from srwsym._base import long_integers, printable
-from srwsym.display._blocks import Block, Document, Formula, Heading, Picture, Table, Verdict
+from srwsym.display._blocks import Block, Document, Formula, Heading, Note, Picture, Table, Verdict
 from srwsym.display._latex import has_plain_symbols
 from srwsym.display._text import expression_text
 
@@ -48,6 +48,8 @@ def _block(block: Block, offline: bool) -> str:
     if isinstance(block, Verdict):
         style = f"border-left:6px solid {'#0072B2' if block.good else '#D55E00'};padding:0.3em 0.7em"
         return f'<p {_NO_MATH} style="{style}"><strong>{_text(block.text)}</strong></p>'
+    if isinstance(block, Note):
+        return f"<p {_NO_MATH}><em>{_text(block.text)}</em></p>"
     if isinstance(block, Heading):
         tag = "h3" if offline else "h5"
         return f"<{tag} {_NO_MATH}>{_text(block.text)}</{tag}>"

@@ -3,14 +3,14 @@
 import re
 from typing import Any
 
-from srwsym._base import long_integers, printable
-from srwsym.display._blocks import Block, Document, Formula, Heading, Picture, Table, Verdict
+from srwsym._base import in_ascii, long_integers, printable
+from srwsym.display._blocks import Block, Document, Formula, Heading, Note, Picture, Table, Verdict
 from srwsym.display._text import expression_text
 
 _MATH = {
     "−": "-", "<": "<", ">": ">", "|": "|", "≈": r"\approx", "≥": r"\geq", "≤": r"\leq", "≠": r"\neq",
     "·": r"\cdot", "×": r"\times", "±": r"\pm", "′": "'", "∞": r"\infty", "√": r"\surd", "→": r"\to",
-    "α": r"\alpha", "γ": r"\gamma", "λ": r"\lambda", "ρ": r"\rho", "π": r"\pi",
+    "ο": "o", **{letter: "\\" + in_ascii(letter) for letter in "αβγδεζηθικλμνξπρστυφχψω"},
 }  # fmt: skip
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -45,6 +45,8 @@ def _table(table: Table) -> str:
 def _block(block: Block) -> str:
     if isinstance(block, Verdict | Heading):
         return rf"\noindent\textbf{{{_text(block.text)}}}"
+    if isinstance(block, Note):
+        return rf"\noindent\emph{{{_text(block.text)}}}"
     if isinstance(block, Table):
         return _table(block)
     if isinstance(block, Formula):

@@ -6,7 +6,7 @@ import textwrap
 from typing import Any
 
 from srwsym._base import for_console, long_integers, printable
-from srwsym.display._blocks import Block, Document, Formula, Heading, Picture, Table, Verdict
+from srwsym.display._blocks import Block, Document, Formula, Heading, Note, Picture, Table, Verdict
 
 _WIDTH = 100
 
@@ -28,7 +28,7 @@ def expression_text(expression: Any) -> str:
     if expression.is_Add and expression.is_number:
         expression = sympy.together(expression)
     text = re.sub(r"sqrt\((\d+)\)", r"√\1", str(expression)).replace("sqrt(", "√(")
-    return "∞" if text == "oo" else text.replace("**", "^").replace("*", "·").replace("-", "−")
+    return re.sub(r"\boo\b", "∞", text).replace("**", "^").replace("*", "·").replace("-", "−")
 
 
 def _table(table: Table) -> str:
@@ -58,11 +58,15 @@ def _block(block: Block) -> str:
         return printable(block.text)
     return (
         ""
-        if isinstance(block, Picture)
+        if isinstance(block, Picture | Note)
         else textwrap.fill(printable(block), _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
     )
 
 
 @long_integers()
 def to_text(document: Document) -> str:
-    return for_console(re.sub(r"\n{3,}", "\n\n", "\n".join(map(_block, document))).strip("\n"))
+    return for_console(
+        re.sub(r"\n{3,}", "\n\n", "\n".join(_block(block) for block in document if not isinstance(block, Note))).strip(
+            "\n"
+        )
+    )

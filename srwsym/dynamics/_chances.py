@@ -8,7 +8,7 @@ import numpy as np
 from srwsym._base import Deadline, counted, spell_vector
 from srwsym.display import Document, Table
 from srwsym.enumeration import FixedPoints
-from srwsym.numerics import FloatMap, follow, simulate
+from srwsym.numerics import float_map, follow, simulate
 
 _WALKERS, _STEPS = 1000, 100_000
 _FLOW_STEPS = 4000
@@ -84,7 +84,7 @@ def chances(found: FixedPoints, generator: np.random.Generator, deadline: Deadli
     deadline.check()
     walks = simulate(found.tensor, _STEPS, _WALKERS, rng=generator, checkpoints=[_STEPS // 10], time_limit=deadline)
     deadline.check()
-    F = FloatMap(found.tensor)
+    F = float_map(found.tensor)
     early, late = (
         destinations(found, follow(F, X, "flow", _FLOW_STEPS, deadline)[0], "flow")
         for X in (walks.occupation_at[:, 0], walks.occupation)

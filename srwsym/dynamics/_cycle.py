@@ -1,5 +1,6 @@
-"""A cycle of the power method, or a periodic orbit of the flow."""
+"""A cycle of a map, a periodic orbit of a flow, or a cycle of saddles."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from srwsym._base import spell_vector
 @dataclass(frozen=True, eq=False, repr=False)
 class Cycle:
     period: float
-    """A number of steps, or for the flow a time, which is numerical."""
+    """A number of steps, or for the flow a time, which is numerical. It is infinite for a cycle of saddles."""
     points: np.ndarray
     """One a row. For the flow they are samples along the orbit."""
     proved: bool
@@ -24,7 +25,15 @@ class Cycle:
     def x(self) -> np.ndarray:
         return self.points[0]
 
+    @property
+    def label(self) -> str:
+        if math.isinf(self.period):
+            return "cycle of saddles"
+        return f"{self.verdict} cycle" if self.proved else "cycle, as evidence"
+
     def describe(self) -> str:
+        if math.isinf(self.period):
+            return f"an attracting cycle of saddles, {' → '.join(map(spell_vector, [*self.points, self.x]))}"
         kind = (
             f"{self.period}-cycle"
             if isinstance(self.period, int)
@@ -34,7 +43,7 @@ class Cycle:
         return f"{opening} {kind} through {spell_vector(self.x)}"
 
     def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"points": self.points.tolist()}
+        return vars(self) | {"points": self.points.tolist(), "period": None if math.isinf(self.period) else self.period}
 
     def __repr__(self) -> str:
         return f"<Cycle: {self.describe()}, {'proved' if self.proved else 'numerical evidence'}>"

@@ -11,7 +11,9 @@ h. With h = r and x in place of π, the right side is r·F(x), which serves the 
 import numpy as np
 
 from srwsym._base import ONE_BLAS_THREAD, Deadline
+from srwsym.algebra import TensorSystem
 from srwsym.stability import Linearisation
+from srwsym.subdivision import largest_value
 from srwsym.tensor import UNIT_ROUNDOFF, TransitionTensor, entries_of
 
 _MAX_ROUNDS = 400
@@ -20,29 +22,18 @@ _STALLED = 0.985
 _WORTH_TESTING = 1e-2
 
 
-def _best_mixture(values: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Along the last axis: a bound on values·w over the box's part of the simplex, and a w that attains it."""
-    low, width = box[0], box[1] - box[0]
-    mass, order = 1 - low.sum(), np.argsort(-values, axis=-1)
-    before = np.cumsum(width[order], axis=-1) - width[order]
-    last = np.maximum((before <= mass).sum(axis=-1, keepdims=True) - 1, 0)
-    level = np.take_along_axis(values, np.take_along_axis(order, last, -1), -1)
-    w = np.empty_like(values)
-    np.put_along_axis(w, order, np.clip(mass - before, 0, width[order]), -1)
-    # Any level gives a valid bound, so the sorting is not trusted.
-    return values @ low + level[..., 0] * mass + np.maximum(values - level, 0) @ width, low + w
-
-
 def _bounds(P: TransitionTensor, box: np.ndarray, r: np.ndarray, h: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each row of r and h: the bound, and the weight that each last state gives to each history."""
     entries, n = entries_of(P), P.n_states
     values = (h @ entries.floats()).reshape(len(h), -1, n).transpose(0, 2, 1).reshape(len(h), *[n] * (P.order - 1))
     policy = np.ones((len(h), n, *[1] * (P.order - 2)))
     for done in range(P.order - 2):
-        values, w = _best_mixture(values, box)
+        values, w = largest_value(values, box)
         policy = policy * w.reshape(*w.shape, *[1] * done)
+    # Each of the axes adds three sums of N terms, over masses that total at most 2 + Σ high, and values up to 4·max
+    # |h|.
     rounding = 16 * P.order * (n + 4) * (2 + box[1].sum()) * UNIT_ROUNDOFF + 2 * entries.relative_error
-    bound = _best_mixture(r - h + values, box)[0] + rounding * (1 + np.abs(h).max(axis=1))
+    bound = largest_value(r - h + values, box)[0] + rounding * (1 + np.abs(h).max(axis=1))
     return bound, policy.reshape(len(h), n, -1)
 
 
@@ -69,7 +60,7 @@ def enclose_limits(P: TransitionTensor, dynamics: str, deadline: Deadline) -> tu
             h = _evaluated(P, r, policy) if dynamics == "flow" else r
         width, centre = float((box[1] - box[0]).sum()), box.sum(axis=0) / box.sum()
         radius = 1.001 * float(np.abs(box - centre).max(axis=0).sum())
-        if width < _WORTH_TESTING and Linearisation(P, centre, radius).contracts(dynamics):
+        if width < _WORTH_TESTING and Linearisation(TensorSystem(P), centre, radius).contracts(dynamics):
             return box, True
         if width > _STALLED * before:
             break

@@ -2,40 +2,49 @@
 
 import contextlib
 import functools
+import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from srwsym._base import (
     ONE_BLAS_THREAD,
+    TIME_IS_UP,
     Deadline,
     InputError,
     OutOfReach,
     Progress,
+    Seed,
     TimeLimit,
     interruptible,
     no_progress,
-    one_of,
     spell_vector,
 )
-from srwsym.algebra import sympy_float
-from srwsym.dynamics._chances import beside, chances, destinations
+from srwsym.algebra import TensorSystem, is_rational, system_of, to_fraction, value_on_simplex
+from srwsym.dynamics._chances import chances
+from srwsym.dynamics._circling import attracting_saddle_cycle, conserved_quantity, flattens_nothing, repels_the_inside
+from srwsym.dynamics._contraction import contracts_on_levels, limit_formula
 from srwsym.dynamics._cycle import Cycle
 from srwsym.dynamics._enclosure import enclose_limits
-from srwsym.dynamics._fields import is_small
-from srwsym.dynamics._orbits import as_cycle
+from srwsym.dynamics._evidence import Evidence
+from srwsym.dynamics._interval import two_cycle
+from srwsym.dynamics._lyapunov import BITS, Verifier
+from srwsym.dynamics._motion import Motion
 from srwsym.dynamics._periodic import periodic_points, proved_cycle
 from srwsym.dynamics._proposals import LyapunovSearch
 from srwsym.dynamics._result import LongRun
 from srwsym.enumeration import DEFAULT_TIME_LIMIT, FixedPoints, contraction_test, fixed_points, surfer_test
-from srwsym.numerics import FloatMap, PeriodicOrbit, find_periodic_orbit, follow, spread_starts, stepped
 from srwsym.stability import Linearisation, chain_class
-from srwsym.subdivision import FloatSystem
-from srwsym.tensor import TransitionTensor, entries_of, require_small
+from srwsym.tensor import Face, TransitionTensor, chosen_dynamics, exact_value, is_model, restricted, spell_faces
 
-_LONGEST_PERIOD = 64
+if TYPE_CHECKING:
+    from srwsym.models import Subject
+
+_MAX_FACES = 64
+_NEARLY_MARGINAL = 1e-7
 
 
 class Effort(NamedTuple):
@@ -59,40 +68,65 @@ BRIEF = Effort(1200, 18, 600, 5, (), (), 100_000, False)
 
 @interruptible
 def long_run(
-    P: TransitionTensor,
-    dynamics: str = "flow",
+    P: "Subject",
+    dynamics: str | None = None,
     *,
-    rng: Any = None,
+    rng: Seed = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     progress: Progress = no_progress,
 ) -> LongRun:
-    """Prove that `flow` or `power` converges from every start, or that it does not. `rng` seeds only the evidence."""
-    require_small(P)
-    one_of(dynamics, "dynamics", ("flow", "power"))
-    deadline, generator = Deadline.after(time_limit), np.random.default_rng(rng)
+    """Prove that a dynamics converges from every start, or that it does not.
+
+    Args:
+        P: A tensor or a model without symbols.
+        dynamics: `flow` or `power`. The default is the one that was typed, and for a tensor the flow.
+        rng: Seeds only the evidence.
+        time_limit: After so many seconds, or Ctrl-C, the result has what was proved so far.
+        progress: Called with a stage's name and the fraction done.
+
+    Returns:
+        A `LongRun`, whose `converges` is True or False if that is proved, and otherwise None.
+
+    >>> srwsym.long_run(srwsym.example("hardy-weinberg"), "power").converges
+    True
+    """
+    dynamics, deadline, generator = chosen_dynamics(P, dynamics), Deadline.after(time_limit), np.random.default_rng(rng)
     found = fixed_points(P, time_limit=deadline.share(1 / 3), progress=progress)
     result = Inquiry(found, dynamics, THOROUGH, generator, deadline).decide(progress)
     try:
-        result.chances = chances(found, generator, deadline) if dynamics == "flow" else None
+        result.chances = chances(found, generator, deadline) if result.walk else None
     except OutOfReach:
         result.stopped = deadline.reason
     return result
 
 
 class Inquiry:
+    """Without a generator it follows no orbits, and so needs only the system. That is how faces are decided."""
+
     def __init__(
-        self, found: FixedPoints, dynamics: str, effort: Effort, generator: np.random.Generator, deadline: Deadline
+        self,
+        found: FixedPoints,
+        dynamics: str,
+        effort: Effort,
+        generator: np.random.Generator | None,
+        deadline: Deadline,
     ) -> None:
-        self.found, self.P, self.dynamics, self.effort = found, found.tensor, dynamics, effort
-        self.generator, self.deadline = generator, deadline
-        self.result = LongRun(found, dynamics, np.tile([0.0, 1.0], (self.P.n_states, 1)))
-        self.orbit: PeriodicOrbit | None = None
+        self.found, self.P, self.dynamics, self.effort, self.deadline = found, found.tensor, dynamics, effort, deadline
+        self.system, self.states = system_of(self.P), self.P.n_states
+        self.result = LongRun(found, dynamics, np.tile([0.0, 1.0], (self.states, 1)))
+        self.evidence = generator and Evidence(found, dynamics, generator)
         self.classes = [getattr(point, dynamics) for point in found.points]
         self.all_isolated = found.complete and not found.continua
+        self.tensor = self.system.tensor if isinstance(self.system, TensorSystem) else None
+        self.is_chain_recurrent_only_at_rest = True
+        """Whether the proof of convergence also excludes cycles of saddle connections."""
+        self.obstacles: list[str] = []
+        self._faces: dict[Face, LongRun | None] = {}
+        self._searches: dict[tuple[int, ...], LyapunovSearch] = {}
 
     @functools.cached_property
-    def F(self) -> FloatMap:
-        return FloatMap(self.P)
+    def motion(self) -> Motion:
+        return Motion.of(self.system, self.dynamics, self.deadline)
 
     def _conclude(self, converges: bool, reason: str) -> None:
         self.result.converges, self.result.reason = converges, reason
@@ -100,51 +134,97 @@ class Inquiry:
     @ONE_BLAS_THREAD
     def decide(self, progress: Progress = no_progress) -> LongRun:
         result = self.result
-        if self.dynamics == "flow" and not self.P.has_property_b:
+        if self.dynamics == "flow" and len(self.system.flow_classes(range(self.states))) > 1:
             result.reason = "without Property B there is no flow"
             return result
-        steps = (
+        # A Lyapunov function also decides the walk, so it goes before the planar argument where that can be had.
+        quick = [self._by_degree_four, self._in_the_plane]
+        if self._walk_obstacle():
+            quick.reverse()
+        steps = [
             self._by_kind,
             self._by_enclosure,
+            self._by_circling,
             self._by_instability,
-            self._by_low_degree,
-            self._by_cycles,
-            self._by_more,
-        )
+            self._by_contraction,
+            *quick,
+        ]
+        steps += [self._by_orbits, self._by_faces, self._by_periods, self._by_higher_degrees]
         for done, step in enumerate(steps):
             progress("deciding", done / len(steps))
-            wanted = result.converges is None or (
-                step == self._by_cycles and not result.converges and not result.cycles
-            )
-            if wanted and not self.deadline.passed:
-                with contextlib.suppress(OutOfReach):
+            wants_a_cycle = step == self._by_orbits and result.converges is False and not result.cycles
+            if (result.converges is None or wants_a_cycle) and not self.deadline.passed:
+                try:
                     step()
-        if result.converges is None and self.deadline.passed:
-            result.reason = result.stopped = self.deadline.reason
-        if self.dynamics == "flow":
+                except OutOfReach as obstacle:
+                    self.obstacles.append(str(obstacle))
+        if result.converges is None:
+            self._explain()
+        elif result.converges:
+            self._describe_the_limits()
+        if self.dynamics == "flow" and (not is_model(self.P) or self.P._formulas.weights):  # type: ignore[union-attr]
             self._for_the_walk()
         return result
 
-    def _by_kind(self) -> None:
-        P, flow = self.P, self.dynamics == "flow"
-        if P.order == 2 and (verdict := chain_class(P, self.dynamics)):
-            self._conclude(verdict.verdict == "stable", verdict.reason)
-        elif flow and P.n_states == 2:
-            self._conclude(True, "with two states the share moves one way only")
-        elif surfer_test(P).applies:
-            self._conclude(True, f"it contracts, since the tensor is a surfer with α < 1/{P.order - 1}")
-        elif not flow and entries_of(P).size <= self.effort.most_entries and contraction_test(P).applies:
-            self._conclude(True, "the map is a contraction")
-        elif P.n_states == 2 and self._has_no_cycle(2):
-            self._conclude(True, "it is a map of an interval with no 2-cycle (Coppel's theorem)")
+    def _explain(self) -> None:
+        result = self.result
+        result.settled_faces = [face for face, run in self._faces.items() if run and run.converges]
+        if self.deadline.passed:
+            result.reason = result.stopped = self.deadline.reason
+            result.reason += "" if self.deadline.interrupted else "; more time may help"
+            return
+        if not self.found.complete:
+            self.obstacles.insert(0, "the list of fixed points is incomplete")
+        obstacles = [obstacle for obstacle in dict.fromkeys(self.obstacles) if obstacle != TIME_IS_UP]
+        if any(not cycle.proved for cycle in result.cycles):
+            obstacles.insert(0, "a cycle was seen but not proved")
+        cure = "long-run tries harder" if self.effort is BRIEF else "teleporting or mutation often makes it decidable"
+        result.reason = "; ".join([*(obstacles or ["no Lyapunov function of a degree within reach was found"]), cure])
 
-    def _has_no_cycle(self, period: int) -> bool:
-        listed = periodic_points(self.P, period, time_limit=self.deadline.share(1 / 2))
+    def _describe_the_limits(self) -> None:
+        if self.found.continua:
+            with contextlib.suppress(OutOfReach):
+                self.result.limit = limit_formula(self.found, self.motion, self.deadline)
+        if self.found.undefined:
+            self.result.scope = "An orbit may also tend to, or end at, a point where the equations are undefined"
+        elif self.dynamics == "flow" and any(len(self.system.flow_classes([s])) > 1 for s in range(self.states)):
+            self.result.scope = (
+                "Starts at which the flow is undefined are left out. No other orbit reaches such a point, but it may "
+                "tend to one that is a fixed point"
+            )
+
+    def _by_kind(self) -> None:
+        P, flow = self.tensor, self.dynamics == "flow"
+        if self.system.is_chain:
+            verdict = chain_class(self.system, self.dynamics)
+            self._conclude(verdict.verdict == "stable", verdict.reason)
+        elif flow and self.states == 2:
+            self._conclude(True, "with two states the share moves one way only")
+        elif P and surfer_test(P).applies:
+            self._conclude(True, f"it contracts, since the tensor is a surfer with α < 1/{P.order - 1}")
+        elif P and not flow and self.system.size <= self.effort.most_entries and contraction_test(P).applies:
+            self._conclude(True, "the map is a contraction")
+        elif self.states == 2:
+            self._require_continuity()
+            if cycle := two_cycle(self.motion, self.deadline):
+                self._list_cycles(2)  # all of them, with their classes, where that is within reach
+                if self.result.converges is None:
+                    self._add(proved_cycle(self.system, cycle.x, 2, self.deadline) or cycle)
+            else:
+                self._conclude(True, "it is a map of an interval with no 2-cycle (Coppel's theorem)")
+
+    def _require_continuity(self) -> None:
+        if self.found.undefined and self.dynamics == "power":
+            raise OutOfReach("the map is undefined at some points")
+
+    def _list_cycles(self, period: int) -> None:
+        from srwsym.algebra import sympy_float
+
+        listed = periodic_points(self.P, period, time_limit=self.deadline.share(1 / 8 if self.states > 2 else 1 / 2))
         self._add(*listed.cycles)
         if listed.continua and not listed.cycles:
             x = np.array(list(map(sympy_float, listed.continua[0].samples[0])))
             self._conclude(False, f"it has a continuum of {period}-cycles, which passes through {spell_vector(x)}")
-        return listed.complete and not listed.cycles and not listed.continua
 
     def _add(self, *cycles: Cycle) -> None:
         self.result.cycles += cycles
@@ -152,102 +232,209 @@ class Inquiry:
             self._conclude(False, f"it has {min(proved, key=lambda cycle: cycle.verdict != 'stable').describe()}")
 
     def _by_enclosure(self) -> None:
-        if entries_of(self.P).size <= self.effort.most_entries:
-            box, single = enclose_limits(self.P, self.dynamics, self.deadline.share(1 / 2))
+        if self.tensor and self.system.size <= self.effort.most_entries:
+            box, single = enclose_limits(self.tensor, self.dynamics, self.deadline.share(1 / 2))
             self.result.region = box.T
             if single:
                 self._conclude(True, "a box that holds every limit set shrinks into the basin of the one fixed point")
 
-    def _by_instability(self) -> None:
-        if not (self.all_isolated and all(c.linear and c.verdict == "unstable" for c in self.classes)):
+    def _by_circling(self) -> None:
+        has_a_centre = any(not stability.linear for stability in self.classes)
+        has_invariant_walls = len(self.system.pattern.fixed_vertices()) >= 3
+        if not (self.found.complete and (has_a_centre or has_invariant_walls)) or self.states > self.effort.most_states:
             return
-        if self.dynamics == "power":  # a map that flattens the simplex could take every start onto a stable manifold
-            x = np.sqrt(np.arange(2.0, self.P.n_states + 2)) % 1 + 0.1
-            near = Linearisation(self.P, x / x.sum(), 1e-15)
-            inverse = np.linalg.pinv(near.J)
-            if not np.linalg.norm(inverse @ near.J - near.unit) + 2 * np.linalg.norm(inverse) * near.error < 0.5:
-                return
+        self._require_continuity()
+        if self.states == 3 and (order := attracting_saddle_cycle(self.found, self.motion)):
+            self._add(Cycle(math.inf, np.eye(3)[order], True, "stable", 0.0))
+        elif has_a_centre and (quantity := conserved_quantity(self.found, self.motion, self.deadline)):
+            orbits = "closed orbits" if self.states == 3 and self.dynamics == "flow" else "orbits"
+            self._conclude(False, f"{quantity} is conserved, so {orbits} stay on levels that hold no fixed point")
+
+    def _by_instability(self) -> None:
+        if not self.all_isolated or self.found.undefined:
+            return
+        others = [p for p, c in zip(self.found.points, self.classes) if not (c.linear and c.verdict == "unstable")]
+        if any(len(point.support) > 1 for point in others) or any(c.verdict == "stable" for c in self.classes):
+            return
+        if not all(repels_the_inside(point, self.motion, self.deadline) for point in others):
+            return
+        if self.dynamics == "power" and not self._flattens_nothing():
+            return
         self._conclude(False, "every fixed point has an unstable direction, so almost no start converges")
 
-    @functools.cached_property
-    def _search(self) -> LyapunovSearch | None:
-        small = self.P.n_states <= self.effort.most_states and is_small(self.P)
-        if small and self.all_isolated and all(c.linear for c in self.classes):
-            return LyapunovSearch(self.found, self.dynamics, self.effort.samples, self.deadline)
-        return None
+    def _flattens_nothing(self) -> bool:
+        if not self.tensor:
+            return flattens_nothing(self.motion)
+        x = np.sqrt(np.arange(2.0, self.states + 2)) % 1 + 0.1
+        near = Linearisation(self.system, x / x.sum(), 1e-15)
+        J = near.linear.quotient("power")[0]
+        inverse = np.linalg.pinv(J)
+        return bool(np.linalg.norm(inverse @ J - np.eye(len(J))) + 2 * np.linalg.norm(inverse) * near.error < 0.5)
+
+    def _by_contraction(self) -> None:
+        if not self.found.continua:
+            return
+        self._require_continuity()
+        if not any(self.motion.drift):
+            self._conclude(True, "nothing moves")
+        elif contracts_on_levels(self.motion, self.deadline):
+            self._conclude(True, "it contracts on each level of its conserved quantities")
+
+    def _in_the_plane(self) -> None:
+        if self.dynamics != "flow" or self.states != 3 or not self.found.complete:
+            return
+        inside = [point for point in self.found.points if len(point.support) == 3]
+        others = [c.samples[0] for c in self.found.continua] + [part.x or (1, 1, 1) for part in self.found.undefined]
+        if all(0 in x for x in others) and all(p.multiplicity == p.flow.unstable_directions == 1 for p in inside):
+            self._conclude(True, "inside the triangle there is no fixed point to circle (Poincaré and Bendixson)")
+            self.is_chain_recurrent_only_at_rest = False
+
+    def _search(self, logs: tuple[int, ...]) -> LyapunovSearch:
+        if logs not in self._searches:
+            samples = self.effort.samples if not self.motion.resting_faces else min(self.effort.samples, 2400)
+            self._searches[logs] = LyapunovSearch(self._verifier(logs), samples, logs)
+        return self._searches[logs]
+
+    def _verifier(self, logs: tuple[int, ...]) -> Verifier:
+        """With logarithms, the points on their walls are never approached."""
+        resting, hyperbolic, degenerate = list(map(set, self.motion.resting_faces)), [], []
+        for continuum in self.found.continua:
+            support = {state for state, share in enumerate(continuum.samples[0]) if share != 0}
+            if support >= set(logs) and not any(support <= face for face in resting):
+                raise OutOfReach("a continuum is not a whole face, and the motion does not contract on levels")
+        for point, stability in zip(self.found.points, self.classes):
+            if not set(point.support) >= set(logs) or any(set(point.support) <= face for face in resting):
+                continue
+            margins = [abs(z.real if self.dynamics == "flow" else abs(z) - 1) for z in stability.eigenvalues]
+            is_marginal = not stability.linear or min(margins, default=0) < _NEARLY_MARGINAL * max(margins, default=1)
+            if is_marginal and is_rational(x := point._root.exact(self.deadline.at_most(2.0))):
+                degenerate.append(list(map(to_fraction, x)))
+            elif stability.linear:
+                hyperbolic.append(point._root.enclose(BITS, self.deadline)[0])
+            else:
+                raise OutOfReach("an irrational fixed point is marginal")
+        for part in self.found.undefined:
+            if part.x and all(share.is_Rational for share in part.x):
+                exact = tuple(map(exact_value, part.x))
+                is_at_rest = not any(value_on_simplex(p, exact) for p in self.motion.drift)
+                if is_at_rest and max(exact) < 1 and all(exact[state] for state in logs):
+                    degenerate.append(list(exact))
+        return Verifier(self.motion, hyperbolic, degenerate, self.deadline)
 
     def _by_function(self, degrees: Sequence[int], delicate: bool = False) -> None:
-        if degrees and self._search and (degree := self._search.proving_degree(degrees, delicate)):
-            self._conclude(True, f"a Lyapunov function of degree {degree} falls everywhere but at the fixed points")
+        if not degrees or not self.found.complete:
+            return
+        if self.states > self.effort.most_states:
+            raise OutOfReach(f"a Lyapunov function is sought for at most {self.effort.most_states} states")
+        self._require_continuity()
+        for degree, logs in itertools.product(degrees, self._choices_of_logs()):
+            candidate = self._search(logs).proof([degree], delicate)
+            if candidate and all(self._converges_on_the_wall(state) for state in logs):
+                self._conclude(
+                    True,
+                    f"a Lyapunov function of degree {degree}{', with logarithms,' if logs else ''} falls everywhere "
+                    "but at the fixed points",
+                )
+                self.is_chain_recurrent_only_at_rest, self.result._lyapunov = not logs, candidate
+                return
 
-    def _by_low_degree(self) -> None:
-        self._by_function((2, 3, 4))
+    def _choices_of_logs(self) -> list[tuple[int, ...]]:
+        """A logarithm keeps orbits off an invariant wall, so each point that may attract must lie off it."""
+        if self.dynamics != "flow":
+            return [()]
+        attracting = [set(p.support) for p in self.found.points if p.flow.verdict != "unstable" and p.flow.defined]
+        logs = tuple(sorted(set.intersection(set(self.motion.rates), *attracting))) if attracting else ()
+        return [(), logs] if len(logs) > 1 else [()]
 
-    def _by_more(self) -> None:
-        for period in self.effort.periods if self.dynamics == "power" and self.P.n_states <= 5 else ():
-            if self.result.converges is None and (self.P.order - 1) ** period <= 16:
-                self._has_no_cycle(period)
+    def _converges_on_the_wall(self, state: int) -> bool:
+        run = self._on_face(tuple(other for other in range(self.states) if other != state))
+        return run is None or bool(run.converges)
+
+    def _on_face(self, face: Face) -> LongRun | None:
+        """For an invariant face. None if it is a vertex, or the dynamics is undefined on it."""
+        if face not in self._faces:
+            system, self._faces[face] = self.system.restricted(face), None
+            is_defined = all(system.poles) and (self.dynamics == "power" or len(self.system.flow_classes(face)) == 1)
+            if len(face) > 1 and is_defined:
+                P = restricted(self.P, face) if isinstance(self.P, TransitionTensor) else self.P._standing_for(system)
+                deadline = self.deadline.share(1 / 3)
+                found = fixed_points(P, time_limit=deadline)
+                self._faces[face] = Inquiry(found, self.dynamics, BRIEF._replace(periods=(2,)), None, deadline).decide()
+        return self._faces[face]
+
+    def _by_faces(self) -> None:
+        try:
+            faces = self.system.pattern.invariant_faces(_MAX_FACES)[:-1]
+        except InputError:  # too many to list
+            return
+        for face in (face for face in faces if not any(set(face) < set(other) for other in faces)):
+            run = None if self.deadline.passed else self._on_face(face)
+            if run and run.converges is False:
+                self._add(
+                    *(
+                        replace(cycle, points=cycle.points @ np.eye(self.states)[list(face)], verdict="undecided")
+                        for cycle in run.cycles
+                    )
+                )
+                if not any(cycle.proved for cycle in self.result.cycles):
+                    where = (
+                        ""
+                        if run.reason.startswith("on the face")
+                        else f"on the face {spell_faces(self.P.names, [face])}, "
+                    )
+                    self._conclude(False, where + run.reason)
+                return
+
+    def _by_degree_four(self) -> None:
+        has_a_fixed_vertex = any(len(point.support) == 1 for point in self.found.points) or self.found.continua
+        self._by_function((1, 2, 3, 4) if has_a_fixed_vertex else (2, 3, 4))
+
+    def _by_periods(self) -> None:
+        for period in self.effort.periods if self.dynamics == "power" and self.states <= 5 else ():
+            if self.result.converges is None and self.system.degree**period <= 16:
+                self._list_cycles(period)
+
+    def _by_higher_degrees(self) -> None:
         for delicate in (False, True):
             if self.result.converges is None:
                 self._by_function(self.effort.higher_degrees, delicate)
 
-    def _by_cycles(self) -> None:
-        if (size := entries_of(self.P).size) > self.effort.most_entries:
-            return
-        starts = spread_starts(self.P.n_states, max(3, min(self.effort.starts, 500_000 // size)), self.generator)
-        following = self.deadline.share(1 / 3)
-        ends, settled = follow(self.F, starts, self.dynamics, self.effort.steps, following)
-        reached = destinations(self.found, ends, self.dynamics)
-        stalled = (beside(self.found, ends) >= 0) & (reached < 0)
-        settled = (settled | (reached >= 0)) & ~stalled
-        evidence = [f"{settled.sum()} of {len(starts)} starts settled"]
-        if following.passed and not (settled | stalled).all():
-            evidence[0] += " before time ran out"
-        if doubtful := sum(self.classes[index].verdict != "stable" for index in reached[reached >= 0]):
-            evidence.append(f"{doubtful} of them at a point that is not proved stable")
-        if stalled.any():
-            evidence.append(f"and {stalled.sum()} stalled in floating point beside an unstable point")
-        self.result.evidence = ", ".join(evidence)
-        settled |= stalled  # these show no cycle either
-        if self.dynamics == "power":
-            self._power_cycles(ends[~settled])
-        elif not settled.all():
-            distances = [min((np.abs(x - p.x).sum() for p in self.found.points), default=0) for x in ends[~settled]]
-            self.find_orbit(ends[~settled][np.argmax(distances)])
-
-    def find_orbit(self, start: np.ndarray) -> None:
-        with contextlib.suppress(InputError, OutOfReach):  # a chain that floats cannot resolve, or no time
-            self.orbit = find_periodic_orbit(
-                self.F, start, self.deadline.at_most(min(20.0, self.deadline.remaining / 3))
+    def _by_orbits(self) -> None:
+        if self.evidence and self.system.size <= self.effort.most_entries:
+            proving = (
+                self.deadline if self.result.converges is None or self.effort.proves_every_orbit else Deadline.after(0)
             )
-        if self.orbit:
-            worth_proving = self.result.converges is None or self.effort.proves_every_orbit
-            self._add(as_cycle(self.F, self.orbit, self.deadline if worth_proving else Deadline.after(0)))
+            self.result.evidence, moving = self.evidence.follow(
+                self.effort.starts, self.effort.steps, self.deadline.share(1 / 3)
+            )
+            self._add(*self.evidence.cycles(moving, self.deadline, proving))
 
-    def _power_cycles(self, ends: np.ndarray) -> None:
-        paths, system = [ends], FloatSystem(self.P)
-        for _ in range(_LONGEST_PERIOD if len(ends) else 0):
-            self.deadline.check()
-            paths.append(stepped(self.F, paths[-1], "power"))
-        for path in np.array(paths).transpose(1, 0, 2):
-            distances = np.abs(path - path[0]).sum(axis=1)
-            returns = np.flatnonzero(distances < 1e-5 * distances.max())[1:]
-            known = any(np.abs(cycle.points - path[0]).sum(axis=1).min() < 1e-3 for cycle in self.result.cycles)
-            if len(returns) and distances.max() > 1e-3 and not known:
-                points = path[: (period := int(returns[0]))]
-                self._add(
-                    proved_cycle(system, min(points, key=list), period) or Cycle(period, points, False, "undecided")
-                )
+    def look_for_an_orbit(self, deadline: Deadline) -> None:
+        """From one random start, for a tensor that is too large for following many."""
+        if self.evidence:
+            self._add(
+                *self.evidence.cycles(self.evidence.generator.dirichlet(np.ones(self.states), 1), deadline, deadline)
+            )
+
+    def _walk_obstacle(self) -> str | None:
+        """Which hypothesis fails, of the theorem that takes the flow's convergence to the walk's."""
+        if is_model(self.P):
+            return "Benaïm's hypotheses were not checked for these weights"
+        if any(len(self.system.flow_classes([state])) > 1 for state in range(self.states)):
+            return "Benaïm's theorem does not apply, since at some vertex M(x) has several recurrent classes"
+        if self.found.continua or (self.states == 2 and not self.all_isolated):
+            return "Benaïm's theorem does not show that its occupation settles, since the points are not isolated"
+        return None
 
     def _for_the_walk(self) -> None:
-        P, result = self.P, self.result
+        result = self.result
         if not result.converges:
             result.walk = "Nothing is proved of its occupation, which follows the flow in the time log n"
-        elif any(len(P.recurrent_classes([state])) > 1 for state in range(P.n_states)):
-            result.walk = "Benaïm's theorem does not apply, since at some vertex M(x) has several recurrent classes"
-        elif P.n_states == 2 and not self.all_isolated:
+        elif obstacle := self._walk_obstacle():
+            result.walk = f"Only the flow is decided. {obstacle}"
+        elif not self.is_chain_recurrent_only_at_rest:
             result.walk = (
-                "Benaïm's theorem does not show that its occupation settles, since the points are not isolated"
+                "Only the flow is decided. The proof leaves room for a cycle of saddles, which the walk could follow"
             )
         else:
             result.walk_converges = True

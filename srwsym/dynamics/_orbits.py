@@ -15,9 +15,9 @@ import numpy as np
 from flint import arb, arb_mat
 
 from srwsym._base import Deadline, OutOfReach
-from srwsym.algebra import disc_count, working_precision
+from srwsym.algebra import disc_count, system_of, working_precision
 from srwsym.dynamics._cycle import Cycle
-from srwsym.dynamics._fields import flow_field, is_small, tangent_slopes
+from srwsym.dynamics._motion import Motion, tangent_slopes
 from srwsym.numerics import Field, FloatMap, PeriodicOrbit
 from srwsym.subdivision import Affine, FloatPolynomials, combinations, with_last_share
 from srwsym.tensor import UNIT_ROUNDOFF
@@ -133,10 +133,13 @@ def as_cycle(F: FloatMap, orbit: PeriodicOrbit, deadline: Deadline) -> Cycle:
     path = Field(F, orbit.x).solve(orbit.x, orbit.period, 1e-11, dense_output=True).sol
     points, n = path(np.linspace(0, orbit.period, 200, endpoint=False)).T, F.states - 1
     evidence = Cycle(orbit.period, points, False, "undecided")
-    if deadline.passed or not is_small(F.tensor):
+    try:
+        deadline.check()
+        motion = Motion.of(system_of(F.subject), "flow", deadline)
+    except OutOfReach:
         return evidence
-    field, speed = flow_field(F.tensor)
-    if math.comb(n + speed.total_degree() + 2, n + 1) > _MAX_MONOMIALS:
+    field, speed = motion.drift, motion.scale
+    if math.comb(n + motion.degree + 1, n + 1) > _MAX_MONOMIALS:
         return evidence
     arcs, most = 100, _MAX_UNKNOWNS // n
     while True:

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from srwsym.display import Displayable, Document, Heading, Table, Verdict
+from srwsym._base import Expression
+from srwsym.display import Displayable, Document, Formula, Heading, Table, Verdict, joined
 from srwsym.dynamics._chances import Chances
 from srwsym.dynamics._cycle import Cycle
 from srwsym.enumeration import FixedPoints
-from srwsym.tensor import leading_states
-
-_NAMES = {"flow": "The flow", "power": "The power method"}
+from srwsym.tensor import leading_states, spell_faces
 
 
 @dataclass(eq=False, repr=False)
 class LongRun(Displayable):
+    """The answer of `long_run`."""
+
     fixed_points: FixedPoints
     dynamics: str
     region: np.ndarray
@@ -33,14 +34,21 @@ class LongRun(Displayable):
     stopped: str | None = None
     """Set if the time limit or Ctrl-C cut the proof or the chances short."""
 
+    scope: str | None = None
+    """What is claimed where the dynamics is undefined."""
+    limit: "tuple[Expression, ...] | None" = None
+    """The limit as a formula of the start, where conserved quantities fix it."""
+    settled_faces: list[tuple[int, ...]] = field(default_factory=list)
+    """If the whole is undecided: invariant faces from which every start is proved to converge."""
+    _lyapunov: Any = None
+
     @property
     def verdict(self) -> str:
-        name = _NAMES[self.dynamics]
+        wording = self.fixed_points.tensor._wording.about(self.dynamics)
         if self.converges is None:
-            return f"Whether {name.lower()} converges from every start is UNDECIDED"
-        return f"{name} is proved " + (
-            "to converge from every start" if self.converges else "NOT to converge from some starts"
-        )
+            return f"Whether {wording.with_verb(self.dynamics, 'converges', 'converge')} from every start is UNDECIDED"
+        claim = "to converge from every start" if self.converges else "NOT to converge from some starts"
+        return f"{wording.with_verb(self.dynamics).capitalize()} proved {claim}"
 
     @property
     def summary(self) -> str:
@@ -50,10 +58,12 @@ class LongRun(Displayable):
         return f"{self.verdict}: {detail}."
 
     def to_dict(self) -> dict[str, Any]:
-        names = ("dynamics", "converges", "verdict", "reason", "evidence", "walk_converges", "walk", "stopped")
+        names = ("dynamics", "converges", "verdict", "reason", "evidence", "walk_converges", "walk", "stopped", "scope")
         return {name: getattr(self, name) for name in names} | {
             "states": list(self.fixed_points.tensor.names),
             "region": self.region.tolist(),
+            "limit": self.limit and list(map(str, self.limit)),
+            "settled_faces": list(map(list, self.settled_faces)),
             "cycles": [cycle.to_dict() for cycle in self.cycles],
             "chances": self.chances and self.chances.to_dict(),
         }
@@ -65,7 +75,19 @@ class LongRun(Displayable):
             for c in self.cycles
             if c.describe() not in self.reason
         ]
-        document += [f"Numerical evidence: {self.evidence}."] * bool(self.evidence)
+        P = self.fixed_points.tensor
+        if self.scope:
+            document.append(f"{self.scope}.")
+        if self.limit:
+            start = joined([share] for share in self.fixed_points.continua[0].symbols)
+            document.append(Formula(["From (", *start, ") the limit is (", *joined([x] for x in self.limit), ")"]))
+        if self.settled_faces:
+            document.append(
+                f"Proved: it converges from every start on the faces {spell_faces(P.names, self.settled_faces)}."
+            )
+        if self.evidence:
+            document.append(f"Numerical evidence: {self.evidence}.")
+        document += [note for note in P._wording.about(self.dynamics).blocks() if note not in P._wording.blocks()]
         if not self.converges and (np.ptp(self.region, axis=1) < 1).any():
             names, outward = self.fixed_points.tensor.names, np.floor(self.region * [1e4, -1e4]) / [1e4, -1e4]
             rows = [[names[s], *(f"{abs(end):.4f}" for end in outward[s])] for s in leading_states(self.region[:, 1])]

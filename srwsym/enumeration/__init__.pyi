@@ -4,7 +4,7 @@ from ._continuum import Continuum
 from ._fixed_points import DEFAULT_TIME_LIMIT, fixed_points
 from ._point import FixedPoint
 from ._regions import Region
-from ._results import FixedPoints
+from ._results import FixedPoints, certifiable_tensor
 from ._summary import coordinates
 from ._uniqueness import UniquenessTest, contraction_test, surfer_test, uniqueness_tests
 
@@ -16,6 +16,7 @@ __all__ = [
     "Region",
     "UniquenessTest",
     "bezout_bound",
+    "certifiable_tensor",
     "contraction_test",
     "coordinates",
     "fixed_points",

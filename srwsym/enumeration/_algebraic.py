@@ -12,13 +12,15 @@ from srwsym.algebra import (
     Orbit,
     Piece,
     Stratification,
+    System,
     compare,
     is_isolated,
     is_stochastic,
-    polynomial_map,
+    polynomial_ring,
     solve_finite,
+    with_integers,
 )
-from srwsym.tensor import Face, TransitionTensor
+from srwsym.tensor import Face
 
 _MAX_ENTRIES = 1 << 21
 MAX_STATES = 40
@@ -37,20 +39,20 @@ class ExactSolution:
     """Every complex solution, if there are finitely many."""
 
 
-def bezout_bound(P: TransitionTensor) -> int:
-    return int((P.order - 1) ** (P.n_states - 1))
+def bezout_bound(system: System) -> int:
+    return int(system.degree ** (system.states - 1))
 
 
-def solve_exactly(P: TransitionTensor, deadline: Deadline, faces: Sequence[Face] = ()) -> ExactSolution:
-    """On these invariant faces alone, if any are given."""
-    if P.n_states**P.order > _MAX_ENTRIES or (P.n_states > MAX_STATES and P.order > 2):
+def solve_exactly(system: System, deadline: Deadline, faces: Sequence[Face] = ()) -> ExactSolution:
+    """Of a system without a denominator; on these invariant faces alone, if any are given."""
+    if system.size > _MAX_ENTRIES or (system.states > MAX_STATES and not system.is_chain):
         raise OutOfReach("the tensor is too large for exact algebra")
     deadline.check()
-    ring, numerators, denominators = polynomial_map(P)
-    variables = ring.gens()[: P.n_states]
-    equations = [top - bottom * x for top, bottom, x in zip(numerators, denominators, variables)]
+    ring = polynomial_ring(system.states)
+    variables = ring.gens()[: system.states]
+    equations = [with_integers([image - x], ring)[0] for image, x in zip(system.image, system.shares)]
     equations.append(sum(variables) - 1)
-    strata = Stratification(numerators)
+    strata = Stratification([with_integers([image], ring)[0] for image in system.image])
     for face in faces:
         strata.split(Ideal(ring, [*equations, *(x for i, x in enumerate(variables) if i not in face)], deadline))
     if not faces:
@@ -64,10 +66,10 @@ def solve_exactly(P: TransitionTensor, deadline: Deadline, faces: Sequence[Face]
     for x in strata.points:
         if not any(_same_point(x, other, deadline) for other in isolated) and is_isolated(x, strata):
             isolated.append(x)
-    return ExactSolution([ExactRoot(x, None) for x in isolated], _maximal(strata.pieces))
+    return ExactSolution([ExactRoot(x, None) for x in isolated], maximal_pieces(strata.pieces))
 
 
-def _maximal(pieces: list[Piece]) -> list[Piece]:
+def maximal_pieces(pieces: list[Piece]) -> list[Piece]:
     """The pieces that lie in no other, such as a surface without its edges."""
 
     def within(inner: Piece, outer: Piece) -> bool:

@@ -3,11 +3,16 @@
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from functools import partial
+from typing import TYPE_CHECKING
 
 from srwsym._base import Deadline, Tasks, interruptible
+from srwsym.algebra import system_of
 from srwsym.enumeration._fixed_points import DEFAULT_TIME_LIMIT, fixed_points, not_started
 from srwsym.enumeration._results import FixedPoints
-from srwsym.tensor import TransitionTensor, entries_of, require_tensor
+from srwsym.tensor import is_model, require_tensor
+
+if TYPE_CHECKING:
+    from srwsym.models import Subject
 
 _GRACE_SECONDS = 2.0
 _LAST_SECONDS = 0.5
@@ -15,7 +20,7 @@ _LAST_SECONDS = 0.5
 
 @interruptible
 def fixed_points_batch(
-    tensors: Iterable[TransitionTensor],
+    tensors: Iterable["Subject"],
     *,
     executor: Executor | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -26,13 +31,14 @@ def fixed_points_batch(
     """
     tensors, patience = list(tensors), Deadline.after(time_limit).at_most(DEFAULT_TIME_LIMIT).remaining
     for P in tensors:
-        require_tensor(P)
-        entries_of(P)
+        if not is_model(P):
+            require_tensor(P)
+        system_of(P)  # refuses symbols, with the cure
     results: dict[int, FixedPoints] = {}
 
     whole = Deadline.after(None if time_limit is None else time_limit * max(1, len(tensors)))
 
-    def redone(P: TransitionTensor) -> FixedPoints:
+    def redone(P: "Subject") -> FixedPoints:
         """Waiting in vain must not make the batch longer than its tensors in turn would be."""
         seconds = max(whole.remaining, _LAST_SECONDS)
         return fixed_points(P, time_limit=None if time_limit is None else min(time_limit, seconds))

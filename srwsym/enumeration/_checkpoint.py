@@ -5,19 +5,26 @@ Resuming searches those boxes alone, and proves the points in them again.
 
 import hashlib
 import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import InputError, PathLike, read_bytes, write_atomically
+from srwsym._base import InputError, PathLike, long_integers, read_bytes, write_atomically
+from srwsym.algebra import system_of
 from srwsym.tensor import TransitionTensor, entries_of
+
+if TYPE_CHECKING:
+    from srwsym.models import Subject
 
 _FORMAT = "srwsym-search"
 _VERSION = 1
 
 
-def _fingerprint(P: TransitionTensor) -> str:
+@long_integers()
+def _fingerprint(P: "Subject") -> str:
     """A hash of the exact entries, the same however the tensor was written."""
+    if not isinstance(P, TransitionTensor):
+        return hashlib.sha256(str(system_of(P).drift).encode()).hexdigest()
     weights = entries_of(P).weights()[0]
     digest = hashlib.sha256(f"{P.n_states} {P.order}".encode())
     for column in (weights // np.gcd.reduce(weights, axis=0)).T:
@@ -29,7 +36,7 @@ def _checksum(fingerprint: str, boxes: np.ndarray) -> str:
     return hashlib.sha256(fingerprint.encode() + boxes.astype("<f8").tobytes()).hexdigest()
 
 
-def save_boxes(path: PathLike, P: TransitionTensor, boxes: list[Any]) -> None:
+def save_boxes(path: PathLike, P: "Subject", boxes: list[Any]) -> None:
     fingerprint = _fingerprint(P)
     content = {
         "format": _FORMAT,
@@ -41,7 +48,7 @@ def save_boxes(path: PathLike, P: TransitionTensor, boxes: list[Any]) -> None:
     write_atomically(path, json.dumps(content) + "\n")
 
 
-def load_boxes(path: PathLike, P: TransitionTensor) -> np.ndarray:
+def load_boxes(path: PathLike, P: "Subject") -> np.ndarray:
     try:
         return _parse(read_bytes(path), P)
     except InputError as error:
@@ -50,7 +57,7 @@ def load_boxes(path: PathLike, P: TransitionTensor) -> np.ndarray:
         raise InputError(f"{path}: this is not a saved search; give a file written by --save") from None
 
 
-def _parse(data: bytes, P: TransitionTensor) -> np.ndarray:
+def _parse(data: bytes, P: "Subject") -> np.ndarray:
     content = json.loads(data)
     if content["format"] != _FORMAT:
         raise ValueError

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import sympy
 
-from srwsym._base import Deadline, InputError, OutOfReach, long_integers
+from srwsym._base import Deadline, Expression, InputError, OutOfReach, long_integers
 from srwsym.algebra import (
     Piece,
+    System,
     conserved_forms,
     parametrise,
     polynomial_to_sympy,
     scalar_to_sympy,
-    state_symbols,
     sympy_float,
     sympy_sign,
 )
-from srwsym.stability import Stability, classify_continuum
-from srwsym.tensor import TransitionTensor, exact_value
+from srwsym.stability import Stability, both_classes, classify_continuum
+from srwsym.tensor import exact_value
 
 _LAST_SECONDS = 1.0
 
@@ -49,7 +49,7 @@ class Arc:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Continuum:
-    """The stochastic solutions of `equations`, less any that are listed as isolated points."""
+    """The stochastic solutions of `equations`, less any that are listed as isolated points or as undefined."""
 
     dimension: int
     """The real dimension inside the simplex."""
@@ -67,6 +67,7 @@ class Continuum:
     """For a curve, cut exactly where the class changes. Empty where that is undefined or out of reach."""
     power_arcs: tuple[Arc, ...]
     _isolated: tuple[tuple[Any, ...], ...]
+    _poles: Sequence[Expression] = ()
 
     def contains(self, x: Sequence[Any]) -> bool:
         """An exact test. A float stands for the simplest fraction that rounds to it."""
@@ -77,7 +78,10 @@ class Continuum:
             raise InputError("x must hold numbers; substitute for its symbols first")
         if point in self._isolated or any(sympy_sign(value) < 0 for value in point):
             return False
-        return not any(sympy_sign(equation.xreplace(dict(zip(self.symbols, point)))) for equation in self.equations)
+        at = dict(zip(self.symbols, point))
+        if any(sympy_sign(equation.xreplace(at)) for equation in self.equations):
+            return False
+        return all(sympy_sign(pole.xreplace(at)) for pole in self._poles)
 
     __contains__ = contains
 
@@ -96,32 +100,36 @@ class Continuum:
         }
 
     def __repr__(self) -> str:
-        return f"<Continuum of dimension {self.dimension}: across it, flow {self.flow}, power {self.power}>"
+        return f"<Continuum of dimension {self.dimension}: across it, {both_classes(self.flow, self.power)}>"
 
 
 def describe_continua(
-    P: TransitionTensor, pieces: list[Piece], isolated: list[np.ndarray], deadline: Deadline
+    system: System, symbols: tuple[Any, ...], pieces: list[Piece], isolated: list[np.ndarray], deadline: Deadline
 ) -> list[Continuum]:
-    conserved = conserved_forms(P)
+    conserved = conserved_forms(system)
     pieces = sorted(pieces, key=lambda piece: (-piece.dimension, piece.support))
     # A hard one may take most of the time that is left, but not all.
     return [
-        _describe(P, piece, conserved, isolated, deadline.at_most(deadline.remaining * (0.7 if later else 1)))
+        _describe(system, symbols, piece, conserved, isolated, deadline.share(0.7 if later else 1))
         for later, piece in zip(reversed(range(len(pieces))), pieces)
     ]
 
 
 def _describe(
-    P: TransitionTensor, piece: Piece, conserved: np.ndarray, isolated: list[np.ndarray], deadline: Deadline
+    system: System,
+    symbols: tuple[Any, ...],
+    piece: Piece,
+    conserved: np.ndarray,
+    isolated: list[np.ndarray],
+    deadline: Deadline,
 ) -> Continuum:
-    symbols = state_symbols(P.n_states)
     equations = tuple(polynomial_to_sympy(p, symbols) for p in piece.ideal.basis)
 
     def in_sympy(x: np.ndarray) -> tuple[Any, ...]:
         return tuple(scalar_to_sympy(value, deadline.extended(_LAST_SECONDS)) for value in x)
 
     def classified(dynamics: str, within: Deadline) -> tuple[Stability, tuple[Arc, ...]]:
-        stability, arcs = classify_continuum(P, replace(piece, ideal=piece.ideal.within(within)), dynamics, within)
+        stability, arcs = classify_continuum(system, replace(piece, ideal=piece.ideal.within(within)), dynamics, within)
         try:
             return stability, tuple(
                 Arc(tuple(map(in_sympy, a.ends)), tuple(map(float, a.sample)), a.stability) for a in arcs

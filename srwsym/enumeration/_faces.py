@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from srwsym._base import Deadline, OutOfReach
+from srwsym.algebra import System
 from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
-from srwsym.enumeration._regions import Region, whole_box
+from srwsym.enumeration._regions import Region
 from srwsym.enumeration._roots import LOCATING_SECONDS, AlgebraicRoot, FaceRoot, Root, vertex
-from srwsym.enumeration._subdivision import Subdivision, box_around
-from srwsym.tensor import Face, TransitionTensor, restricted
+from srwsym.enumeration._subdivision import Subdivision
+from srwsym.subdivision import box_around, whole_box
+from srwsym.tensor import Face
 
-Engines = Callable[[TransitionTensor, np.ndarray], Subdivision]
-"""Makes the engine for a tensor and the boxes to search."""
+Engines = Callable[[System, np.ndarray], Subdivision]
+"""Makes the engine for a system and the boxes to search."""
 
 
 class Candidate(NamedTuple):
@@ -55,7 +57,7 @@ def search_whole(engine: Subdivision) -> Findings:
 
 
 def search_faces(
-    P: TransitionTensor, faces: list[Face], boxes: np.ndarray, engines: Engines, deadline: Deadline
+    system: System, faces: list[Face], boxes: np.ndarray, engines: Engines, deadline: Deadline
 ) -> Findings:
     """A root that is isolated on every face that holds it is isolated. Its multiplicity is left open."""
     found = Findings()
@@ -67,17 +69,17 @@ def search_faces(
         elif deadline.passed:
             parts[face] = Findings(unresolved=[Region.of(box, deadline.reason) for box in on_face])
         else:
-            parts[face] = part = search_whole(engines(restricted(P, face), on_face))
+            parts[face] = part = search_whole(engines(system.restricted(face), on_face))
             found.rounds += part.rounds
     covered = [face for face, part in parts.items() if part.algebra and part.algebra.continua]
     try:
-        found.algebra = solve_exactly(P, deadline, covered) if covered else None
+        found.algebra = solve_exactly(system, deadline, covered) if covered else None
     except OutOfReach as obstacle:
         reason = f"a continuum lies on this face; {obstacle}"
-        found.unresolved = [Region.of(_lifted(whole_box(len(face)), face, P.n_states), reason) for face in covered]
+        found.unresolved = [Region.of(_lifted(whole_box(len(face)), face, system.states), reason) for face in covered]
     # A shared root is left to the first face that holds it, so finished faces go first.
     for face in sorted(set(faces) - set(covered), key=lambda face: (bool(parts[face].unresolved), face)):
-        _join(found, parts[face], face, covered, P.n_states, deadline)
+        _join(found, parts[face], face, covered, system.states, deadline)
         covered.append(face)
     return found
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
 from srwsym.enumeration._point import FixedPoint
-from srwsym.enumeration._regions import Region, whole_box
+from srwsym.enumeration._regions import Region
 from srwsym.enumeration._results import FixedPoints
 from srwsym.enumeration._roots import Root
 from srwsym.stability import Stability
-from srwsym.subdivision import sparse_root
+from srwsym.subdivision import sparse_root, whole_box
 from srwsym.tensor import SparseEntries, TransitionTensor
 
 

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, OutOfReach, TimeLimit, spell_vector, whole_number
+from srwsym.algebra import System
 from srwsym.enumeration._multiplicity import local_multiplicity
 from srwsym.enumeration._roots import LOCATING_SECONDS, Root, compare_roots
-from srwsym.stability import Classifier, Stability
-from srwsym.tensor import TransitionTensor
+from srwsym.enumeration._undefined import Poles
+from srwsym.stability import Classifier, Stability, both_classes
 
 if TYPE_CHECKING:
     from srwsym.certificates import Claim
@@ -67,23 +68,25 @@ class FixedPoint:
         }
 
     def __repr__(self) -> str:
-        return f"<FixedPoint {spell_vector(self.x)}: flow {self.flow}, power {self.power}>"
+        return f"<FixedPoint {spell_vector(self.x)}: {both_classes(self.flow, self.power)}>"
 
 
-def describe(P: TransitionTensor, root: Root, multiplicity: int | None, deadline: Deadline) -> FixedPoint | None:
-    """The root with its classes, or None if it lies outside the simplex."""
+def describe(
+    system: System, root: Root, multiplicity: int | None, deadline: Deadline, poles: Poles | None = None
+) -> FixedPoint | None:
+    """The root with its classes, or None if it lies outside the simplex or on a pole."""
     located = root.locate(deadline.extended(LOCATING_SECONDS))
-    if located is None:
+    if located is None or (poles and poles.hold(root, located.support, deadline.extended(LOCATING_SECONDS))):
         return None
     x, errors, support = located
     enclosure = np.zeros((len(x), 2))
     on = list(support)
     enclosure[on, 0] = np.maximum(np.nextafter(x[on] - errors[on], -1), 0.0)
     enclosure[on, 1] = np.minimum(np.nextafter(x[on] + errors[on], 2), 1.0)
-    classifier = Classifier(P, x, 1.001 * float(errors.sum()), support, root, deadline)
+    classifier = Classifier(system, x, 1.001 * float(errors.sum()), support, root, deadline)
     flow, power = classifier.classify("flow"), classifier.classify("power")
     if multiplicity is None:
-        multiplicity = 1 if classifier.is_regular else local_multiplicity(P, root, deadline)
+        multiplicity = 1 if classifier.is_regular else local_multiplicity(system, root, deadline)
     return FixedPoint(x, enclosure, support, multiplicity, flow, power, root)
 
 

@@ -7,10 +7,6 @@ import numpy as np
 SAMPLES = 4_000
 
 
-def whole_box(states: int) -> np.ndarray:
-    return np.array([np.zeros(states), np.ones(states)])
-
-
 @dataclass(frozen=True)
 class Region:
     """A box that may hold further fixed points."""

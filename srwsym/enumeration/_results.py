@@ -1,19 +1,22 @@
 """What `fixed_points` returns."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from srwsym._base import Deadline, PathLike, TimeLimit, counted, interruptible, write_atomically
+from srwsym._base import Deadline, InputError, PathLike, TimeLimit, counted, interruptible, write_atomically
 from srwsym.display import Displayable, Document, Verdict
 from srwsym.enumeration import _summary
 from srwsym.enumeration._checkpoint import save_boxes
 from srwsym.enumeration._point import FixedPoint, claim_of
 from srwsym.enumeration._regions import Discarded, Region, ranges_left, share_left
+from srwsym.enumeration._undefined import Undefined
 from srwsym.tensor import TransitionTensor
 
 if TYPE_CHECKING:
     from srwsym.enumeration._continuum import Continuum
+    from srwsym.models import Subject
 
 
 _PROOFS = {
@@ -27,7 +30,10 @@ _PROOFS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FixedPoints(Displayable):
-    tensor: TransitionTensor
+    """The answer of `fixed_points`. It lists every fixed point if it is `complete`."""
+
+    tensor: "Subject"
+    """The tensor or the model."""
     points: list[FixedPoint]
     """The isolated fixed points, in lexicographic order.
 
@@ -42,6 +48,8 @@ class FixedPoints(Displayable):
     rounds: int = 0
     """How many times a box was examined."""
     interrupted: bool = False
+    undefined: Sequence[Undefined] = ()
+    """Where a denominator of a model vanishes. Such points are not fixed points."""
 
     @property
     def complete(self) -> bool:
@@ -81,9 +89,10 @@ class FixedPoints(Displayable):
         from srwsym.certificates import certificate, certificate_text, require_certifiable
 
         deadline = Deadline.after(time_limit)
-        require_certifiable(self.tensor, len(self.points))
+        P = certifiable_tensor(self.tensor)
+        require_certifiable(P, len(self.points))
         claims = [claim_of(point, deadline) for point in self.points]
-        content = certificate(self.tensor, claims, self.complete and not self.continua, deadline)
+        content = certificate(P, claims, self.complete and not self.continua, deadline)
         if path is not None:
             write_atomically(path, certificate_text(content))
         return content
@@ -101,6 +110,8 @@ class FixedPoints(Displayable):
                 {"lower": list(r.lower), "upper": list(r.upper), "reason": r.reason} for r in self.unresolved
             ],
         }
+        if typed := self.tensor._wording.typed:
+            result |= {"dynamics": typed, "undefined": [part.to_dict() for part in self.undefined]}
         if self.unresolved:
             result |= {
                 "unresolved_share": share_left(self.unresolved),
@@ -124,10 +135,21 @@ class FixedPoints(Displayable):
         return [
             *document,
             *_summary.points(self.tensor, self.points, digits),
-            *_summary.continua(self.continua),
+            *_summary.undefined(self.undefined),
+            *self.tensor._wording.blocks(),
+            *_summary.continua(self.continua, self.tensor._wording),
             *_summary.unresolved(self.tensor, self.points, self.unresolved if self.engine != "sparse" else []),
             *_summary.discarded(self.tensor, self.discarded or []),
         ]
 
     def __repr__(self) -> str:
         return f"<FixedPoints: {self.verdict}>"
+
+
+def certifiable_tensor(P: "Subject") -> TransitionTensor:
+    if not isinstance(P, TransitionTensor):
+        raise InputError(
+            "a certificate is about a transition tensor, so none could be about these equations; leave it out. "
+            "A polynomial map with a line for each share and no negative coefficient can have one"
+        )
+    return P

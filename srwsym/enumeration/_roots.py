@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb_mat, fmpq, fmpq_mat
 
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
-from srwsym.algebra import ball_bounds, compare, enclose, rational_flattening, working_precision
+from srwsym.algebra import ball_bounds, compare, enclose, system_of, working_precision
 from srwsym.enumeration._algebraic import solve_exactly
 from srwsym.subdivision import Certificate, rational_root_near
 from srwsym.tensor import Face, TransitionTensor, entries_of, restricted
@@ -73,15 +73,15 @@ class CertifiedRoot(Root):
         return self._refined[bits]
 
     def locate(self, deadline: Deadline) -> Located | None:
-        found, entries = self.certificate, entries_of(self.certificate.tensor)
+        found, system = self.certificate, self.certificate.system
         x, errors = found.centre[list(found.face)], found.errors[list(found.face)]
         if (x < -errors).any():
             return None
         if not (x > errors).all():
             return super().locate(deadline)
         # Floats already give a well-conditioned root to about the last digit, and fractions may be costly.
-        cheap = entries.size <= (_ALWAYS_REFINE_FLOATS if entries.from_floats else _ALWAYS_REFINE_ENTRIES)
-        if cheap or ((errors > _GOOD_ENOUGH * x).any() and entries.size <= _NEVER_REFINE_ENTRIES):
+        cheap = system.size <= (_ALWAYS_REFINE_FLOATS if system.from_floats else _ALWAYS_REFINE_ENTRIES)
+        if cheap or ((errors > _GOOD_ENOUGH * x).any() and system.size <= _NEVER_REFINE_ENTRIES):
             with contextlib.suppress(OutOfReach):
                 return super().locate(deadline)
         return Located(found.centre, found.errors, found.face)
@@ -92,14 +92,14 @@ class CertifiedRoot(Root):
         return self._exact
 
     def _find_exactly(self, deadline: Deadline) -> np.ndarray:
-        certificate, P, face = self.certificate, self.certificate.tensor, self.certificate.face
+        certificate, system, face = self.certificate, self.certificate.system, self.certificate.face
         deadline.check()
-        if entries_of(P).size <= _NEVER_REFINE_ENTRIES:
-            x = rational_root_near(P, certificate.refined(160, deadline)[0], (10**20,))
+        if system.size <= _NEVER_REFINE_ENTRIES:
+            x = rational_root_near(system, certificate.refined(160, deadline)[0], (10**20,))
             if x is not None and certificate.holds(x):
                 return x
-        for root in solve_exactly(restricted(P, face), deadline).roots:
-            x = FaceRoot(AlgebraicRoot(root.x), face, P.n_states).exact(deadline)
+        for root in solve_exactly(system.restricted(face), deadline).roots:
+            x = FaceRoot(AlgebraicRoot(root.x), face, system.states).exact(deadline)
             if certificate.holds(x):
                 return x
         raise OutOfReach("exact algebra did not find this point")
@@ -113,7 +113,9 @@ class StationaryRoot(Root):
 
     def _system(self) -> tuple[fmpq_mat, fmpq_mat]:
         size = len(self.members)
-        matrix = rational_flattening(restricted(self.tensor, self.members)) - np.eye(size, dtype=object)
+        matrix = system_of(restricted(self.tensor, self.members)).exact.matrix.coefficients[:, 0] - np.eye(
+            size, dtype=object
+        )
         matrix[0] = 1
         return fmpq_mat(matrix.tolist()), fmpq_mat(size, 1, [1] + [0] * (size - 1))
 

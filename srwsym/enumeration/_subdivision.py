@@ -17,14 +17,15 @@ from srwsym.subdivision import (
     FloatSystem,
     Search,
     SingularRoot,
+    box_around,
     certify,
+    farthest,
     first_guess,
     further_guesses,
     isolate,
     isolate_on_cone,
     rational_root_near,
 )
-from srwsym.tensor import entries_of, fixed_vertices
 
 _EASY_FOR_ALGEBRA = 64  # complex solutions
 _PATIENCE = 50_000  # rounds, before a system that is easy for algebra is handed over
@@ -34,15 +35,6 @@ _WORTH_GUESSING = 10_000  # entries; a smaller search is over before a guess wou
 _SECONDS_BEFORE_GUESSING_MORE = 1.0
 _ISOLATING_SECONDS = 5.0
 _MAX_ISOLATING_ENTRIES = 500_000
-
-
-def _farthest(box: np.ndarray, centre: np.ndarray) -> float:
-    return float(np.abs(box - centre).max(axis=0).sum()) * (1 + 1e-9)
-
-
-def box_around(centre: np.ndarray, radius: float) -> np.ndarray:
-    """A box that holds the simplex's part of a 1-norm ball."""
-    return np.clip([centre - 1.001 * radius - 1e-15, centre + 1.001 * radius + 1e-15], 0.0, 1.0)
 
 
 @dataclass(eq=False)
@@ -59,8 +51,8 @@ class Subdivision:
 
     def run(self) -> ExactSolution | None:
         """Search to the end or to the deadline. If algebra took over, its answer replaces this one."""
-        P, deadline = self.system.tensor, self.deadline
-        worth_guessing = entries_of(P).size >= _WORTH_GUESSING and not deadline.passed
+        deadline = self.deadline
+        worth_guessing = self.system.source.size >= _WORTH_GUESSING and not deadline.passed
         if worth_guessing and (found := self._certify_guess(first_guess(self.system))):
             self.search.ignore(found.centre, found.reach)
         if self._without_algebra:
@@ -85,7 +77,7 @@ class Subdivision:
 
     @property
     def _without_algebra(self) -> bool:
-        return bool(self.algebra_obstacle) or bezout_bound(self.system.tensor) > _EASY_FOR_ALGEBRA
+        return bool(self.algebra_obstacle) or bezout_bound(self.system.source) > _EASY_FOR_ALGEBRA
 
     def _search(self, until: Deadline) -> ExactSolution | None:
         search = self.search
@@ -107,20 +99,20 @@ class Subdivision:
 
     def _settle_vertices(self, deadline: Deadline) -> None:
         """Boxes crowd round a degenerate vertex long before one of them stalls."""
-        P = self.system.tensor
-        affordable = entries_of(P).size <= _MAX_ISOLATING_ENTRIES
-        for x in (vertex(state, P.n_states) for state in fixed_vertices(P)):
+        source = self.system.source
+        affordable = source.size <= _MAX_ISOLATING_ENTRIES
+        for x in (vertex(state, source.states) for state in source.pattern.fixed_vertices()):
             if not deadline.passed and not self._certify_guess(x.astype(float)) and affordable:
                 self._isolate(x, deadline)
 
     def _is_known(self, box: np.ndarray) -> bool:
-        return any(_farthest(box, known.centre) < known.reach for known in self.certificates) or any(
-            _farthest(box, ball[:-1]) < ball[-1] for ball in self.search.balls
+        return any(farthest(box, known.centre) < known.reach for known in self.certificates) or any(
+            farthest(box, ball[:-1]) < ball[-1] for ball in self.search.balls
         )
 
     def _certify(self, box: np.ndarray) -> bool:
         found = certify(self.system, box.sum(axis=0) / 2)
-        return found is not None and _farthest(box, found.centre) < found.reach and self._list(found)
+        return found is not None and bool(farthest(box, found.centre) < found.reach) and self._list(found)
 
     def _certify_guess(self, guess: np.ndarray | None) -> Certificate | None:
         found = None if guess is None else certify(self.system, guess)
@@ -140,20 +132,20 @@ class Subdivision:
         return True
 
     def _isolate_near(self, box: np.ndarray) -> bool:
-        x = rational_root_near(self.system.tensor, list(map(Fraction, box.mean(axis=0).tolist())), (1, 10, 100, 1000))
+        x = rational_root_near(self.system.source, list(map(Fraction, box.mean(axis=0).tolist())), (1, 10, 100, 1000))
         if x is None or not self._isolate(x, self.deadline):
             return False
         self.search.add(box[None], 0.0)
         return True
 
     def _isolate(self, x: np.ndarray, deadline: Deadline) -> bool:
-        P = self.system.tensor
+        source = self.system.source
         if list(x) in self._tried or any(known.holds(x) for known in self.certificates):
             return False
         try:
-            root = isolate(P, x, deadline)
+            root = isolate(source, x, deadline)
             if root is None and self._without_algebra:
-                root = isolate_on_cone(P, x, deadline)
+                root = isolate_on_cone(source, x, deadline)
         except OutOfReach:
             return False
         self._tried.append(list(x))
@@ -166,13 +158,13 @@ class Subdivision:
     def _hand_over(self) -> ExactSolution | None:
         if self.algebra_obstacle:
             return None
-        P = self.system.tensor
+        source = self.system.source
         seconds = self.deadline.remaining / 2  # the search needs time for the other roots if this fails
-        if bezout_bound(P) > 4 * _EASY_FOR_ALGEBRA:
+        if bezout_bound(source) > 4 * _EASY_FOR_ALGEBRA:
             seconds = min(seconds, _LONG_SHOT_SECONDS)
         self.search.progress("exact algebra", 0.0)
         try:
-            return solve_exactly(P, self.deadline.at_most(seconds))
+            return solve_exactly(source, self.deadline.at_most(seconds))
         except OutOfReach as obstacle:
             self.algebra_obstacle = str(obstacle)
             return None
@@ -180,7 +172,7 @@ class Subdivision:
     def _abandon(self, box: np.ndarray) -> None:
         """Leave a ball unresolved. Each is wider than the last, so a continuum is covered in a few."""
         centre = box.mean(axis=0)
-        radius = max(_FIRST_ABANDONED_RADIUS * 2.0 ** len(self.abandoned), 2 * _farthest(box, centre))
+        radius = max(_FIRST_ABANDONED_RADIUS * 2.0 ** len(self.abandoned), 2 * float(farthest(box, centre)))
         reason = f"a multiple root, very close roots or a continuum; {self.algebra_obstacle}"
         self.abandoned.append(Region.of(box_around(centre, radius), reason))
         self.search.ignore(centre, radius)

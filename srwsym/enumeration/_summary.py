@@ -1,18 +1,21 @@
 """The sections of the report on a set of fixed points."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from srwsym._base import long_integers, spell_vector
-from srwsym.display import MAX_ROWS, Document, Formula, Heading, Table, joined
+from srwsym.display import MAX_ROWS, Document, Formula, Heading, Table, Wording, joined
 from srwsym.enumeration._point import FixedPoint
 from srwsym.enumeration._regions import SAMPLES, Discarded, Region, ranges_left, share_left
+from srwsym.enumeration._undefined import Undefined
 from srwsym.stability import Stability
 from srwsym.tensor import TransitionTensor, large_entries
 
 if TYPE_CHECKING:
     from srwsym.enumeration._continuum import Continuum
+    from srwsym.models import Subject
 
 _MAX_STATES_ACROSS = 8
 _MAX_LISTED = 5
@@ -37,27 +40,22 @@ def _measure(stability: Stability, flow: bool) -> str:
     return f"{round(value, 14) + 0.0:.4g}"
 
 
-def _points_table(P: TransitionTensor, found: list[FixedPoint], digits: int) -> Table:
-    names = [f"x({name})" if P.labels else f"x{name}" for name in P.names]
-    header = ["point", *names, "flow", "max Re λ", "power", "max |λ|"]
-    rows = [
-        [
-            str(number),
-            *coordinates(p, digits),
-            p.flow.label,
-            _measure(p.flow, True),
-            p.power.label,
-            _measure(p.power, False),
-        ]
-        for number, p in enumerate(found, 1)
-    ]
+def _points_table(P: "Subject", found: list[FixedPoint], digits: int) -> Table:
+    wording = P._wording
+    names = list(P.names) if wording.typed else [f"x({name})" if P.labels else f"x{name}" for name in P.names]
+    header, rows = ["point", *names], [[str(number), *coordinates(p, digits)] for number, p in enumerate(found, 1)]
+    for dynamics in wording.dynamics:
+        header += ["class" if wording.typed else dynamics, "max Re λ" if dynamics == "flow" else "max |λ|"]
+        for row, point in zip(rows, found):
+            stability = getattr(point, dynamics)
+            row += [stability.label, _measure(stability, dynamics == "flow")]
     if len(names) <= _MAX_STATES_ACROSS and digits <= 20:
         return Table(header, rows)
     first, *others = zip(header, *rows)
-    return Table(first, [*others[-4:], *others[:-4]])
+    return Table(first, [*others[len(names) :], *others[: len(names)]])
 
 
-def _largest_shares(P: TransitionTensor, point: FixedPoint, digits: int) -> Document:
+def _largest_shares(P: "Subject", point: FixedPoint, digits: int) -> Document:
     rows = [[P.names[s], f"{point.x[s]:.{min(digits, 15)}g}"] for s in np.argsort(-point.x, kind="stable")[:MAX_ROWS]]
     error = np.ptp(point.enclosure, axis=1).max()
     return [
@@ -67,15 +65,16 @@ def _largest_shares(P: TransitionTensor, point: FixedPoint, digits: int) -> Docu
     ]
 
 
-def _notes(number: int, point: FixedPoint) -> Document:
+def _notes(number: int, point: FixedPoint, wording: Wording) -> Document:
     notes: Document = []
     if (point.multiplicity or 1) > 1:
         notes.append(f"Point {number} is a root of multiplicity {point.multiplicity}.")
-    for name, stability in (("flow", point.flow), ("power method", point.power)):
+    for dynamics in wording.dynamics:
+        name, stability = wording.name(dynamics), getattr(point, dynamics)
         if not stability.defined:
             notes.append(f"Point {number}: {stability.reason}.")
         elif not stability.linear:
-            notes.append(f"Point {number} is {stability.verdict} for the {name}: {stability.reason}.")
+            notes.append(f"Point {number} is {stability.verdict} for {name}: {stability.reason}.")
     return notes
 
 
@@ -89,7 +88,7 @@ def _readable(value: Any) -> Any:
 
 
 @long_integers()
-def _continuum(number: int, continuum: "Continuum") -> Document:
+def _continuum(number: int, continuum: "Continuum", wording: Wording) -> Document:
     def listed(values: tuple[Any, ...], suffix: str = "") -> list[object]:
         return joined((_readable(value), suffix) for value in values)
 
@@ -99,13 +98,12 @@ def _continuum(number: int, continuum: "Continuum") -> Document:
     ]
     if continuum.parametrisation:
         meanings = joined((name, " = ", form) for name, form in continuum.parameters.items())
-        document.append(Formula(["x = (", *listed(continuum.parametrisation), "), with ", *meanings]))
+        shares = ["(", *listed(continuum.symbols), ")"] if wording.typed else ["x"]
+        document.append(Formula([*shares, " = (", *listed(continuum.parametrisation), "), with ", *meanings]))
     document.append(Formula(["A sample: (", *listed(continuum.samples[0]), ")"]))
-    for name, stability, arcs in (
-        ("flow", continuum.flow, continuum.flow_arcs),
-        ("power method", continuum.power, continuum.power_arcs),
-    ):
-        document.append(f"Across it the {name} is {stability.verdict}; {stability.reason}.")
+    for dynamics in wording.dynamics:
+        stability, arcs = getattr(continuum, dynamics), getattr(continuum, f"{dynamics}_arcs")
+        document.append(f"Across it {wording.with_verb(dynamics)} {stability.verdict}; {stability.reason}.")
         for arc in arcs if len(arcs) > 1 else ():
             ends = joined((["(", *listed(end), ")"] for end in arc.ends), " to ")
             where = ["From ", *ends] if ends else ["Around a loop"]
@@ -116,21 +114,30 @@ def _continuum(number: int, continuum: "Continuum") -> Document:
     return document
 
 
-def points(P: TransitionTensor, found: list[FixedPoint], digits: int) -> Document:
+def points(P: "Subject", found: list[FixedPoint], digits: int) -> Document:
     """One table, then what the table cannot hold."""
-    if found and large_entries(P):
+    if found and isinstance(P, TransitionTensor) and large_entries(P):
         return _largest_shares(P, found[0], digits)
     document: Document = [_points_table(P, found, digits)] if found else []
-    if any(p.flow.unstable_directions or p.power.unstable_directions for p in found):
+    if any(getattr(point, dynamics).unstable_directions for point in found for dynamics in P._wording.dynamics):
         document.append("In brackets: the number of unstable directions.")
-    return document + [note for number, point in enumerate(found, 1) for note in _notes(number, point)]
+    return document + [note for number, point in enumerate(found, 1) for note in _notes(number, point, P._wording)]
 
 
-def continua(found: list["Continuum"]) -> Document:
-    return [block for number, continuum in enumerate(found, 1) for block in _continuum(number, continuum)]
+def undefined(parts: Sequence[Undefined]) -> Document:
+    """Points first, on one line."""
+    places = [joined(["(", *joined([_readable(value)] for value in part.x), ")"] for part in parts if part.x)]
+    places += [
+        ["points with ", *joined((equation, " = 0") for equation in part.equations)] for part in parts if not part.x
+    ]
+    return [Formula(["Undefined, since a denominator vanishes: ", *place]) for place in places if place]
 
 
-def unresolved(P: TransitionTensor, found: list[FixedPoint], regions: list[Region]) -> Document:
+def continua(found: list["Continuum"], wording: Wording) -> Document:
+    return [block for number, continuum in enumerate(found, 1) for block in _continuum(number, continuum, wording)]
+
+
+def unresolved(P: "Subject", found: list[FixedPoint], regions: list[Region]) -> Document:
     if not regions:
         return []
     share = share_left(regions)
@@ -150,7 +157,7 @@ def unresolved(P: TransitionTensor, found: list[FixedPoint], regions: list[Regio
     return document
 
 
-def discarded(P: TransitionTensor, others: list[Discarded]) -> Document:
+def discarded(P: "Subject", others: list[Discarded]) -> Document:
     rows = [
         [
             "real" if other.real else "complex",

@@ -1,6 +1,7 @@
 """What `regions` returns."""
 
 import functools
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -8,19 +9,28 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from srwsym._base import Deadline, InputError, TimeLimit, counted, long_integers, spell_share
-from srwsym.algebra import sympy_float
+from srwsym._base import (
+    Condition,
+    Deadline,
+    Expression,
+    InputError,
+    Symbol,
+    TimeLimit,
+    counted,
+    long_integers,
+    spell_share,
+)
+from srwsym.algebra import BOTH_DYNAMICS, scalar_to_sympy, sympy_float
 from srwsym.display import Displayable, Document, Formula, Heading, Table, Verdict, expression_text, joined
 from srwsym.enumeration import DEFAULT_TIME_LIMIT
-from srwsym.families._conditions import RootsBetween
 from srwsym.families._symbolic import SymbolicFamily, by_symbol
-from srwsym.families._tally import Tally, tally_of
+from srwsym.families._tally import Tally, spell_numbers, tally_of
+from srwsym.families.exact._conditions import RootsBetween
 from srwsym.tensor import exact_value
 
 Box = Sequence[tuple[Any, Any]]
 
 _LONGEST_FORMULA = 500  # characters; the JSON form has longer ones
-_HEADER = ("fixed points", "flow-stable", "power-stable")
 _NUMBERS = ("count", "continua", "flow_stable", "power_stable", "flow_undecided", "power_undecided")
 
 
@@ -34,36 +44,52 @@ class Cell:
     flow_undecided: int | None
     power_undecided: int | None
 
+    stable_formulas: dict[str, list[int]]
+    """For each dynamics, the indices of the `formulas` that are stable throughout the cell."""
+    partly_stable_formulas: dict[str, list[int]]
+    """Those that are so in some of its pieces."""
+
     def __init__(
-        self, tally: Tally | None, sample: dict[Any, Any], condition: Callable[[], Any], boxes: Sequence[Box] = ()
+        self,
+        family: SymbolicFamily,
+        tally: Tally | None,
+        sample: dict[Symbol, Expression],
+        condition: Callable[[], Condition],
+        boxes: Sequence[Box] = (),
     ) -> None:
         self._tally, self.sample, self._condition = tally, sample, functools.cache(condition)
+        self._wording, self.stable_formulas, self.partly_stable_formulas = family.wording, {}, {}
         self.boxes = boxes
         """If the cell was found by subdivision: the closed boxes that it consists of."""
+        lacking = tuple(set(BOTH_DYNAMICS) - set(family.dynamics))
         for name in _NUMBERS:
-            setattr(self, name, getattr(tally, name, None))
+            setattr(self, name, None if name.startswith(lacking) else getattr(tally, name, None))
 
     @classmethod
-    def at_one_value(cls, tally: Tally | None, sample: dict[Any, Any]) -> "Cell":
-        return cls(tally, sample, lambda: sympy.And(*(sympy.Eq(*item, evaluate=False) for item in sample.items())))
+    def at_one_value(cls, family: SymbolicFamily, tally: Tally | None, sample: dict[Symbol, Expression]) -> "Cell":
+        return cls(
+            family, tally, sample, lambda: sympy.And(*(sympy.Eq(*item, evaluate=False) for item in sample.items()))
+        )
 
     @property
     def condition(self) -> Any:
         return self._condition()
 
     def _numbers(self) -> list[str]:
-        return self._tally.cells() if self._tally else ["undecided"] * 3
+        dynamics = self._wording.dynamics
+        return self._tally.cells(dynamics) if self._tally else ["undecided"] * (1 + len(dynamics))
 
     @long_integers()
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _NUMBERS} | {
             "sample": {str(symbol): str(value) for symbol, value in self.sample.items()},
             "condition": None if self.boxes else str(self.condition),
+            "stable_formulas": self.stable_formulas,
             "boxes": [[list(map(str, side)) for side in box] for box in self.boxes],
         }
 
     def __repr__(self) -> str:
-        return "<Cell: {} fixed, {} flow-stable, {} power-stable>".format(*self._numbers())
+        return f"<Cell: {spell_numbers(self._numbers(), self._wording)}>"
 
 
 @dataclass(frozen=True)
@@ -83,10 +109,14 @@ class Layout(NamedTuple):
 
     locate: Callable[[tuple[Fraction, ...]], int | None]
     rectangles: Callable[[], Iterable[tuple[int, Box]]]
+    window: Box
+    """For a picture: the range, with an infinite end drawn in to a little beyond the samples."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Regions(Displayable):
+    """The answer of `regions`: the range of the symbols, cut into cells that share their numbers of points."""
+
     _family: SymbolicFamily
     _layout: Layout
     domain: Any
@@ -101,6 +131,12 @@ class Regions(Displayable):
     """The share of the domain that no cell covers."""
     obstacle: str | None = None
     notes: Sequence[str] = ()
+    _of_the_map: "Regions | None" = None
+    """For a typed map that has a tensor: the regions without that tensor's flow. Reports show these."""
+
+    @property
+    def _shown(self) -> "Regions":
+        return self._of_the_map or self
 
     @property
     def symbols(self) -> tuple[Any, ...]:
@@ -137,7 +173,7 @@ class Regions(Displayable):
         index = self._layout.locate(point) if inside else None
         if index is not None and not (self.cells[index].flow_undecided or self.cells[index].power_undecided):
             return self.cells[index]
-        return Cell.at_one_value(tally_of(self._family.at(point), Deadline.after(time_limit)), sample)
+        return Cell.at_one_value(self._family, tally_of(self._family.at(point), Deadline.after(time_limit)), sample)
 
     @long_integers()
     def to_dict(self) -> dict[str, Any]:
@@ -195,29 +231,76 @@ class Regions(Displayable):
             for value, cell in zip(boundary.values, boundary.cells)
         ]
         rows.sort(key=lambda row: float(row[0]))
-        return document + [Table([str(self.symbols[0]), "exactly", "kind", *_HEADER], rows)] * bool(rows)
+        return [*document, Table([str(self.symbols[0]), "exactly", "kind", *self._header], rows)] if rows else document
+
+    @property
+    def _header(self) -> list[str]:
+        wording = self._family.wording
+        return ["fixed points", *map(wording.stable, wording.dynamics)]
+
+    def _stable_ones(self, cell: Cell) -> str:
+        parts = []
+        for dynamics in self._family.wording.dynamics:
+            whole, partly = (kind.get(dynamics, []) for kind in (cell.stable_formulas, cell.partly_stable_formulas))
+            listed = [f"F{index + 1}" for index in whole] + [f"F{index + 1} in parts" for index in partly]
+            parts += [f"{self._family.wording.stable(dynamics)}: {', '.join(listed)}"] if listed else []
+        return "".join(f"; {part}" for part in parts)
 
     @long_integers()
     def _document(self) -> Document:
+        if self._of_the_map:
+            return self._of_the_map._document()
         document: Document = [Verdict(self.verdict, self.complete)]
-        document += [f"Why: {self.obstacle}."] * (not self.complete) + [Formula(["Domain: ", self.domain])]
+        if not self.complete:
+            document.append(f"Why: {self.obstacle}.")
+        document.append(Formula(["Domain: ", "all real values" if self.domain == sympy.true else self.domain]))
         rows = [
             [str(number), *cell._numbers(), ", ".join(f"{symbol} = {value}" for symbol, value in cell.sample.items())]
             for number, cell in enumerate(self.cells, 1)
         ]
-        document += [Table(["region", *_HEADER, "proved at"], rows)] * bool(rows)
-        document += [Formula([f"Region {number}: ", *self._where(cell)]) for number, cell in enumerate(self.cells, 1)]
-        document += [*self.notes, *self._boundaries()]
+        if rows:
+            document.append(Table(["region", *self._header, "proved at"], rows))
+        for number, cell in enumerate(self.cells, 1):
+            document.append(Formula([f"Region {number}: ", *self._where(cell), self._stable_ones(cell)]))
+        document += [*self.notes, *self._family.wording.blocks(), *self._boundaries()]
         if len(self.symbols) > 1 and self.complete:
             hidden = f", nor on the zeros of {counted(len(self.hidden), 'hidden polynomial')}" * bool(self.hidden)
             document.append(f"Nothing is claimed on a boundary itself or on the domain's edge{hidden}.")
         if self.formulas:
             document.append(Heading("Formulas, each a fixed point wherever it is real and non-negative"))
-            document += [Formula(["(", *joined([share] for share in x), ")"]) for x in self.formulas]
+            shares = f"({', '.join(self._family.subject.names)}) = " if self._family.wording.typed else ""
+            for number, x in enumerate(self.formulas, 1):
+                document.append(Formula([f"F{number}: {shares}(", *joined([share] for share in x), ")"]))
         return document
 
     def __repr__(self) -> str:
         return f"<Regions: {self.verdict}>"
+
+
+def between(symbol: Symbol, low: Any, high: Any) -> list[Condition]:
+    """For ends that are fractions, exact numbers or infinite."""
+    sides = ((sympy.Gt, low), (sympy.Lt, high))
+    return [
+        relation(symbol, sympy.Rational(end) if isinstance(end, Fraction) else scalar_to_sympy(end), evaluate=False)
+        for relation, end in sides
+        if not isinstance(end, float)
+    ]
+
+
+def domain_of(family: SymbolicFamily) -> Condition:
+    box = (bound for symbol, ends in zip(family.symbols, family.bounds) for bound in between(symbol, *ends))
+    entries = (sympy.Gt(family.expression(p.primitive()[1]), 0, evaluate=False) for p in family.constraints)
+    return sympy.And(*box, *entries)
+
+
+def sample_at(family: SymbolicFamily, point: Sequence[Fraction]) -> dict[Symbol, Expression]:
+    return dict(zip(family.symbols, map(sympy.Rational, point)))
+
+
+def nowhere_valid(family: SymbolicFamily) -> InputError:
+    ranges = ", ".join(f"{s} in ({low}, {high})" for s, (low, high) in zip(family.symbols, family.bounds))
+    fault = "the model leaves the simplex" if family.is_model else "some entry is negative"
+    return InputError(f"{fault} for almost all {ranges}; give other bounds (--range)")
 
 
 def _within_reason(parts: list[Any], otherwise: str) -> list[Any]:
@@ -227,3 +310,14 @@ def _within_reason(parts: list[Any], otherwise: str) -> list[Any]:
 def _exactly(value: Any, boundary: int) -> str:
     text = "" if value.has(sympy.CRootOf) else expression_text(value)
     return text if 0 < len(text) <= 40 else f"a root of B{boundary}"
+
+
+def window_of(family: SymbolicFamily, samples: Iterable[Sequence[Fraction]]) -> Box:
+    window = []
+    for (low, high), values in zip(family.bounds, zip(*samples, (Fraction(0),) * len(family.bounds))):
+        finite = [*values, *(end for end in (low, high) if not math.isinf(end))]
+        margin = (max(finite) - min(finite)) / 3 or 1
+        window.append(
+            (min(finite) - margin if math.isinf(low) else low, max(finite) + margin if math.isinf(high) else high)
+        )
+    return window

@@ -1,70 +1,113 @@
-"""A tensor whose entries are rational functions of its symbols, as integer polynomials over one denominator."""
+"""A tensor or a model whose coefficients depend on symbols, as integer polynomials in them."""
 
 import functools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import sympy
-from flint import fmpz_mpoly_ctx
+from flint import fmpq, fmpz_mpoly_ctx
 
-from srwsym._base import NO_DEADLINE, InputError, shorten
+from srwsym._base import NO_DEADLINE, Expression, InputError, Symbol, shorten
 from srwsym.algebra import (
+    BOTH_DYNAMICS,
     Bounds,
+    Forms,
+    Polynomial,
+    Polynomials,
+    Scalar,
+    as_vector,
+    enclose,
     evaluate,
     irreducible_factors,
     polynomial_to_sympy,
     sign,
     sign_on,
+    symmetric_matrix,
+    symmetric_rows,
     to_fraction,
     value_at,
 )
-from srwsym.tensor import TransitionTensor, exact_flattening, exact_value
+from srwsym.models import Subject
+from srwsym.tensor import (
+    Pattern,
+    SymmetricTensor,
+    TransitionTensor,
+    approximated,
+    by_name,
+    column_of_each_history,
+    exact_flattening,
+    exact_value,
+)
+
+Point = Sequence[Fraction]
+_INFINITE = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "oo": math.inf, "∞": math.inf}
+ROUNDING_BITS = 70
 
 
-def checked_span(span: Any, name: str = "the range") -> tuple[Fraction, Fraction]:
-    ends = [exact_value(end) for end in span] if isinstance(span, list | tuple | np.ndarray) else []
-    if len(ends) != 2 or not all(isinstance(end, Fraction) and abs(end) < 1e100 for end in ends) or ends[0] >= ends[1]:
-        raise InputError(f"{name} must be two numbers, the smaller first")
+def checked_span(span: Any, name: str = "the range") -> tuple[Any, Any]:
+    """Fractions, or infinite floats."""
+    ends = list(map(_end, span)) if isinstance(span, list | tuple | np.ndarray) else []
+    if len(ends) != 2 or None in ends or ends[0] >= ends[1]:
+        raise InputError(f"{name} must be two numbers, the smaller first; an end may be inf or -inf")
     return ends[0], ends[1]
 
 
-def by_symbol(given: Any, symbols: Sequence[Any], what: str) -> list[Any]:
+def _end(given: Any) -> Any:
+    text = "" if isinstance(given, int | Fraction) else str(given).strip().lower().replace("−", "-")
+    if text.removeprefix("-") in _INFINITE:
+        return -math.inf if text.startswith("-") else math.inf
+    end = exact_value(given)
+    return end if isinstance(end, Fraction) and abs(end) < 1e100 else None
+
+
+def by_symbol(given: Any, symbols: Sequence[Symbol], what: str) -> list[Any]:
     """What a mapping gives each symbol, by the symbol or its name. None where it gives nothing."""
     if not isinstance(given, Mapping):
         raise InputError(f"{what} must be a dictionary with the symbols as its keys")
-    named, names = {str(key): value for key, value in given.items()}, list(map(str, symbols))
-    for name in named.keys() - names:
-        raise InputError(f"the tensor has no symbol {shorten(name)}; it has {', '.join(names)}")
-    return [named.get(name) for name in names]
+    named = {by_name(symbols, key, "the family"): value for key, value in given.items()}
+    return [named.get(symbol) for symbol in symbols]
 
 
-def symbols_of(P: TransitionTensor) -> tuple[Any, ...]:
+def symbols_of(P: Subject) -> tuple[Symbol, ...]:
     symbols = tuple(sorted(P.free_symbols, key=str))
     if len(set(map(str, symbols))) < len(symbols):
         raise InputError("two of the tensor's symbols have one name but different assumptions; use one of them")
     return symbols
 
 
-class SymbolicFamily:
-    def __init__(self, P: TransitionTensor, bounds: Bounds, symbols: Sequence[Any] = ()) -> None:
-        self.tensor, self.symbols, self.bounds = P, tuple(symbols) or symbols_of(P), bounds
-        self.ring = fmpz_mpoly_ctx.get(("t", len(self.symbols)), "lex")
-        entries = exact_flattening(P)
-        places: dict[Any, int] = {}
-        self.places = np.array([places.setdefault(entry, len(places)) for entry in entries.flat]).reshape(entries.shape)
-        self.quotients = [self.quotient(sympy.S.One * entry, "the entry") for entry in places]
-        self.denominator = functools.reduce(lambda a, b: a * b / a.gcd(b), (bottom for _, bottom in self.quotients))
-        self._numerators = [top * (self.denominator / bottom) for top, bottom in self.quotients]
-        self.pattern = np.array([bool(top) for top in self._numerators])[self.places]
-        products = {str(top * bottom): top * bottom for top, bottom in self.quotients if top}
-        self.constraints = [p for p in products.values() if sign_on(p, bounds, NO_DEADLINE) <= 0]
-        """Positive exactly where the entries are, apart from those that always vanish."""
-        self.edges = irreducible_factors(self.constraints, bounds, NO_DEADLINE)
+class SymbolicFamily(ABC):
+    polynomials: Polynomials
+    """With coefficients in `ring`."""
+    dynamics: tuple[str, ...] = BOTH_DYNAMICS
+    constraints: Sequence[Polynomial] = ()
+    """The domain is where these are all positive."""
+    edges: Sequence[Polynomial] = ()
+    """Irreducible. Off their zeros, whether the family is valid does not change."""
+    doubt: str | None = None
+    """Why that is not proved, if it is not."""
+    poles: Sequence[Forms] = ()
+    """A model is undefined where one of these vanishes."""
 
-    def quotient(self, expression: Any, what: str) -> tuple[Any, Any]:
+    def __init__(self, P: Subject, bounds: Bounds, symbols: Sequence[Symbol] = ()) -> None:
+        self.subject, self.symbols, self.bounds = P, tuple(symbols) or symbols_of(P), bounds
+        self.states, self.wording = P.n_states, P._wording
+        self.ring = fmpz_mpoly_ctx.get(("t", len(self.symbols)), "lex")
+
+    @property
+    def is_model(self) -> bool:
+        return self.polynomials.denominator is not None
+
+    @functools.cached_property
+    def pattern(self) -> Pattern:
+        """At general values of the symbols."""
+        factors, coefficients = self.polynomials.matrix
+        return Pattern(coefficients.astype(bool), factors)
+
+    def quotient(self, expression: Expression, what: str) -> tuple[Polynomial, Polynomial]:
         """In lowest terms."""
         try:
             top, bottom = (sympy.Poly(part, *self.symbols, domain="QQ") for part in expression.as_numer_denom())
@@ -75,38 +118,98 @@ class SymbolicFamily:
             ) from None
         scale = math.lcm(*(int(c.q) for c in top.coeffs() + bottom.coeffs()))
         top, bottom = (self.ring.from_dict({m: int(c * scale) for m, c in p.terms()}) for p in (top, bottom))
-        return top / (common := top.gcd(bottom)), bottom / common
+        common = top.gcd(bottom)
+        return top / common, bottom / common
 
-    def expression(self, polynomial: Any) -> Any:
+    def expression(self, polynomial: Polynomial) -> Expression:
         return polynomial_to_sympy(polynomial, self.symbols)
 
-    def numerators_in(self, ring: Any) -> np.ndarray:
-        """The flattening times the denominator, in a ring that has these variables among its own."""
-        distinct = np.empty(len(self._numerators), dtype=object)
-        distinct[:] = [p.project_to_context(ring) for p in self._numerators]
-        return distinct[self.places]
+    def spelled(self, point: Point) -> str:
+        return ", ".join(f"{symbol} = {value}" for symbol, value in zip(self.symbols, point))
 
-    def pattern_on(self, polynomial: Any) -> np.ndarray:
+    def exactly_at(self, value: Scalar) -> Polynomials:
+        """For one symbol with an algebraic value."""
+        there = self.polynomials.converted(np.frompyfunc(lambda p: evaluate(p, [value]) * fmpq(1), 1, 1))
+        return there if self.is_model else there.converted(lambda coefficients: coefficients * (1 / there.one))
+
+    def is_defined_throughout(self, root: Scalar) -> bool:
+        """At an algebraic value of the one symbol: whether coefficients' signs keep the poles off the simplex."""
+        for factors, coefficients in self.poles:
+            signs = np.array([sign(evaluate(c, [root])) for c in coefficients])
+            at_vertices = signs[(factors == factors[:, :1]).all(axis=1)]
+            if np.count_nonzero(at_vertices) < (self.states if factors.size else 1) or {1, -1} <= set(signs):
+                return False
+        return True
+
+    @abstractmethod
+    def is_inside(self, point: Point) -> bool:
+        """Whether it is valid there, and no coefficient of a tensor vanishes that does not always."""
+
+    @abstractmethod
+    def at(self, point: Point) -> Subject: ...
+
+    @abstractmethod
+    def rounded_at(self, root: Scalar) -> Subject:
+        """For one symbol with an irrational value. Only floats can prove things of the result."""
+
+
+class TensorFamily(SymbolicFamily):
+    subject: TransitionTensor
+
+    def __init__(self, P: TransitionTensor, bounds: Bounds, symbols: Sequence[Symbol] = ()) -> None:
+        super().__init__(P, bounds, symbols)
+        entries = P._columns if isinstance(P, SymmetricTensor) else exact_flattening(P)
+        places: dict[Any, int] = {}
+        self._places = np.array([places.setdefault(entry, len(places)) for entry in entries.flat]).reshape(
+            entries.shape
+        )
+        self._quotients = [self.quotient(sympy.S.One * entry, "the entry") for entry in places]
+        self._denominator = functools.reduce(lambda a, b: a * b / a.gcd(b), (bottom for _, bottom in self._quotients))
+        self.polynomials = self._of_entries([top * (self._denominator / bottom) for top, bottom in self._quotients])
+        products = {str(top * bottom): top * bottom for top, bottom in self._quotients if top}
+        self.constraints = [p for p in products.values() if sign_on(p, bounds, NO_DEADLINE) <= 0]
+        self.edges = irreducible_factors(self.constraints, bounds, NO_DEADLINE)
+
+    def _of_entries(self, numerators: list[Polynomial]) -> Polynomials:
+        P, entries = self.subject, as_vector(numerators)[self._places]
+        if not isinstance(P, SymmetricTensor):
+            return Polynomials.of_flattening(entries, P.order, self._denominator)
+        matrix = symmetric_matrix(symmetric_rows(P, entries), P.order - 1, self.ring.constant(0))
+        return Polynomials(matrix, self._denominator * (P.order - 1))
+
+    def pattern_on(self, polynomial: Polynomial) -> Pattern:
         """At a general zero of an irreducible polynomial."""
-        return np.array([bool(top % polynomial) for top, _ in self.quotients])[self.places]
+        present = self._of_entries([self.ring.constant(int(bool(top % polynomial))) for top, _ in self._quotients])
+        return Pattern(present.matrix.coefficients.astype(bool), present.matrix.factors)
 
-    def is_inside(self, point: Sequence[Fraction]) -> bool:
+    def is_inside(self, point: Point) -> bool:
         return all(value_at(p, point) > 0 for p in self.constraints)
 
-    def is_stochastic_at(self, root: Any) -> bool:
+    def is_stochastic_at(self, root: Scalar) -> bool:
         """For one symbol with an algebraic value."""
-        return bool(evaluate(self.denominator, [root]) != 0) and all(
-            sign(evaluate(p, [root])) >= 0 for p in self.constraints
-        )
+        has_pole = evaluate(self._denominator, [root]) == 0
+        return not has_pole and all(sign(evaluate(p, [root])) >= 0 for p in self.constraints)
 
-    def values(self, point: Sequence[Any], value: Any = value_at) -> np.ndarray:
-        return np.array([value(top, point) / value(bottom, point) for top, bottom in self.quotients])[self.places]
-
-    def at(self, point: Sequence[Fraction]) -> TransitionTensor:
-        where = ", ".join(f"{symbol} = {value}" for symbol, value in zip(self.symbols, point))
+    def at(self, point: Point) -> TransitionTensor:
         try:
-            return TransitionTensor(np.frompyfunc(to_fraction, 1, 1)(self.values(point)), self.tensor.labels)
+            values = as_vector(
+                to_fraction(value_at(top, point) / value_at(bottom, point)) for top, bottom in self._quotients
+            )
+            if isinstance(self.subject, SymmetricTensor) and min(values) >= 0:
+                return SymmetricTensor(values[self._places], self.subject.names)
+            return TransitionTensor(self._flattening(values), self.subject.labels)
         except ZeroDivisionError:
-            raise InputError(f"at {where}, an entry has a pole; choose other values") from None
+            raise InputError(f"at {self.spelled(point)}, an entry has a pole; choose other values") from None
         except InputError as error:
-            raise InputError(f"at {where}, {error}") from None
+            raise InputError(f"at {self.spelled(point)}, {error}") from None
+
+    def _flattening(self, values: np.ndarray) -> np.ndarray:
+        P, entries = self.subject, values[self._places]
+        return entries[:, column_of_each_history(P.n_states, P.order)] if isinstance(P, SymmetricTensor) else entries
+
+    def rounded_at(self, root: Scalar) -> TransitionTensor:
+        def near(p: Polynomial) -> Fraction:
+            return enclose(evaluate(p, [root]), ROUNDING_BITS)[0]
+
+        values = as_vector(near(top) / near(bottom) for top, bottom in self._quotients)
+        return approximated(self.subject, self._flattening(values.astype(float)), self._flattening(values > 0))

@@ -1,3 +1,4 @@
+from ._models import replicator
 from ._networks import looks_like_network, network_tensor
 from .sequences._load import load_trajectories
 from .sequences._trajectories import Packed, Trajectories, packed
@@ -15,5 +16,6 @@ __all__ = [
     "network_tensor",
     "packed",
     "quoted",
+    "replicator",
     "save",
 ]

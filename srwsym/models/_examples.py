@@ -3,12 +3,16 @@
 import itertools
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 
 from srwsym._base import InputError, shorten
 from srwsym.models._rules import mendelian, symbolic_tensor, urn
 from srwsym.tensor import TransitionTensor
+
+if TYPE_CHECKING:
+    from srwsym.models._model import Model, Subject
 
 
 def _typed(*rows: str) -> Callable[[], TransitionTensor]:
@@ -32,7 +36,22 @@ def _majority_four() -> TransitionTensor:
     return TransitionTensor(votes, normalize=True)
 
 
-_EXAMPLES: dict[str, tuple[str, Callable[[], TransitionTensor]]] = {
+def _equations(*lines: str) -> Callable[[], "Subject"]:
+    def make() -> "Subject":
+        from srwsym.models._model import from_equations
+
+        return from_equations("\n".join(lines))
+
+    return make
+
+
+def _triangle_walk() -> "Subject":
+    from srwsym.models._dynamics import reinforced_walk
+
+    return reinforced_walk([[0, "x", "x"], ["y", 0, "y"], ["z", "z", 0]], "x y z")
+
+
+_EXAMPLES: dict[str, tuple[str, Callable[[], "Subject"]]] = {
     "R1": (
         "the paper's first four-state tensor, from Gleich, Lim and Yu",
         _typed(
@@ -93,6 +112,26 @@ _EXAMPLES: dict[str, tuple[str, Callable[[], TransitionTensor]]] = {
     "majority-4": ("four states; follow the majority of three", _majority_four),
     "hardy-weinberg": ("two alleles: a parabola of fixed points", partial(mendelian, "Aa")),
     "abo": ("three alleles: a surface of fixed points", partial(mendelian, "ABO")),
+    "hawk-dove": ("a model: the share of hawks, for a prize V and a cost C", _equations("dx/dt = x(1 - x)(V - C x)/2")),
+    "rock-paper-scissors": (
+        "a model: losing costs more than winning gains, and mutation has the rate mu",
+        _equations(
+            "fx = z - 3/2*y; fy = x - 3/2*z; fz = y - 3/2*x",
+            "phi = x fx + y fy + z fz",
+            "dx/dt = x(fx - phi) + mu(1 - 3x)",
+            "dy/dt = y(fy - phi) + mu(1 - 3y)",
+            "dz/dt = z(fz - phi) + mu(1 - 3z)",
+        ),
+    ),
+    "sirs": (
+        "a model: an epidemic with the contact rate beta, whose immunity wanes",
+        _equations("R = 1 - S - I", "dS/dt = R/2 - beta S I", "dI/dt = beta S I - I"),
+    ),
+    "selection-mutation": (
+        "a model: one generation of selection against a mutant, which arises at the rate u",
+        _equations("x' = (1 - u)x/(x + 0.8(1 - x))"),
+    ),
+    "reinforced-triangle": ("a model: the vertex-reinforced walk on a triangle", _triangle_walk),
 }
 
 
@@ -101,7 +140,19 @@ def examples() -> dict[str, str]:
     return {name: description for name, (description, _) in _EXAMPLES.items()}
 
 
-def example(name: str) -> TransitionTensor:
+_ModelName = Literal["hawk-dove", "rock-paper-scissors", "sirs", "selection-mutation", "reinforced-triangle"]
+
+
+@overload
+def example(name: _ModelName) -> "Model": ...  # type: ignore[overload-overlap]
+@overload
+def example(name: str) -> TransitionTensor: ...
+def example(name: str) -> "Subject":
+    """A built-in tensor or model. `examples()` lists the names.
+
+    >>> srwsym.example("R1")
+    <TransitionTensor: 4 states, order 3>
+    """
     if name not in _EXAMPLES:
         raise InputError(f"there is no example {shorten(name)}; choose from {', '.join(_EXAMPLES)}")
     return _EXAMPLES[name][1]()

@@ -1,21 +1,68 @@
 """A stochastic operator as papers print it: one polynomial in the shares for each state."""
 
+import functools
+import itertools
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import MAX_TERMS, InputError, counted, notify, shorten
+from srwsym._base import MAX_TERMS, Expression, InputError, Number, Symbol, counted, notify, shorten
+from srwsym.display import Wording
 from srwsym.models._rules import checked_shape
-from srwsym.tensor import TransitionTensor, exact_value
+from srwsym.tensor import SymmetricTensor, TransitionTensor, exact_value, substitution
+
+if TYPE_CHECKING:
+    from srwsym.models._model import Model
+
+
+class PolynomialMap(SymmetricTensor):
+    """The symmetric tensor of a map that was typed. Its reports show only that map."""
+
+    def __init__(self, columns: np.ndarray, sides: dict[Symbol, Expression], wording: Wording) -> None:
+        super().__init__(columns, list(map(str, sides)))
+        self._sides, self._wording = sides, wording
+
+    @functools.cached_property
+    def _as_model(self) -> "Model | None":
+        """None if its coefficients are irrational."""
+        from srwsym.models._formulas import Formulas
+        from srwsym.models._model import Model
+
+        try:
+            return Model(Formulas("power", self._sides, {}), wording=self._wording)
+        except InputError:
+            return None
+
+    def subs(self, values: Mapping[Any, Number]) -> Any:
+        """If a coefficient turns negative, the result is a `Model`, which may still keep the simplex."""
+        import sympy
+
+        rule = substitution(self.free_symbols, values, "the tensor")
+        columns = np.frompyfunc(lambda entry: exact_value((sympy.S.One * entry).xreplace(rule)), 1, 1)(self._columns)
+        sides = {share: side.xreplace(rule) for share, side in self._sides.items()}
+        if not any((sympy.S.One * entry).is_negative for entry in columns.flat):
+            return PolynomialMap(columns, sides, self._wording)
+        from srwsym.models._formulas import Formulas
+        from srwsym.models._model import Model
+
+        return Model(Formulas("power", sides, {}), wording=self._wording)
 
 
 def from_polynomials(polynomials: Sequence[Any], variables: str | Sequence[Any]) -> TransitionTensor:
-    """The symmetric tensor whose map takes the shares `variables` to these polynomials. Other names are parameters.
+    """The symmetric tensor of a map such as a quadratic stochastic operator. `from_equations` takes any map.
 
-    Terms of lower degree are multiplied by the sum of the shares. The map fixes the fixed points and the power
-    method, but other tensors with the same map have other flows.
+    Args:
+        polynomials: One for each share, as text or in SymPy. Terms of lower degree are multiplied by the sum of the
+            shares, and no coefficient may then be negative. Other names are parameters.
+        variables: The shares, as in `"x y"`.
+
+    Returns:
+        A `TransitionTensor` whose power method is the map. Other tensors with the same map have other flows.
+
+    >>> srwsym.from_polynomials(["x^2 + 2*x*y", "y^2"], "x y")
+    <TransitionTensor: 2 states, order 3>
     """
     import sympy
 
@@ -24,20 +71,22 @@ def from_polynomials(polynomials: Sequence[Any], variables: str | Sequence[Any])
         raise InputError(f"give one polynomial for each of the {counted(len(names), 'variable')}, each named once")
     x = [sympy.Symbol(name) for name in names]
     forms = [_polynomial(text, name, x) for text, name in zip(polynomials, names)]
+    sides = {share: form.as_expr() for share, form in zip(x, forms)}
     degree = max(1, *(form.total_degree() for form in forms))
-    shape = checked_shape(len(x), degree + 1)
+    checked_shape(len(x), degree + 1)
     if math.comb(len(x) + degree - 1, degree) > MAX_TERMS:
         raise InputError(f"made homogeneous, the polynomials pass the limit of {MAX_TERMS:,} terms")
     total = sympy.Poly(sum(x), *x)
     forms = [
         sum((sympy.Poly({m: c}, *x) * total ** (degree - sum(m)) for m, c in form.terms()), total * 0) for form in forms
     ]
-    histories = np.indices(shape[1:]).reshape(degree, -1).T
-    monomials, place = np.unique([np.bincount(h, minlength=len(x)) for h in histories], axis=0, return_inverse=True)
-    columns = [_column(forms, tuple(monomial), names) for monomial in monomials.tolist()]
+    histories = itertools.combinations_with_replacement(range(len(x)), degree)
+    columns = [_column(forms, tuple(map(history.count, range(len(x)))), names) for history in histories]
     if degree > 1:
-        notify("polynomials fix the power method but not the flow; its classes are those of the symmetric tensor")
-    return TransitionTensor(np.array(columns, dtype=object)[place.ravel()].T, names)
+        notify(
+            "this is read as a map; a flow in JSON or Python is that of its symmetric tensor, unless you write dx/dt"
+        )
+    return PolynomialMap(np.frompyfunc(exact_value, 1, 1)(np.array(columns, dtype=object).T), sides, Wording("power"))
 
 
 def _polynomial(text: Any, name: str, x: list[Any]) -> Any:

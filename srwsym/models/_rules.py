@@ -2,14 +2,17 @@
 
 import itertools
 import string
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import MAX_ENTRIES, MAX_ORDER, InputError, shorten, whole_number
-from srwsym.tensor import TransitionTensor, check_size, probability
+from srwsym._base import MAX_DEGREE, MAX_ENTRIES, MAX_ORDER, InputError, shorten, whole_number
+from srwsym.tensor import ROUNDING_ALLOWANCE, TransitionTensor, check_size, exact_value, probability
+
+if TYPE_CHECKING:
+    from srwsym.models._model import Subject
 
 
 def checked_shape(states: int, order: int) -> tuple[int, ...]:
@@ -22,34 +25,77 @@ def checked_shape(states: int, order: int) -> tuple[int, ...]:
 def urn(
     rule: Callable[..., Any] | Sequence[Any],
     draws: int | None = None,
-    colours: Sequence[Any] = ("red", "green"),
-) -> TransitionTensor:
+    colours: int | Sequence[Any] = ("red", "green"),
+) -> "Subject":
     """The urn that draws balls with replacement, then adds one.
 
-    `rule(*drawn)` returns the colour to add, or a mapping from colours to probabilities. With two
-    colours `rule` may instead list the probability of adding the first colour after it was drawn
-    0, 1, …, `draws` times.
+    Args:
+        rule: `rule(*drawn)` returns the colour to add, or the colours' chances as a list or a mapping. With two
+            colours `rule` may instead list the chance of adding the first colour after it was drawn 0, 1, … times.
+        draws: How many balls a rule is given.
+        colours: Their names, or a number k for the colours 0, …, k − 1.
+
+    Returns:
+        Its tensor. One that is too large to write out comes as a `Model`, if the order of the draws does not matter.
+
+    >>> srwsym.urn(lambda *drawn: max(drawn, key=drawn.count), draws=3, colours=3)
+    <TransitionTensor: 3 states, order 5>
     """
-    colours = list(colours)
+    is_count = not isinstance(colours, Iterable)
+    palette = list(range(whole_number(colours, "colours", 2, MAX_ENTRIES))) if is_count else list(colours)  # type: ignore[arg-type]
     if not callable(rule):
-        if len(colours) != 2 or draws not in (None, len(rule) - 1):
+        if not isinstance(rule, Sized) or len(palette) != 2 or draws not in (None, len(rule) - 1):
             raise InputError("a list of probabilities needs two colours and one entry more than draws")
-        chances = [probability(chance, "a probability of the urn") for chance in rule]
+        listed = [probability(chance, "a probability of the urn") for chance in rule]
+        return urn(lambda *drawn: [(first := listed[drawn.count(palette[0])]), 1 - first], len(listed) - 1, palette)
+    n, draws = len(palette), whole_number(draws, "draws", 1, MAX_DEGREE)
 
-        def by_count(*drawn: Any) -> dict[Any, Any]:
-            chance = chances[drawn.count(colours[0])]
-            return {colours[0]: chance, colours[1]: 1 - chance}
+    def chances(history: Sequence[int]) -> list[Any]:
+        drawn = [palette[ball] for ball in history]
+        return _chances_of(rule(*drawn), palette, drawn)
 
-        return urn(by_count, len(chances) - 1, colours)
-    draws = whole_number(draws, "draws", 1, MAX_ORDER - 2)
-    array = np.zeros(checked_shape(len(colours), draws + 2), dtype=object)
-    for history in itertools.product(range(len(colours)), repeat=draws):
-        outcome = rule(*(colours[ball] for ball in history))
-        for colour, chance in (outcome if hasattr(outcome, "items") else {outcome: 1}).items():
-            if colour not in colours:
-                raise InputError(f"the rule returned {shorten(colour)}; the colours are {colours}")
-            array[colours.index(colour)].T[history[::-1]] = chance
-    return TransitionTensor(array, colours)
+    if draws + 2 > MAX_ORDER or n ** (draws + 2) > MAX_ENTRIES:
+        return _large_urn(chances, draws, palette)
+    array = np.zeros(checked_shape(n, draws + 2), dtype=object)
+    for history in itertools.product(range(n), repeat=draws):
+        array.T[history[::-1]] = np.array(chances(history), dtype=object)
+    return TransitionTensor(array, palette)
+
+
+def _chances_of(outcome: Any, colours: list[Any], drawn: list[Any]) -> list[Any]:
+    """What a rule returned, as one chance for each colour."""
+    where = f"for the draws {shorten(drawn)[1:-1]} the rule returned {shorten(outcome)}"
+    if hasattr(outcome, "items"):
+        outcome = dict(outcome.items())
+    elif isinstance(outcome, list | np.ndarray) or (isinstance(outcome, tuple) and outcome not in colours):
+        if len(outcome) != len(colours):
+            raise InputError(f"{where}; give one chance for each of the {len(colours)} colours")
+        outcome = dict(zip(colours, outcome))
+    elif outcome in colours:
+        return [int(colour == outcome) for colour in colours]
+    if not isinstance(outcome, dict) or any(colour not in colours for colour in outcome):
+        raise InputError(f"{where}; the colours are {colours}")
+    chances = [outcome.get(colour, 0) for colour in colours]
+    total = exact_value(sum(map(exact_value, chances)))
+    if type(total) is Fraction and abs(total - 1) > ROUNDING_ALLOWANCE:
+        raise InputError(f"{where}, which sums to {total}; return chances that sum to 1")
+    return chances
+
+
+def _large_urn(chances: Callable[[Sequence[int]], list[Any]], draws: int, colours: list[Any]) -> "Subject":
+    from srwsym.models._dynamics import urn_model
+    from srwsym.models._quotients import check_degree
+
+    check_degree(len(colours), draws)
+    generator, by_draws = np.random.default_rng(0), {}
+    for history in itertools.combinations_with_replacement(range(len(colours)), draws):
+        column = chances(history)
+        shuffled = [tuple(generator.permutation(history).tolist()) for _ in range(3)]
+        if any(chances(order) != column for order in (history[::-1], *shuffled)):
+            raise InputError(f"with {draws} draws the rule must not depend on their order; let it count the colours")
+        exact = list(map(exact_value, column))
+        by_draws[history] = [chance / sum(exact) for chance in exact]
+    return urn_model(by_draws, colours)
 
 
 def mendelian(alleles: int | Sequence[str] = 2) -> TransitionTensor:

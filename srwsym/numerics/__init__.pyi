@@ -1,4 +1,5 @@
-from ._ensemble import follow, spread_starts, stepped, targets
+from ._choice import float_map
+from ._ensemble import follow, spread_starts, stepped
 from ._exact_law import next_state_law, occupation_law
 from ._flow import Field, flow
 from ._map import FloatMap, onto_simplex
@@ -13,6 +14,7 @@ __all__ = [
     "Simulation",
     "Solution",
     "find_periodic_orbit",
+    "float_map",
     "flow",
     "follow",
     "iterate",
@@ -23,5 +25,4 @@ __all__ = [
     "solve",
     "spread_starts",
     "stepped",
-    "targets",
 ]

@@ -10,30 +10,17 @@ _SETTLED = 1e-9
 
 
 def _normalised(X: np.ndarray) -> np.ndarray:
-    X = np.maximum(X, 1e-100)
+    X = np.fmax(X, 1e-100)  # this also takes a NaN, from a model's pole, for 0
     return X / X.sum(axis=1, keepdims=True)
-
-
-def targets(F: FloatMap, X: np.ndarray, dynamics: str) -> np.ndarray:
-    """F(x) for the power method, and π(M(x)) for the flow."""
-    n = F.states
-    M = F.array.reshape(1, -1) if F.array.ndim == 2 else X @ F.array.reshape(-1, n).T
-    for _ in range(F.array.ndim - 3):
-        M = M.reshape(len(X), -1, n) @ X[:, :, None]
-    M = M.reshape(-1, n, n)
-    if dynamics == "power":
-        return _normalised((M @ X[:, :, None])[..., 0])
-    # The small excess keeps a chain that is reducible in floats from stopping the others.
-    return _normalised(np.linalg.solve((1 + 1e-13) * np.eye(n) - M + 1, np.ones((len(X), n, 1)))[..., 0])
 
 
 def stepped(F: FloatMap, X: np.ndarray, dynamics: str) -> np.ndarray:
     """For the flow, Shu and Osher's third-order step, which mixes Euler steps and so stays in the simplex."""
     if dynamics == "power":
-        return targets(F, X, dynamics)
+        return _normalised(F.targets(X, dynamics))
     Y = X
     for kept in (0, 3 / 4, 1 / 3):
-        Y = kept * X + (1 - kept) * (Y + _FLOW_STEP * (targets(F, Y, dynamics) - Y))
+        Y = _normalised(kept * X + (1 - kept) * (Y + _FLOW_STEP * (F.targets(Y, dynamics) - Y)))
     return Y
 
 

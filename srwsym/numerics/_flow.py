@@ -4,13 +4,14 @@ import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from srwsym._base import NO_DEADLINE, Deadline, InputError, OutOfReach, spell_vector
-from srwsym.numerics._map import FloatMap, float_map, onto_simplex, start_of
-from srwsym.tensor import TransitionTensor, closure, spell_faces, stationary_vector
+from srwsym.numerics._choice import float_map
+from srwsym.numerics._map import FloatMap, onto_simplex, start_of
+from srwsym.tensor import TransitionTensor, chosen_dynamics, is_model, pattern_of, spell_faces, stationary_vector
 
 _FLOOR = 1e-30
 _MAX_STEPS = 2_000_000
@@ -18,20 +19,29 @@ _MAX_SAMPLED_SHARES = 1 << 27
 _LSODA_LOCK = threading.Lock()  # before SciPy 1.17 it solves one problem at a time in a process
 
 
+if TYPE_CHECKING:
+    from srwsym.models import Subject
+
+
 class Field:
     """The field on the smallest invariant face through `start`, which no trajectory from there leaves."""
 
     def __init__(self, F: FloatMap, start: np.ndarray, deadline: Deadline = NO_DEADLINE) -> None:
-        self.deadline = deadline
-        P, support = F.tensor, np.flatnonzero(start).tolist()
+        self.F, self.deadline = F, deadline
+        P, support = F.subject, np.flatnonzero(start).tolist()
+        if not isinstance(P, TransitionTensor):
+            if not np.isfinite(F(start)).all():
+                raise InputError("the equations are undefined at this start; move it")
+            self._floor = np.full(F.states, _FLOOR) * (start > 0)
+            return
         if len(classes := P.recurrent_classes(support)) > 1:
             raise InputError(
                 "the flow is undefined at this start: "
                 f"M(x) has the recurrent classes {spell_faces(P.names, classes)}; "
                 + ("start inside the simplex" if P.has_property_b else "teleport with an α below 1")
             )
-        face = closure(P, support)
-        self.F, self.recurrent = F, list(P.recurrent_classes(face)[0])
+        face = pattern_of(P).closure(support)
+        self.recurrent = list(P.recurrent_classes(face)[0])
         self._block = np.ix_(self.recurrent, self.recurrent)
         # An integrator's overshoot must not remove transitions, or π could cease to be unique.
         self._floor = np.zeros(P.n_states)
@@ -45,7 +55,12 @@ class Field:
         return pi
 
     def __call__(self, t: float, x: np.ndarray) -> np.ndarray:
-        return self.stationary(x) - x
+        if isinstance(self.F.subject, TransitionTensor):
+            return self.stationary(x) - x
+        velocity = self.F.velocities(np.maximum(x, self._floor)[None])[0]  # type: ignore[attr-defined]
+        if not np.isfinite(velocity).all():
+            raise InputError("this trajectory comes too near a point at which the equations are undefined")
+        return velocity
 
     def solve(self, start: np.ndarray, duration: float, tolerance: float = 1e-10, **options: Any) -> Any:
         from scipy.integrate import LSODA, solve_ivp
@@ -82,11 +97,13 @@ class FlowPath:
 
 
 def flow(
-    P: TransitionTensor, start: Sequence[Any] | np.ndarray | None = None, duration: float = 50.0, samples: int = 400
+    P: "Subject", start: Sequence[Any] | np.ndarray | None = None, duration: float = 50.0, samples: int = 400
 ) -> FlowPath:
     """Integrate the flow from `start` (default: uniform), and sample it at evenly spaced times."""
     if not 0 < duration < math.inf or samples < 2:
         raise InputError("the duration must be a positive number, and samples at least 2")
+    if is_model(P):
+        chosen_dynamics(P, "flow")
     F = float_map(P)
     if samples * F.states > _MAX_SAMPLED_SHARES:
         raise InputError(f"{samples:,} samples of {F.states:,} states would take over 1 GiB; ask for fewer samples")

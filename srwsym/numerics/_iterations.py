@@ -28,6 +28,8 @@ def newton(F: FloatMap, x: np.ndarray) -> Iterates:
     """Newton's method, with each iterate clipped back onto the simplex."""
     while True:
         residual, derivative = F.newton_system(x)
+        if not np.isfinite(derivative.sum() + residual.sum()):  # at a model's pole
+            return
         x = x - np.linalg.lstsq(derivative, residual, rcond=1e-15)[0]
         if not x.max() > 0:
             return
@@ -82,6 +84,8 @@ def _correct(F: FloatMap, v: np.ndarray, z: np.ndarray, normal: np.ndarray, leng
     allowed = 0.2 * length
     for _ in range(8):
         residual, derivative = _homotopy(F, v, z, normal)
+        if not np.isfinite(derivative.sum() + residual.sum()):
+            return None
         if np.abs(residual).sum() < 1e-14 * len(z):
             return z if z.min() > -1e-13 and z[-1] <= 1 else None
         step = np.linalg.lstsq(derivative, residual)[0]

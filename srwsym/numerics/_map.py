@@ -1,18 +1,38 @@
 """x ↦ P·x…x in floats."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym.tensor import TransitionTensor, distribution, large_entries, require_tensor
+from srwsym.tensor import TransitionTensor, distribution, require_tensor
+
+if TYPE_CHECKING:
+    from srwsym.models import Subject
 
 
 class FloatMap:
+    subject: "Subject"
+    time_unit = 1.0
+    """The time in which the flow moves by about its distance from rest."""
+
     def __init__(self, P: TransitionTensor) -> None:
         require_tensor(P)
-        self.tensor, self.states = P, P.n_states
+        self.subject, self.states = P, P.n_states
         self.array = np.ascontiguousarray(P.to_numpy())
+        self.size = self.array.size
+
+    def targets(self, X: np.ndarray, dynamics: str) -> np.ndarray:
+        """For each row of X: F(x) for the power method, and π(M(x)) for the flow."""
+        n = self.states
+        M = self.array.reshape(1, -1) if self.array.ndim == 2 else X @ self.array.reshape(-1, n).T
+        for _ in range(self.array.ndim - 3):
+            M = M.reshape(len(X), -1, n) @ X[:, :, None]
+        M = M.reshape(-1, n, n)
+        if dynamics == "power":
+            return (M @ X[:, :, None])[..., 0]
+        # The small excess keeps a chain that is reducible in floats from stopping the others.
+        return np.linalg.solve((1 + 1e-13) * np.eye(n) - M + 1, np.ones((len(X), n, 1)))[..., 0]
 
     def matrix(self, x: np.ndarray) -> np.ndarray:
         result = self.array
@@ -43,16 +63,6 @@ class FloatMap:
 def onto_simplex(x: np.ndarray) -> np.ndarray:
     x = np.maximum(x, 0.0)
     return x / x.sum()
-
-
-def float_map(P: TransitionTensor) -> Any:
-    """A `FloatMap`, or for a tensor too large to write out a `SparseMap`."""
-    require_tensor(P)
-    if large := large_entries(P):
-        from srwsym.tensor import SparseMap
-
-        return SparseMap(large)
-    return FloatMap(P)
 
 
 def start_of(states: int, x: Sequence[Any] | np.ndarray | None) -> np.ndarray:

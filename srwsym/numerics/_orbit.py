@@ -32,9 +32,9 @@ class PeriodicOrbit:
 
 def find_periodic_orbit(F: FloatMap, start: np.ndarray, deadline: Deadline) -> PeriodicOrbit | None:
     field, x = Field(F, start, deadline), start
-    for leg in _LEGS:
+    for leg in np.array(_LEGS) * F.time_unit:
         x = field.solve(x, leg, 1e-7).y[:, -1]
-        if deadline.passed or np.abs(field(0, x)).sum() < 1e-6:
+        if deadline.passed or np.abs(field(0, x)).sum() * F.time_unit < 1e-6:
             return None
         period = _return_time(field, x, leg)
         if period and (orbit := _shoot(field, x, period, deadline)):
@@ -46,7 +46,7 @@ def _return_time(field: Field, x: np.ndarray, longest: float) -> float | None:
     normal = field(0, x)
 
     def section(t: float, y: np.ndarray) -> float:
-        return float(normal @ (y - x)) if t > 1e-3 else 1.0
+        return float(normal @ (y - x)) if t > 1e-3 * field.F.time_unit else 1.0
 
     path = field.solve(x, longest, 1e-7, events=section)
     size = np.abs(path.y.T - x).sum(axis=1).max()
@@ -68,7 +68,7 @@ def _shoot(field: Field, x: np.ndarray, period: float, deadline: Deadline) -> Pe
                 return None
             columns.append((around(x + 1e-5 * direction) - around(x - 1e-5 * direction))[:n] / 2e-5)
         monodromy, velocity = np.array(columns).T, field(0, x)
-        if np.abs(velocity).sum() < 1e-5:
+        if np.abs(velocity).sum() * field.F.time_unit < 1e-5:
             return None
         if np.abs(end - x).sum() < 1e-8:
             multipliers = sorted(map(complex, np.linalg.eigvals(monodromy)), key=abs, reverse=True)
@@ -76,6 +76,6 @@ def _shoot(field: Field, x: np.ndarray, period: float, deadline: Deadline) -> Pe
         system = np.block([[monodromy - np.eye(n), field(0, end)[:n, None]], [velocity @ basis, 0.0]])
         step = np.linalg.lstsq(system, np.append((x - end)[:n], 0.0))[0]
         x, period = x + basis @ step[:n], period + step[n]
-        if x.min() < 0 or not 1e-2 < period < _LEGS[-1]:
+        if x.min() < 0 or not 1e-2 < period / field.F.time_unit < _LEGS[-1]:
             return None
     return None

@@ -9,7 +9,7 @@ import functools
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,7 +26,18 @@ from srwsym._base import (
 )
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics._walk import walk
-from srwsym.tensor import TransitionTensor, entries_of, large_entries, listed_states, require_tensor, state_index
+from srwsym.tensor import (
+    TransitionTensor,
+    entries_of,
+    is_model,
+    large_entries,
+    listed_states,
+    require_tensor,
+    state_index,
+)
+
+if TYPE_CHECKING:
+    from srwsym.models import Subject
 
 _MAX_STORED_VALUES = 1 << 29
 _STEPS_PER_SLICE = 4_000_000  # between slices Ctrl-C is heard and progress is shown
@@ -73,7 +84,11 @@ class Simulation(Displayable):
         return f"<Simulation: {self._summary()}>"
 
 
-def _compiled_walk(P: TransitionTensor) -> Callable[..., None]:
+def _compiled_walk(P: "Subject") -> Callable[..., None]:
+    if not isinstance(P, TransitionTensor):
+        from srwsym.numerics._reinforced_walk import Weights, reinforced_walk
+
+        return functools.partial(reinforced_walk, Weights.of(P))
     if large := large_entries(P):
         from srwsym.numerics._sparse_walk import Tables, sparse_walk
 
@@ -85,7 +100,7 @@ def _compiled_walk(P: TransitionTensor) -> Callable[..., None]:
 
 @interruptible
 def simulate(
-    P: TransitionTensor,
+    P: "Subject",
     steps: int,
     walkers: int = 1,
     *,
@@ -101,7 +116,8 @@ def simulate(
 
     After `time_limit` seconds or Ctrl-C the result has the steps that were taken.
     """
-    require_tensor(P)
+    if not is_model(P):
+        require_tensor(P)
     deadline = Deadline.after(time_limit)
     steps = whole_number(steps, "steps", 0, 2**52)
     walkers = whole_number(walkers, "walkers", 1, _MAX_STORED_VALUES)
@@ -130,7 +146,7 @@ def simulate(
     with ThreadPoolExecutor(threads) as pool:
         for place, mark in enumerate([*marks, steps]):
             while done < mark and not deadline.passed:
-                count = min(mark - done, max(64, _STEPS_PER_SLICE // walkers))
+                count = min(mark - done, max(64, _STEPS_PER_SLICE // (walkers * (50 if is_model(P) else 1))))
                 for future in [pool.submit(advance, group, count, done + 1) for group in groups]:
                     future.result()
                 done += count

@@ -4,16 +4,21 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from srwsym._base import NO_DEADLINE, Deadline, InputError, counted, interruptible, one_of, whole_number
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics import _iterations
-from srwsym.numerics._map import FloatMap, float_map, start_of
-from srwsym.tensor import TransitionTensor, listed_states
+from srwsym.numerics._choice import float_map
+from srwsym.numerics._map import FloatMap, start_of
+from srwsym.tensor import chosen_dynamics, is_model, listed_states
 
+if TYPE_CHECKING:
+    from srwsym.models import Subject
+
+_DYNAMICS_OF_METHODS = {"power": "power", "shifted": "power", "euler": "flow"}
 METHODS = ("continuation", "power", "shifted", "euler", "newton")
 
 
@@ -64,7 +69,7 @@ class Solution(Displayable):
 
 @interruptible
 def solve(
-    P: TransitionTensor,
+    P: "Subject",
     method: str = "continuation",
     *,
     start: Sequence[Any] | np.ndarray | None = None,
@@ -81,7 +86,9 @@ def solve(
     max_iterations = whole_number(max_iterations, "max_iterations", 1, 10**9)
     if not (0 < tolerance < math.inf and 0 <= shift < math.inf and 0 < step < math.inf):
         raise InputError("tolerance and step must be positive numbers, and shift zero or more")
-    F = float_map(P)
+    if is_model(P) and method in _DYNAMICS_OF_METHODS:
+        chosen_dynamics(P, _DYNAMICS_OF_METHODS[method])
+    F = float_map(P, _DYNAMICS_OF_METHODS.get(method, "power"))
     until_ctrl_c = Deadline.after(None)
     x, residuals = iterate(F, method, start_of(F.states, start), tolerance, max_iterations, shift, step, until_ctrl_c)
     converged, large = residuals[-1] < tolerance, not isinstance(F, FloatMap)
@@ -95,7 +102,7 @@ def solve(
         cure = "allow more iterations or a larger tolerance" if method == "continuation" else "try the default method"
         left = " (a step left the simplex)" if method == "euler" and len(residuals) <= max_iterations else ""
         message = f"{name} did not converge{left}: {progress}; {cure}"
-    rate = None if large else _contraction_rate(F, method, step)
+    rate = None if large or is_model(F.subject) else _contraction_rate(F, method, step)
     bounds = None if rate is None else 2 * rate ** np.arange(len(residuals))
     return Solution(x, converged, method, np.array(residuals), bounds, message, P.names)
 
@@ -123,8 +130,10 @@ def iterate(
         iterates |= {"continuation": F.iterates(x), "newton": large_newton(F, x)}
     residuals = [F.residual(x)]
     for following in itertools.islice(iterates[method], most if residuals[0] >= tolerance else 0):
+        if not math.isfinite(residual := F.residual(following)):  # at a model's pole
+            break
         x = following
-        residuals.append(F.residual(x))
+        residuals.append(residual)
         if residuals[-1] < tolerance or deadline.passed:
             break
     return x, residuals
@@ -132,7 +141,7 @@ def iterate(
 
 def _contraction_rate(F: FloatMap, method: str, step: float) -> float | None:
     """Any tensor is a surfer whose 1 − α is the mass that all its columns share."""
-    degree = F.tensor.order - 1
+    degree = F.array.ndim - 1
     alpha = max(0.0, 1 - float(F.array.reshape(F.states, -1).min(axis=1).sum()))
     if alpha * degree > 1 - 1e-12:
         return None

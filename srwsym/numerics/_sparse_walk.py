@@ -45,7 +45,7 @@ class Tables(NamedTuple):
 
 
 @kernel
-def _uniform(s: np.ndarray) -> float:
+def next_uniform(s: np.ndarray) -> float:
     """The generator of `walk`, whose loop keeps it in registers."""
     result, carry = np.int64((s[0] + s[3]) >> np.uint64(11)) * 2.0**-53, s[1] << np.uint64(17)
     s[2] ^= s[0]
@@ -99,12 +99,12 @@ def sparse_walk(
             if node + (node & -node) <= n:
                 tree[node + (node & -node)] += tree[node]
         for step in range(steps):
-            kind, uniform, following = _uniform(stream), _uniform(stream), -1
+            kind, uniform, following = next_uniform(stream), next_uniform(stream), -1
             if kind < tables.follow:
                 key, stride = state, 1
                 for _ in range(draws):
                     stride *= n
-                    key += stride * _visited(tree, int(_uniform(stream) * (total + step)))
+                    key += stride * _visited(tree, int(next_uniform(stream) * (total + step)))
                 following = _drawn(tables.stored, key, uniform)
                 following = _drawn(tables.fallback, state, uniform) if following < 0 else following
             elif kind < tables.follow_or_walk:

@@ -10,9 +10,9 @@ from matplotlib.tri import Triangulation
 
 from srwsym._base import Deadline
 from srwsym.dynamics import LongRun, destinations
-from srwsym.numerics import FloatMap, follow, spread_starts, stepped
+from srwsym.numerics import FloatMap, float_map, follow, spread_starts, stepped
 from srwsym.plots._portraits import CORNERS, triangle
-from srwsym.plots._style import GREY, SERIES, axes_or_new, class_name, finish, line, marker
+from srwsym.plots._style import GREY, SERIES, add_notes, axes_or_new, class_name, finish, has_motion, line, marker
 
 _GRID = 70
 _STEPS = 600
@@ -23,14 +23,19 @@ _HATCHES = ("", "//", "..", "\\\\", "xx")
 def fates(run: LongRun, ax: Axes | None = None) -> Axes:
     """The basins are sampled, and left white where a start did not reach a fixed point."""
     ax, P = axes_or_new(ax, (7.0, 4.8)), run.fixed_points.tensor
-    moves = run.dynamics == "power" or P.has_property_b
+    moves = has_motion(P, run.dynamics)
     if P.n_states == 3:
         plane = CORNERS
-        triangle(ax, P.names)
+        triangle(ax, P)
         if moves:
-            _basins(run, FloatMap(P), ax)
+            _basins(run, float_map(P, run.dynamics), ax)
+        if moves and run.converges is False:
+            path = _one_path(run, float_map(P, run.dynamics)) @ plane
+            ax.plot(
+                *path.T, color=GREY, linewidth=0.6, marker="." if run.dynamics == "power" else "", label="one orbit"
+            )
     else:
-        path = _one_path(run, FloatMap(P)) if moves else np.eye(P.n_states)
+        path = _one_path(run, float_map(P, run.dynamics)) if moves else np.eye(P.n_states)
         shown = np.vstack([cycle.points for cycle in run.cycles] or [path])
         plane = np.linalg.svd(np.vstack([shown - shown.mean(axis=0), 1e-6 * (path - path[-1])]), full_matrices=False)[
             2
@@ -38,13 +43,15 @@ def fates(run: LongRun, ax: Axes | None = None) -> Axes:
         if moves:
             ax.plot(*(path @ plane).T, color=GREY, linewidth=0.6, label="from one start")
     for cycle in run.cycles:
-        name = f"{cycle.verdict} cycle" if cycle.proved else "cycle, as evidence"
+        name = cycle.label
         dots: dict[str, Any] = {"marker": "D", "markersize": 5} if run.dynamics == "power" else {}
         ax.plot(*(np.vstack([cycle.points, cycle.x]) @ plane).T, **line(cycle.verdict), **dots, zorder=4, label=name)
     for point in run.fixed_points.points:
         stability = getattr(point, run.dynamics)
         ax.plot(*point.x @ plane, **marker(stability.verdict), label=class_name(stability))
-    return finish(ax, run.verdict, "first principal direction", "second principal direction")
+    wording = P._wording.about(run.dynamics)
+    title = f"Where starts end up under {wording.name(run.dynamics)}"
+    return add_notes(finish(ax, title, "first principal direction", "second principal direction"), wording)
 
 
 def _one_path(run: LongRun, F: FloatMap) -> np.ndarray:

@@ -16,7 +16,8 @@ from srwsym.families import Regions
 from srwsym.plots._fates import fates
 from srwsym.plots._phases import phase_diagram
 from srwsym.plots._points import eigenvalues, heat_map
-from srwsym.plots._portraits import phase_line, simplex
+from srwsym.plots._portraits import graph, phase_line, simplex
+from srwsym.plots._style import has_motion
 
 _FORMATS = ("png", "pdf", "svg")
 
@@ -39,16 +40,22 @@ def overview(found: FixedPoints, runs: Iterable[LongRun] = ()) -> Figure:
     P = found.tensor
     shown = [partial(fates, run) for run in runs if P.n_states == 3 or (run.cycles and P.n_states > 2)]
     rows: list[tuple[float, list[Callable[..., object]]]] = [(4.5, [*shown])] * bool(shown)
-    if P.n_states == 2 and P.has_property_b:
-        rows = [(4.5, [lambda ax: phase_line(P, ax).set_title(found.verdict, fontsize=11)])]
+    if P.n_states == 2 and (P._wording.typed == "power" or found.undefined):
+        rows = [(4.5, [partial(graph, found)])]
+    elif P.n_states == 2 and has_motion(P, "flow"):
+        rows = [(4.5, [partial(phase_line, P)])]
     elif P.n_states == 3:
         rows.insert(0, (4.5, [partial(simplex, found)]))
     else:
         if not (shown and len(found.points) == 1 and np.ptp(found.points[0].x) < 1e-9):  # it would have one colour
             rows.append((min(6.0, 2.2 + 0.25 * len(found.points)), [partial(heat_map, found)]))
-        rows += [(3.2, [partial(eigenvalues, found, dynamics) for dynamics in ("flow", "power")])] * bool(found.points)
+        rows += [(3.2, [partial(eigenvalues, found, dynamics) for dynamics in P._wording.dynamics])] * bool(
+            found.points
+        )
     heights = [height for height, _ in rows]
-    figure = Figure(figsize=(11 if len(rows) > 1 else 7.5, sum(heights)), layout="constrained")
+    figure = Figure(
+        figsize=(11 if any(len(pictures) > 1 for _, pictures in rows) else 7.5, sum(heights)), layout="constrained"
+    )
     for part, (_, pictures) in zip(figure.subfigures(len(rows), squeeze=False, height_ratios=heights).flat, rows):
         for ax, picture in zip(part.subplots(1, len(pictures), squeeze=False).flat, pictures):
             picture(ax=ax)

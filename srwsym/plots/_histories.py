@@ -1,6 +1,7 @@
 """Curves over a parameter, over time and over iterations."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,11 +10,12 @@ from matplotlib.axes import Axes
 
 from srwsym._base import InputError
 from srwsym.families import Bifurcations
+from srwsym.models import Subject
 from srwsym.numerics import Simulation, Solution, flow
-from srwsym.plots._style import SERIES, SHAPES, axes_or_new, finish, label, line
+from srwsym.plots._style import SERIES, SHAPES, add_notes, axes_or_new, finish, label, line
 from srwsym.tensor import TransitionTensor
 
-_EVENT_SHAPES = {"fold": "v", "hopf": "*", "branch": "D"}
+_EVENT_SHAPES = {"fold": "v", "hopf": "*", "branch": "D", "flip": "s", "neimark-sacker": "*"}
 
 
 def _without_gaps(classes: Sequence[str]) -> list[str]:
@@ -26,16 +28,21 @@ def _without_gaps(classes: Sequence[str]) -> list[str]:
 
 def bifurcation_diagram(diagram: Bifurcations, state: int | None = None, ax: Axes | None = None) -> Axes:
     """One state's share along every branch. By default, the state whose share varies most."""
-    ax = axes_or_new(ax)
+    ax, typed = axes_or_new(ax), diagram._wording.typed
     if state is None:
         shares = np.vstack([np.zeros((0, len(diagram.names))), *(branch.x for branch in diagram.branches)])
         state = int(np.ptp(shares, axis=0).round(6).argmax()) if len(shares) else 0
     for branch in diagram.branches:
-        classes = _without_gaps(branch.flow)
+        classes = _without_gaps(getattr(branch, diagram.dynamics))
         for verdict, run in itertools.groupby(range(len(classes)), classes.__getitem__):
             nodes = list(run)
             part = slice(max(nodes[0] - 1, 0), nodes[-1] + 1)
-            ax.plot(branch.alpha[part], branch.x[part, state], **line(verdict), label=f"flow {verdict}")
+            ax.plot(
+                branch.alpha[part],
+                branch.x[part, state],
+                **line(verdict),
+                label=verdict if typed else f"flow {verdict}",
+            )
     for event in diagram.events:
         heights = [x[state] for x in event.points]
         style: dict[str, Any] = {
@@ -48,10 +55,16 @@ def bifurcation_diagram(diagram: Bifurcations, state: int | None = None, ax: Axe
         ax.set_ylim(np.mean(ax.get_ylim()) + np.array([-0.1, 0.1]))
     ax.ticklabel_format(useOffset=False)
     title = "Branches, traced numerically" + ("" if diagram.consistent else " (INCOMPLETE)")
-    return finish(ax, title, label(diagram.parameter), f"share of state {label(diagram.names[state])}")
+    (low, high), marks = map(float, diagram.span), [0.0, 1.0, *(event.alpha for event in diagram.events)]
+    if math.isinf(high - low):  # far out there is nothing more to see
+        ax.set_xlim(max(low, min(marks) - 2 * np.ptp(marks)), min(high, max(*marks, low) + 2 * np.ptp(marks)))
+    name = label(diagram.names[state])
+    return add_notes(
+        finish(ax, title, label(diagram.parameter), name if typed else f"share of state {name}"), diagram._wording
+    )
 
 
-def occupation(simulation: Simulation, P: TransitionTensor, walker: int = 0, ax: Axes | None = None) -> Axes:
+def occupation(simulation: Simulation, P: Subject, walker: int = 0, ax: Axes | None = None) -> Axes:
     """One walker's occupation at its checkpoints, against the flow in time log n from step 100 or so."""
     kept = simulation.checkpoints > 0
     steps, shares = simulation.checkpoints[kept], simulation.occupation_at[walker, kept]
@@ -62,7 +75,7 @@ def occupation(simulation: Simulation, P: TransitionTensor, walker: int = 0, ax:
     for state, colour, shape in zip(shown, SERIES, SHAPES):
         style: dict[str, Any] = {"color": colour, "marker": shape, "markersize": 5, "linewidth": 1, "markevery": 0.1}
         ax.plot(steps, shares[:, state], **style, label=f"state {label(P.names[state])}")
-    if P.has_property_b:
+    if not isinstance(P, TransitionTensor) or P.has_property_b:
         first = min(int(np.searchsorted(steps, 100)), len(steps) // 2)
         origin = steps[first] + P.n_states
         path = flow(P, shares[first], float(np.log((steps[-1] + P.n_states) / origin)))

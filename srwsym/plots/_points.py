@@ -5,8 +5,18 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from srwsym._base import one_of
-from srwsym.plots._style import GREY, as_found, axes_or_new, class_name, finish, marker, state_labels
+from srwsym.plots._style import (
+    GREY,
+    add_notes,
+    as_found,
+    axes_or_new,
+    class_name,
+    finish,
+    marker,
+    shown_class,
+    state_labels,
+)
+from srwsym.tensor import chosen_dynamics
 
 _MAX_TICKS = 20
 
@@ -15,9 +25,10 @@ def heat_map(subject: Any, ax: Axes | None = None) -> Axes:
     """One row per isolated point and per continuum's first sample, marked with its class under the flow."""
     found = as_found(subject)
     n = found.tensor.n_states
-    rows = [(f"point {k}", p.x, p.flow) for k, p in enumerate(found.points, 1)]
+    rows = [(f"point {k}", p.x, shown_class(found, p)) for k, p in enumerate(found.points, 1)]
     rows += [
-        (f"on continuum {k}", np.array(c.samples[0], dtype=float), c.flow) for k, c in enumerate(found.continua, 1)
+        (f"on continuum {k}", np.array(c.samples[0], dtype=float), shown_class(found, c))
+        for k, c in enumerate(found.continua, 1)
     ]
     ax = axes_or_new(ax, (7.0, min(9.0, 2.4 + 0.3 * len(rows))))
     if rows:
@@ -33,13 +44,14 @@ def heat_map(subject: Any, ax: Axes | None = None) -> Axes:
         every = -(-n // _MAX_TICKS)
         names = state_labels(found.tensor.names)[::every]
         ax.set_xticks(range(0, n, every), names, rotation=90 if sum(map(len, names)) > 32 else 0)
-    return finish(ax, found.verdict, "state")
+    return add_notes(finish(ax, found.verdict, "state"), found.tensor._wording)
 
 
-def eigenvalues(subject: Any, dynamics: str = "flow", ax: Axes | None = None) -> Axes:
+def eigenvalues(subject: Any, dynamics: str | None = None, ax: Axes | None = None) -> Axes:
     """The eigenvalues at every isolated point under `flow` or `power`, marked with that point's class."""
-    one_of(dynamics, "dynamics", ("flow", "power"))
-    found, ax = as_found(subject), axes_or_new(ax)
+    found = as_found(subject)
+    dynamics, ax = chosen_dynamics(found.tensor, dynamics), axes_or_new(ax)
+    wording = found.tensor._wording.about(dynamics)
     if dynamics == "flow":
         ax.axvline(0, color=GREY, linewidth=1, label="stability boundary")
     else:
@@ -53,5 +65,5 @@ def eigenvalues(subject: Any, dynamics: str = "flow", ax: Axes | None = None) ->
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)
     ax.locator_params(nbins=5)
-    title = "Eigenvalues of the " + ("flow" if dynamics == "flow" else "power method")
-    return finish(ax, title + ("" if found.complete else " (INCOMPLETE list)"), "real part", "imaginary part")
+    title = f"Eigenvalues of {wording.name(dynamics)}" + ("" if found.complete else " (INCOMPLETE list)")
+    return add_notes(finish(ax, title, "real part", "imaginary part"), wording)

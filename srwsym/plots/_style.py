@@ -2,13 +2,18 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.axes import Axes
 
 from srwsym._base import printable
+from srwsym.algebra import system_of
+from srwsym.display import Wording
 from srwsym.enumeration import FixedPoints, fixed_points
 from srwsym.stability import Stability
+
+if TYPE_CHECKING:
+    from srwsym.models import Subject
 
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY = (
     "#0072B2",
@@ -76,6 +81,24 @@ def finish(ax: Axes, title: str, xlabel: str = "", ylabel: str = "") -> Axes:
     handles, names = ax.get_legend_handles_labels()
     if entries := dict(zip(names, handles)):
         ax.legend(entries.values(), entries, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False, fontsize=9)
+    return ax
+
+
+def shown_class(found: FixedPoints, point: Any) -> Stability:
+    """Of a point or a continuum: under the dynamics that was typed, or else the flow."""
+    return getattr(point, found.tensor._wording.dynamics[0])
+
+
+def has_motion(P: "Subject", dynamics: str) -> bool:
+    return dynamics == "power" or len(system_of(P).flow_classes(range(P.n_states))) == 1
+
+
+def add_notes(ax: Axes, wording: Wording) -> Axes:
+    """Beneath the picture, once for each figure."""
+    if wording.notes:
+        text = "\n".join(textwrap.fill(f"Note: {printable(note)}.", 100) for note in wording.notes)
+        figure: Any = ax.figure
+        figure.figure.supxlabel(text.replace("$", r"\$"), fontsize=8, color=GREY)
     return ax
 
 

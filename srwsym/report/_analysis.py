@@ -6,14 +6,27 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from srwsym._base import counted, long_integers, spell_vector
+from srwsym.algebra import system_of
 from srwsym.closed_form import TwoState
-from srwsym.display import Displayable, Document, Formula, Heading, Picture, Table, Verdict, joined, to_latex, to_page
+from srwsym.display import (
+    Displayable,
+    Document,
+    Formula,
+    Heading,
+    Note,
+    Picture,
+    Table,
+    Verdict,
+    joined,
+    to_latex,
+    to_page,
+)
 from srwsym.dynamics import LongRun
 from srwsym.enumeration import FixedPoint, FixedPoints, Region, UniquenessTest
 from srwsym.numerics import PeriodicOrbit
 from srwsym.report._cross_checks import CrossCheck
 from srwsym.report._matching import CONTRADICTED, CONTRADICTION, nearest_point
-from srwsym.tensor import ChainDistribution, last_alpha, spell_faces
+from srwsym.tensor import ChainDistribution, TransitionTensor, last_alpha, spell_faces
 
 if TYPE_CHECKING:
     from srwsym.enumeration import Continuum
@@ -25,6 +38,8 @@ _MAX_LISTED = 8
 
 @dataclass(eq=False, repr=False)
 class Analysis(Displayable):
+    """The answer of `analyze`."""
+
     fixed_points: FixedPoints
     cross_checks: list[CrossCheck] = field(default_factory=list)
     exact_forms: dict[int, tuple[Any, ...]] = field(default_factory=dict)
@@ -66,9 +81,12 @@ class Analysis(Displayable):
     @property
     def warning(self) -> str | None:
         """Set where the list is complete and nothing in it is proved to hold the flow."""
+        P = self.fixed_points.tensor
+        if P._wording.typed or not isinstance(P, TransitionTensor):
+            return None
         verdicts = {point.flow.verdict for point in self.points} | {c.flow.verdict for c in self.continua}
         verdicts |= {arc.stability.verdict for continuum in self.continua for arc in continuum.flow_arcs}
-        if not self.complete or not self.fixed_points.tensor.has_property_b or verdicts & {"stable", "neutral"}:
+        if not self.complete or not P.has_property_b or verdicts & {"stable", "neutral"}:
             return None
         return f"No fixed point is {'proved ' * ('undecided' in verdicts)}flow-stable, so the walk may never settle"
 
@@ -78,10 +96,10 @@ class Analysis(Displayable):
         for index, point in enumerate(result["points"]):
             point["exact"] = list(map(str, self.exact_forms[index])) if index in self.exact_forms else None
             point["flow_nearby"] = self.nearby.get(index)
+        if isinstance(P, TransitionTensor):
+            classes = system_of(P).flow_classes(range(P.n_states))
+            result |= {"order": P.order, "property_b": len(classes) == 1, "recurrent_classes": list(map(list, classes))}
         return result | {
-            "order": P.order,
-            "property_b": P.has_property_b,
-            "recurrent_classes": list(map(list, P.recurrent_classes())),
             "invariant_faces": None if self.invariant_faces is None else list(map(list, self.invariant_faces)),
             "uniqueness": list(map(asdict, self.uniqueness)),
             "chain_marginals": [distribution.marginal.tolist() for distribution in self.chain],
@@ -103,7 +121,7 @@ class Analysis(Displayable):
             alerts.append(Verdict(self.warning, False))
         alerts += [Formula([run.summary]) for run in self.long_run.values()]
         alerts += [Verdict(warning, False) for warning in (self.observed.warnings if self.observed else ())]
-        if orbit := self.periodic_orbit:
+        if (orbit := self.periodic_orbit) and not any(cycle.proved for cycle in self.long_run["flow"].cycles):
             multipliers = ", ".join(
                 f"{z if abs(z.imag) > 1e-6 else z.real:.4f}" for z in orbit.multipliers[:_MAX_LISTED]
             )
@@ -124,13 +142,16 @@ class Analysis(Displayable):
 
     def _structure(self) -> Document:
         P = self.fixed_points.tensor
-        classes = P.recurrent_classes()
-        holds = "holds" if P.has_property_b else f"fails: the recurrent classes are {spell_faces(P.names, classes)}"
-        surfer = "" if last_alpha(P) is None else f", teleported with α = {last_alpha(P)}"
-        document: Document = [
-            Heading("Structure"),
-            f"{P.n_states} states, order {P.order}{surfer}. Property B {holds}.",
-        ]
+        document: Document = [Heading("Structure")]
+        if not isinstance(P, TransitionTensor):
+            document = [Heading("The model"), *(block for block in P._document() if not isinstance(block, Note))]
+        elif not P._wording.typed:
+            classes = P.recurrent_classes()
+            holds = (
+                "holds" if len(classes) == 1 else f"fails: the recurrent classes are {spell_faces(P.names, classes)}"
+            )
+            surfer = "" if last_alpha(P) is None else f", teleported with α = {last_alpha(P)}"
+            document.append(f"{P.n_states} states, order {P.order}{surfer}. Property B {holds}.")
         if proper := (self.invariant_faces or [])[:-1]:
             more = f" and {len(proper) - _MAX_LISTED} more" if len(proper) > _MAX_LISTED else ""
             document.append(f"Invariant faces: {spell_faces(P.names, proper[:_MAX_LISTED])}{more}.")
@@ -145,7 +166,7 @@ class Analysis(Displayable):
                 for t in self.uniqueness
             ]
             document.append(Table(["uniqueness test", "needs", "value", "applies"], rows))
-        if self.chain:
+        if self.chain and not P._wording.typed:
             document.append(
                 f"The ordinary chain with this table has {counted(len(self.chain), 'extreme stationary distribution')}:"
             )
@@ -153,7 +174,7 @@ class Analysis(Displayable):
                 [spell_vector(np.round(d.marginal, 12)), self._versus(d.marginal)] for d in self.chain[:_MAX_LISTED]
             ]
             document.append(Table(["its marginal", "1-norm distance"], rows))
-        return document
+        return document if len(document) > 1 else []
 
     def _versus(self, marginal: np.ndarray) -> str:
         number, distance = nearest_point(self.fixed_points, marginal)

@@ -7,17 +7,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError, PathLike, Progress, TimeLimit, interruptible, no_progress
+from srwsym._base import MAX_ORDER, Deadline, InputError, PathLike, Progress, TimeLimit, interruptible, no_progress
+from srwsym.algebra import TensorSystem, system_of
 from srwsym.closed_form import TwoState
 from srwsym.dynamics import BRIEF, Inquiry
 from srwsym.enumeration import DEFAULT_TIME_LIMIT, fixed_points, uniqueness_tests
 from srwsym.report._analysis import Analysis
 from srwsym.report._cross_checks import SKIPPED, CrossCheck, Witness
 from srwsym.report._two_state_check import check_two_state
-from srwsym.tensor import TransitionTensor, chain_distributions, entries_of, require_small
+from srwsym.tensor import chain_distributions, require_subject
 
 if TYPE_CHECKING:
     from srwsym.learning import Fit
+    from srwsym.models import Subject
+    from srwsym.report._family_analysis import FamilyAnalysis
 
 _HOLD_OUT_SECONDS = 1.0
 _LONG_RUN_SECONDS = 15.0  # for each dynamics, and used only where starts fail to settle
@@ -30,7 +33,7 @@ _EXACT_FORM_SOLUTIONS = 16
 
 @interruptible
 def analyze(
-    P: TransitionTensor,
+    P: "Subject",
     *,
     fit: "Fit | None" = None,
     rng: Any = None,
@@ -40,14 +43,23 @@ def analyze(
     executor: Executor | None = None,
     resume: PathLike | None = None,
     progress: Progress = no_progress,
-) -> Any:
-    """`fixed_points`, then structure and cross-checks in what is left of `time_limit`. `rng` seeds the checks.
+) -> "Analysis | FamilyAnalysis":
+    """Find and classify every fixed point, try the long run briefly, and cross-check the answer numerically.
 
-    With `fit`, the result of fitting P or the tensor that P teleports, the report compares the answer with its data.
-    The result is an `Analysis`. For a tensor with symbols it has `regions` in place of the fixed points.
+    Args:
+        P: A tensor or a model.
+        fit: The result of fitting P, or the tensor that P teleports. The report then compares the answer with its data.
+        rng: Seeds the cross-checks.
+        engine, time_limit, workers, executor, resume, progress: As for `fixed_points`.
+
+    Returns:
+        An `Analysis`. If P has symbols, a `FamilyAnalysis`, which has `regions` in place of the fixed points.
+
+    >>> srwsym.analyze(srwsym.example("R1"), rng=0)
+    <Analysis: 4 fixed points, proved complete>
     """
     deadline, generator = Deadline.after(time_limit), np.random.default_rng(rng)
-    require_small(P)
+    require_subject(P)
     if P.free_symbols:
         from srwsym.report._family_analysis import analyze_family
 
@@ -87,11 +99,14 @@ def _gather_evidence(analysis: Analysis, witness: Witness, progress: Progress) -
     for check in witness.checks():
         analysis.cross_checks.append(check)
         progress("cross-checking", len(analysis.cross_checks) / 7)
-    if not P.has_property_b:
+    system = witness.system
+    if "flow" not in P._wording.dynamics or len(system.flow_classes(range(P.n_states))) > 1:
         return
-    if P.n_states == 2 and math.lcm(*set(entries_of(P).weights()[1])).bit_length() > _CLOSED_FORM_BITS:
+    if P.n_states == 2 and (
+        system.degree > MAX_ORDER or math.lcm(*set(system.integer_terms()[1])).bit_length() > _CLOSED_FORM_BITS
+    ):
         analysis.cross_checks.append(CrossCheck("closed form", SKIPPED, "its coefficients would be enormous"))
-    elif P.n_states == 2 and not witness.deadline.passed:
+    elif P.n_states == 2 and not witness.deadline.passed and not analysis.fixed_points.undefined:
         analysis.two_state = TwoState(P)
         analysis.cross_checks.append(check_two_state(analysis.two_state, analysis.fixed_points, witness.deadline))
     for index, point in enumerate(analysis.points):
@@ -101,29 +116,29 @@ def _gather_evidence(analysis: Analysis, witness: Witness, progress: Progress) -
 
 def _look_ahead(analysis: Analysis, generator: np.random.Generator, deadline: Deadline) -> None:
     found = analysis.fixed_points
-    for dynamics in ("flow", "power"):
+    for dynamics in found.tensor._wording.dynamics:
         inquiry = Inquiry(
             found, dynamics, BRIEF, generator, deadline.at_most(min(_LONG_RUN_SECONDS, deadline.remaining / 8))
         )
         analysis.long_run[dynamics] = run = inquiry.decide()
         if dynamics == "flow":
             if analysis.warning and not (run.converges or run.evidence):  # too large for following many starts
-                inquiry.deadline = deadline
-                inquiry.find_orbit(generator.dirichlet(np.ones(found.tensor.n_states)))
-            analysis.periodic_orbit = inquiry.orbit
+                inquiry.look_for_an_orbit(deadline)
+            analysis.periodic_orbit = inquiry.evidence.orbit if inquiry.evidence else None
 
 
 def _describe_structure(analysis: Analysis, deadline: Deadline) -> None:
     P = analysis.fixed_points.tensor
     if deadline.passed:
         return
-    analysis.uniqueness = uniqueness_tests(P)
+    system, budget = system_of(P), deadline.at_most(3.0)
     with contextlib.suppress(InputError):  # too many to list
-        analysis.invariant_faces = P.invariant_faces(_MAX_FACES)
-    if P.n_states ** (P.order - 1) <= _MAX_CHAIN_HISTORIES:
-        analysis.chain = [d for d in chain_distributions(P) if np.isfinite(d.marginal).all()]
-    budget = deadline.at_most(3.0)
+        analysis.invariant_faces = system.pattern.invariant_faces(_MAX_FACES)
+    if isinstance(system, TensorSystem):
+        analysis.uniqueness = uniqueness_tests(system.tensor)
+        if P.n_states**system.degree <= _MAX_CHAIN_HISTORIES:
+            analysis.chain = [d for d in chain_distributions(system.tensor) if np.isfinite(d.marginal).all()]
     for index, point in enumerate(analysis.points):
-        small = (P.order - 1) ** (len(point.support) - 1) <= _EXACT_FORM_SOLUTIONS and P.n_states <= 12
-        if small and entries_of(P).weights()[1].max() < _SMALL_DENOMINATOR and (form := point.exact(budget.remaining)):
+        small = system.degree ** (len(point.support) - 1) <= _EXACT_FORM_SOLUTIONS and P.n_states <= 12
+        if small and system.integer_terms()[1].max() < _SMALL_DENOMINATOR and (form := point.exact(budget)):
             analysis.exact_forms[index] = form

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from srwsym._base import Deadline, InputError, OutOfReach
-from srwsym.enumeration import FixedPoints, bezout_bound, fixed_points
-from srwsym.numerics import Field, FloatMap, iterate, onto_simplex, simulate
+from srwsym.algebra import system_of
+from srwsym.enumeration import FixedPoint, FixedPoints, bezout_bound, fixed_points
+from srwsym.numerics import Field, FloatMap, float_map, iterate, onto_simplex, simulate
 from srwsym.report._matching import (
     AGREES,
     CONTRADICTION,
@@ -61,18 +62,23 @@ def _tally(method: str, outcomes: Iterable[Outcome], runs: str) -> CrossCheck:
 class Witness:
     def __init__(self, found: FixedPoints, generator: np.random.Generator, deadline: Deadline) -> None:
         self.found, self.generator, self.deadline = found, generator, deadline
-        self.F = FloatMap(found.tensor)
-        self.large = self.F.array.size > _LARGE_TENSOR or self.F.states > _MANY_STATES
+        self.wording, self.system = found.tensor._wording, system_of(found.tensor)
+        self.F: FloatMap = float_map(found.tensor, self.wording.typed)
+        self.large = self.F.size > _LARGE_TENSOR or self.F.states > _MANY_STATES
 
     def checks(self) -> Iterator[CrossCheck]:
         yield self.listed_points()
-        if max(bezout_bound(self.found.tensor), self.F.states) <= _BOTH_ENGINES_UP_TO:
+        if max(bezout_bound(self.system), self.F.states) <= _BOTH_ENGINES_UP_TO:
             yield self.other_engine()
-        yield _tally("power method", self._iterations("power", self._starts(6), 300 if self.large else 3000), "starts")
-        vertices = [] if self.large else list(np.eye(self.F.states))
+        if "power" in self.wording.dynamics:
+            name = "iteration" if self.wording.typed else "power method"
+            yield _tally(name, self._iterations("power", self._starts(6), 300 if self.large else 3000), "starts")
+        vertices = [] if self.large or self.found.undefined else list(np.eye(self.F.states))
         yield _tally("Newton's method", self._iterations("newton", self._starts(24, 0.4) + vertices, 60), "starts")
-        yield self.flow()
-        yield self.simulation()
+        if "flow" in self.wording.dynamics:
+            yield self.flow()
+        if not self.wording.typed or getattr(self.F, "is_walk", False):
+            yield self.simulation()
 
     def _starts(self, count: int, concentration: float = 1.0) -> list[np.ndarray]:
         draws = self.generator.dirichlet(np.full(self.F.states, concentration), 2 if self.large else count)
@@ -82,7 +88,7 @@ class Witness:
         return (x for x in starts if not self.deadline.passed)
 
     def listed_points(self) -> CrossCheck:
-        """Each point's residual, and its power-method class, from the witness's own Jacobian."""
+        """Each point's residual, and its class from the witness's own Jacobian: the power method's, or a model's."""
         worst = 0.0
         samples = [np.array(x, dtype=float) for continuum in self.found.continua for x in continuum.samples]
         for x in [point.x for point in self.found.points] + samples:
@@ -90,20 +96,30 @@ class Witness:
         if worst > 1e-10:
             return CrossCheck("substitution", CONTRADICTION, f"a listed point has residual {worst:.1e}")
         for number, point in enumerate(self.found.points, 1):
-            J = self.F.jacobian(point.x)
-            radius = np.abs(np.linalg.eigvals(J[:-1, :-1] - J[:-1, -1:])).max()
-            if abs(radius - 1) > 0.05 and point.power.verdict not in (
-                "undecided",
-                "unstable" if radius > 1 else "stable",
-            ):
-                return CrossCheck(
-                    "substitution",
-                    CONTRADICTION,
-                    f"point {number} is {point.power} but has spectral radius {radius:.3g}",
-                )
+            if fault := self._class_fault(point):
+                return CrossCheck("substitution", CONTRADICTION, f"point {number} {fault}")
         if not self.found.points and not samples:
             return CrossCheck("substitution", SKIPPED, "no point is listed")
         return CrossCheck("substitution", AGREES, f"the largest residual is {worst:.1e}")
+
+    def _class_fault(self, point: FixedPoint) -> str | None:
+        J = self.F.jacobian(point.x)
+        if not np.isfinite(J).all():
+            return None
+        values = np.linalg.eigvals(J[:-1, :-1] - J[:-1, -1:])
+        if self.wording.typed == "flow":  # F is then an Euler step
+            stability, growth, measure = point.flow, values.real.max() - 1, "the largest real part"
+            leading = growth / self.F.time_unit
+        else:
+            stability, growth, measure = point.power, np.abs(values).max() - 1, "spectral radius"
+            leading = growth + 1
+        if abs(growth) > 0.05 and stability.verdict not in ("undecided", "unstable" if growth > 0 else "stable"):
+            return f"is {stability} but has {measure} {leading:.3g}"
+        if self.wording.typed and stability.eigenvalues and stability.linear:
+            listed = stability.eigenvalues[0].real if self.wording.typed == "flow" else abs(stability.eigenvalues[0])
+            if abs(listed - leading) * self.F.time_unit > 0.05 * (1 + abs(growth)):
+                return f"is listed with {listed:.3g} but has {measure} {leading:.3g}"
+        return None
 
     def other_engine(self) -> CrossCheck:
         found = self.found
@@ -154,22 +170,23 @@ class Witness:
             yield outcome
 
     def flow(self) -> CrossCheck:
-        if not self.found.tensor.has_property_b:
+        if len(self.system.flow_classes(range(self.F.states))) > 1:
             return CrossCheck("flow", SKIPPED, "without Property B there is no flow")
-        return _tally("flow", map(self._follow_flow, self._in_time(self._starts(3))), "starts")
+        name = "integration" if self.wording.typed else "flow"
+        return _tally(name, map(self._follow_flow, self._in_time(self._starts(3))), "starts")
 
     def _follow_flow(self, x: np.ndarray) -> Outcome:
         try:
             field = Field(self.F, x, self.deadline.at_most(_FLOW_SECONDS))
             for duration in (40.0, 160.0, 200.0):
-                x = onto_simplex(field.solve(x, duration, 1e-9).y[:, -1])
+                x = onto_simplex(field.solve(x, duration * self.F.time_unit, 1e-9).y[:, -1])
                 if self.F.residual(x) < 1e-8:
                     return match(self.found, self.F, x)
         except OutOfReach:
             return Outcome(NO_CONVERGENCE, "had not settled when time ran out")
         except InputError:
-            return Outcome(INCONCLUSIVE, "a chain that is reducible in floating point")
-        return Outcome(NO_CONVERGENCE, "had not settled by t = 400")
+            return Outcome(INCONCLUSIVE, "a spot that is undefined in floating point")
+        return Outcome(NO_CONVERGENCE, f"had not settled by t = {400 * self.F.time_unit:.3g}")
 
     def simulation(self) -> CrossCheck:
         walk = (
@@ -204,7 +221,7 @@ class Witness:
         if rate > 1e-9:
             return Outcome(NO_CONVERGENCE, "had not settled")
         # A slowly mixing chain widens the fluctuations, and near −1/2 the rate gains a logarithm.
-        mixing = np.linalg.svd(np.eye(len(x)) - self.F.matrix(x) + x[:, None], compute_uv=False)[-1]
+        mixing = np.linalg.svd(np.eye(len(x)) - np.nan_to_num(self.F.matrix(x)) + x[:, None], compute_uv=False)[-1]
         envelope = (
             2 * _STEPS**rate * (math.sqrt(math.log(_STEPS)) if rate < -0.35 else 1) / math.sqrt(max(mixing, 1e-12))
         )

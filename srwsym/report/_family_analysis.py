@@ -11,16 +11,18 @@ from srwsym._base import Deadline, OutOfReach, Progress, counted
 from srwsym.algebra import sympy_float
 from srwsym.display import Displayable, Document, Picture, Table, Verdict, to_page
 from srwsym.families import Regions, regions, tally_of
-from srwsym.numerics import FloatMap
+from srwsym.models import Subject
+from srwsym.numerics import float_map
 from srwsym.report._cross_checks import SKIPPED, CrossCheck
 from srwsym.report._matching import AGREES, CONTRADICTED, CONTRADICTION
-from srwsym.tensor import TransitionTensor
 
 _VALUES = 40
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FamilyAnalysis(Displayable):
+    """The answer of `analyze` for a tensor or a model with symbols."""
+
     regions: Regions
     cross_checks: list[CrossCheck]
 
@@ -48,7 +50,7 @@ class FamilyAnalysis(Displayable):
         """One self-contained page that opens offline, with a phase diagram for one or two symbols."""
         from srwsym.plots import phases, rendered
 
-        found = self.regions
+        found = self.regions._shown
         pictures = (Picture(rendered(phases(found), "png"), found.verdict),) if len(found.symbols) <= 2 else ()
         return to_page(self._document(pictures), title)
 
@@ -57,10 +59,10 @@ class FamilyAnalysis(Displayable):
 
 
 def analyze_family(
-    P: TransitionTensor, generator: np.random.Generator, deadline: Deadline, progress: Progress
+    P: Subject, generator: np.random.Generator, deadline: Deadline, progress: Progress
 ) -> FamilyAnalysis:
-    found = regions(P, time_limit=0.9 * deadline.remaining, progress=progress)
-    return FamilyAnalysis(found, list(_checks(found, generator, deadline.at_most(10.0))))
+    found = regions(P, time_limit=deadline.share(0.9), progress=progress)
+    return FamilyAnalysis(found, list(_checks(found._shown, generator, deadline.at_most(10.0))))
 
 
 def _checks(found: Regions, generator: np.random.Generator, deadline: Deadline) -> Iterator[CrossCheck]:
@@ -74,7 +76,7 @@ def _checks(found: Regions, generator: np.random.Generator, deadline: Deadline) 
             tally = tally_of(P, deadline, nearby=True)
         except OutOfReach:
             break
-        if tally.cells() != cell._numbers():
+        if tally.cells(family.wording.dynamics) != cell._numbers():
             where = ", ".join(f"{symbol} = {value}" for symbol, value in values.items())
             yield CrossCheck(
                 "other values", CONTRADICTION, f"{where} lies in region {index + 1}, but has other numbers"
@@ -83,7 +85,7 @@ def _checks(found: Regions, generator: np.random.Generator, deadline: Deadline) 
         compared += 1
         for formula in found.formulas:
             x = np.array([sympy_float(share.subs(values)) if share.subs(values).is_real else -1 for share in formula])
-            residuals += [FloatMap(P).residual(x)] if x.min() >= 0 else []
+            residuals += [float_map(P).residual(x)] if x.min() >= 0 else []
     detail = f"the fixed points at {counted(compared, 'random value')} are as their regions say"
     yield (
         CrossCheck("other values", AGREES, detail)

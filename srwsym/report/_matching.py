@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from srwsym._base import spell_vector
+from srwsym.algebra import system_of
 from srwsym.enumeration import FixedPoints
 from srwsym.numerics import FloatMap
-from srwsym.tensor import closure
 
 AGREES, CONTRADICTION, INCONCLUSIVE, NO_CONVERGENCE = (
     "agrees",
@@ -53,7 +53,7 @@ def error_estimate(F: FloatMap, x: np.ndarray) -> float | None:
     residual, derivative = F.newton_system(x)
     least = np.linalg.svd(derivative, compute_uv=False)[-1]
     size = float(np.linalg.norm(residual)) + 1e-15 * len(x)
-    if not 10 * size * len(x) * F.tensor.order**2 < least**2:
+    if not 10 * size * len(x) * (system_of(F.subject).degree + 1) ** 2 < least**2:
         return None
     return 10 * len(x) * size / least
 
@@ -61,6 +61,12 @@ def error_estimate(F: FloatMap, x: np.ndarray) -> float | None:
 def match(found: FixedPoints, F: FloatMap, x: np.ndarray) -> Outcome:
     """For an x with a small residual."""
     number, distance = nearest_point(found, x)
+    if (
+        found.undefined
+        and distance > 1e-6
+        and not np.linalg.cond(np.nan_to_num(F.newton_system(x)[1], nan=0.0)) < 1e6 * x.min()
+    ):
+        return Outcome(INCONCLUSIVE, "a spot that may be undefined")
     error, at_point = error_estimate(F, x), Outcome(AGREES, f"point {number}", number * (distance < 1e-9))
     if error is None:
         if (continuum := continuum_through(found, x)) and distance > 1e-6:
@@ -74,6 +80,6 @@ def match(found: FixedPoints, F: FloatMap, x: np.ndarray) -> Outcome:
     if found.unresolved and ((lower - error <= x) & (x <= upper + error)).all(axis=1).any():
         return Outcome(INCONCLUSIVE, "an unresolved region")
     support = tuple(np.flatnonzero(x > error).tolist())
-    if closure(F.tensor, support) != support:
+    if system_of(F.subject).pattern.closure(support) != support:
         return Outcome(INCONCLUSIVE, "a root too near the boundary to tell whether it is stochastic")
     return Outcome(CONTRADICTION, f"{spell_vector(x)}, which is NOT LISTED")

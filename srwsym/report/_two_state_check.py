@@ -8,7 +8,7 @@ from srwsym._base import Deadline, InputError, OutOfReach
 from srwsym.algebra import sympy_float
 from srwsym.closed_form import TwoState
 from srwsym.enumeration import FixedPoints
-from srwsym.numerics import Field, FloatMap
+from srwsym.numerics import Field, float_map
 from srwsym.report._cross_checks import SKIPPED, CrossCheck
 from srwsym.report._matching import AGREES, CONTRADICTION, INCONCLUSIVE, nearest_point
 
@@ -43,7 +43,7 @@ def _compare(model: TwoState, found: FixedPoints, deadline: Deadline) -> CrossCh
     if time > 1e4:
         return CrossCheck(_METHOD, INCONCLUSIVE, "the field is too weak to integrate in floating point")
     start = np.array([float(x0), float(1 - x0)])
-    field = Field(FloatMap(found.tensor), start, deadline)
+    field = Field(float_map(found.tensor), start, deadline)
     by_quadrature, quadrature_error, *_ = quad(
         lambda x: 1 / field(0, np.array([x, 1 - x]))[0], float(x0), float(x1), full_output=1
     )

@@ -4,15 +4,17 @@ import math
 
 import numpy as np
 
+from srwsym.algebra import System
 from srwsym.stability._verdict import Stability
-from srwsym.tensor import Face, TransitionTensor, entries_of
+from srwsym.tensor import Face, recurrent_classes
 
 
-def chain_class(P: TransitionTensor, dynamics: str) -> Stability:
+def chain_class(system: System, dynamics: str) -> Stability:
     """At a stationary vector, or across the set of them. The flow must be defined."""
     if dynamics == "flow":
         return Stability("stable", "every eigenvalue is −1, since M(x) does not depend on x", (), 0, linear=True)
-    period = math.lcm(*(_period(entries_of(P).pattern(), members) for members in P.recurrent_classes()))
+    moves = system.pattern.moves(range(system.states))
+    period = math.lcm(*(_period(moves, members) for members in recurrent_classes(moves)))
     if period == 1:
         return Stability("stable", "the chain is aperiodic, so its powers converge", (), 0, linear=True)
     return Stability(

@@ -1,6 +1,5 @@
 """Classifying a fixed point: verified floats first, then balls, and exact arithmetic where neither can tell."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -11,13 +10,13 @@ import numpy as np
 from scipy.linalg import lapack
 
 from srwsym._base import Deadline, OutOfReach, counted
+from srwsym.algebra import Linear, System
 from srwsym.stability._balls import unstable_count
 from srwsym.stability._chain import chain_class
 from srwsym.stability._exact import ExactLinearisation, hyperbolic
-from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._lyapunov import right_half_plane_count
-from srwsym.stability._verdict import Stability
-from srwsym.tensor import UNIT_ROUNDOFF, TransitionTensor, entries_of, spell_faces
+from srwsym.stability._verdict import NO_FLOW, NO_MAP, Stability
+from srwsym.tensor import spell_faces
 
 _VERIFIED = "verified Lyapunov inequality"
 _BALL_BITS = (256, 2048)
@@ -34,29 +33,14 @@ class Locatable(Protocol):
 
 
 class Linearisation:
-    """M(x) and F′(x) on the tangent space, for every point within `radius` of x in the 1-norm."""
+    """Both dynamics on the tangent space, for every point within `radius` of x in the 1-norm."""
 
-    def __init__(self, P: TransitionTensor, x: np.ndarray, radius: float) -> None:
-        entries, degree, n = entries_of(P), P.order - 1, P.n_states
-        self.M, self.J = map(on_tangent_space, linearise(entries.floats(), degree, x))
-        self.unit = np.eye(n - 1)
-        # Columns of M and of each slot of J are distributions, each moved by at most this in the 1-norm.
-        column_error = (
-            2 * degree * radius + entries.relative_error + (n ** (degree - 1) + 4 * degree + 8) * UNIT_ROUNDOFF
-        )
-        self.error = 4 * (degree + 1) * math.sqrt(n) * column_error
-
-    def pencil(self, dynamics: str, shift: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        """Its right half-plane holds the eigenvalues with real part above `shift`, or modulus above 1 + `shift`."""
-        if dynamics == "power":  # the Cayley transform takes the circle to the imaginary axis
-            radius = (1 + shift) * self.unit
-            return self.J - radius, self.J + radius
-        mixing = self.unit - self.M
-        return self.J - self.unit - shift * mixing, mixing
+    def __init__(self, system: System, x: np.ndarray, radius: float) -> None:
+        self.linear, self.error = system.linearised_around(x, radius)
 
     def contracts(self, dynamics: str) -> bool:
         """True if one quadratic form falls throughout the ball. Transposed, the inequality gives all of it one form."""
-        C, E = self.pencil(dynamics)
+        C, E = self.linear.pencil(dynamics)
         return right_half_plane_count(C.T, E.T, self.error) == 0
 
 
@@ -65,36 +49,36 @@ class Classifier(Linearisation):
 
     def __init__(
         self,
-        P: TransitionTensor,
+        system: System,
         x: np.ndarray,
         radius: float,
         support: Sequence[int],
         root: Locatable,
         deadline: Deadline,
     ) -> None:
-        super().__init__(P, x, radius)
-        self.P, self.support, self.root, self.deadline = P, support, root, deadline
+        super().__init__(system, x, radius)
+        self.system, self.support, self.root, self.deadline = system, support, root, deadline
 
     @cached_property
     def _exactly(self) -> ExactLinearisation:
-        return ExactLinearisation(self.P, self.root.exact(self.deadline), self.deadline)
+        return ExactLinearisation(self.system, self.root.exact(self.deadline), self.deadline)
 
     def classify(self, dynamics: str) -> Stability:
-        if dynamics == "flow" and (undefined := undefined_flow(self.P, self.support)):
+        if undefined := without_class(self.system, self.support, dynamics):
             return undefined
-        return replace(self._decide(dynamics), eigenvalues=float_eigenvalues(self.M, self.J, dynamics))
+        return replace(self._decide(dynamics), eigenvalues=float_eigenvalues(self.linear, dynamics))
 
     @property
     def is_regular(self) -> bool:
-        """True if floats prove that F′ − I is invertible on the tangent space."""
-        return right_half_plane_count(self.J - self.unit, self.unit, self.error) is not None
+        """True if floats prove that the drift's derivative is invertible on the tangent space."""
+        return right_half_plane_count(self.linear.slope, np.eye(len(self.linear.slope)), self.error) is not None
 
     def _count_beyond(self, dynamics: str, shift: float) -> int | None:
-        return right_half_plane_count(*self.pencil(dynamics, shift), self.error)
+        return right_half_plane_count(*self.linear.pencil(dynamics, shift), self.error)
 
     def _decide(self, dynamics: str) -> Stability:
-        if self.P.order == 2:
-            return chain_class(self.P, dynamics)
+        if self.system.is_chain:
+            return chain_class(self.system, dynamics)
         if (count := self._count_beyond(dynamics, 0.0)) is not None:
             return hyperbolic(dynamics, count, _VERIFIED)
         at_least = 0
@@ -104,9 +88,11 @@ class Classifier(Linearisation):
                 return hyperbolic(dynamics, count, _VERIFIED)
             at_least = max(at_least, count or 0)
         try:
-            for bits in _BALL_BITS if self.P.n_states**self.P.order <= _MAX_BALL_ENTRIES else ():
+            for bits in _BALL_BITS if self.system.size <= _MAX_BALL_ENTRIES else ():
                 self.deadline.check()
-                count = unstable_count(self.P, *self.root.enclose(bits, self.deadline), bits, dynamics, self.deadline)
+                count = unstable_count(
+                    self.system, *self.root.enclose(bits, self.deadline), bits, dynamics, self.deadline
+                )
                 if count is not None:
                     return hyperbolic(dynamics, count, "characteristic polynomial in ball arithmetic")
             return self._exactly.classify(dynamics)
@@ -118,20 +104,24 @@ class Classifier(Linearisation):
             return Stability("undecided", f"too close to marginal for floats, and {obstacle}")
 
 
-def undefined_flow(P: TransitionTensor, support: Sequence[int]) -> Stability | None:
-    if len(classes := P.recurrent_classes(support)) == 1:
+def without_class(system: System, support: Sequence[int], dynamics: str) -> Stability | None:
+    """If the dynamics does not exist at points with this support."""
+    if dynamics not in system.dynamics:
+        return Stability("undecided", NO_FLOW if dynamics == "flow" else NO_MAP, defined=False)
+    if dynamics != "flow" or len(classes := system.flow_classes(support)) == 1:
         return None
-    reason = f"the flow is undefined here: M(x) has {len(classes)} recurrent classes, {spell_faces(P.names, classes)}"
-    return Stability("undecided", reason, defined=False)
+    listed = spell_faces(system.names, classes)
+    return Stability(
+        "undecided", f"the flow is undefined here: M(x) has {len(classes)} recurrent classes, {listed}", defined=False
+    )
 
 
-def float_eigenvalues(M: np.ndarray, J: np.ndarray, dynamics: str) -> tuple[complex, ...]:
-    """From the matrices on the tangent space, dominant first."""
-    matrix, unit = J, np.eye(len(J))
-    if dynamics == "flow":
-        _, _, matrix, singular = lapack.dgesv(unit - M, J - unit)
-        if singular or not np.isfinite(matrix).all():
-            return ()
+def float_eigenvalues(tangent: Linear, dynamics: str) -> tuple[complex, ...]:
+    """Dominant first."""
+    A, B = tangent.quotient(dynamics)
+    _, _, matrix, singular = lapack.dgesv(B, A)
+    if singular or not np.isfinite(matrix).all():
+        return ()
     real, imaginary, *_ = lapack.dgeev(matrix, compute_vl=0, compute_vr=0)
     values = map(complex, real.tolist(), imaginary.tolist())
     return tuple(sorted(values, key=lambda z: (-(z.real if dynamics == "flow" else abs(z)), -z.imag)))

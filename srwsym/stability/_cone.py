@@ -12,40 +12,41 @@ import numpy as np
 from srwsym._base import Deadline
 from srwsym.algebra import (
     Germ,
+    System,
     affordable_degrees,
     as_vector,
     coefficient_rows,
     is_positive_nearby,
     monomials,
     propose_positive,
-    rational_flattening,
     to_float,
     truncated,
 )
 from srwsym.stability._verdict import Stability
-from srwsym.tensor import TransitionTensor, closure, restricted, spell_faces
+from srwsym.tensor import spell_faces
 
 _MAX_FACES = 12
 _MAX_ENTRIES = 10_000
 _MAX_CURVES = 300
 
 
-def by_lyapunov_function(P: TransitionTensor, x: np.ndarray, dynamics: str, deadline: Deadline) -> Stability | None:
-    support = np.flatnonzero(x != 0).tolist()
-    near = {closure(P, [*support, state]) for state in range(P.n_states)}
-    near |= {closure(P, [*a, *b]) for a, b in itertools.combinations(sorted(near)[:_MAX_FACES], 2)}
-    smaller = sorted((face for face in near if 1 < len(face) < P.n_states), key=lambda face: (len(face), face))
-    for face in [tuple(range(P.n_states)), *smaller[:_MAX_FACES]]:
-        whole = len(face) == P.n_states
-        if len(face) ** P.order > _MAX_ENTRIES:
+def by_lyapunov_function(system: System, x: np.ndarray, dynamics: str, deadline: Deadline) -> Stability | None:
+    support, n, closure = np.flatnonzero(x != 0).tolist(), system.states, system.pattern.closure
+    near = {closure([*support, state]) for state in range(n)}
+    near |= {closure([*a, *b]) for a, b in itertools.combinations(sorted(near)[:_MAX_FACES], 2)}
+    smaller = sorted((face for face in near if 1 < len(face) < n), key=lambda face: (len(face), face))
+    for face in [tuple(range(n)), *smaller[:_MAX_FACES]]:
+        whole = len(face) == n
+        on_face = system if whole else system.restricted(face)
+        if on_face.size > _MAX_ENTRIES:
             continue
-        germ = Germ(rational_flattening(restricted(P, face)), P.order - 1, x[list(face)], deadline)
+        germ = Germ(on_face.exact, x[list(face)], deadline)
         verdict, degree = _search(germ, dynamics) or (None, 0)
         function = f"a polynomial of degree at most {degree} falls strictly near it"
         if verdict == "stable" and whole:
             return Stability("stable", f"{function}, and has its minimum there (Lyapunov)", (), 0)
         if verdict == "unstable":
-            where = "" if whole else f" on the face {spell_faces(P.names, [face])}"
+            where = "" if whole else f" on the face {spell_faces(system.names, [face])}"
             return Stability("unstable", f"{function}{where}, and has no minimum there (Lyapunov)", (), 0)
     return None
 
@@ -53,7 +54,7 @@ def by_lyapunov_function(P: TransitionTensor, x: np.ndarray, dynamics: str, dead
 def _fast_variables(germ: Germ, dynamics: str) -> list[int]:
     """Shares off the support that die out geometrically. V falls linearly in these, so their products do not matter."""
     outside = np.flatnonzero(~np.array(germ.signed))
-    field = germ.flow(1) if dynamics == "flow" else germ.drift
+    field = germ.move(dynamics, 1)
     linear = np.vectorize(to_float)(coefficient_rows(list(field), monomials(len(field), range(1, 2))))
     with np.errstate(all="ignore"):
         left = np.linalg.matrix_power(np.eye(len(outside)) + linear[np.ix_(outside, outside)] / 2, 2**20)
@@ -90,7 +91,7 @@ def _falls(germ: Germ, dynamics: str, terms: list[tuple[int, ...]], degree: int,
     if dynamics == "flow":
         field = germ.flow(degree, fast)
         return [truncated(-sum(p.derivative(k) * f for k, f in enumerate(field)), degree, fast) for p in powers]
-    step = [truncated(p, degree, fast) for p in germ.u + germ.drift]
+    step = germ.u + germ.move(dynamics, degree, fast)
     images = {(0,) * len(germ.u): germ.ring.constant(1)}
     for term in terms:
         germ.deadline.check()

@@ -12,14 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from srwsym._base import Deadline, OutOfReach, counted
-from srwsym.algebra import Piece, curve_graph, is_affine
+from srwsym.algebra import Piece, System, curve_graph
 from srwsym.stability._chain import chain_class
-from srwsym.stability._classify import float_eigenvalues, undefined_flow
+from srwsym.stability._classify import float_eigenvalues, without_class
 from srwsym.stability._exact import ExactLinearisation
-from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._spectrum import SpectralFactor, spectral_factors
 from srwsym.stability._verdict import Stability
-from srwsym.tensor import TransitionTensor, entries_of
 
 
 class ExactArc(NamedTuple):
@@ -30,14 +28,14 @@ class ExactArc(NamedTuple):
 
 
 def classify_continuum(
-    P: TransitionTensor, piece: Piece, dynamics: str, deadline: Deadline
+    system: System, piece: Piece, dynamics: str, deadline: Deadline
 ) -> tuple[Stability, list[ExactArc]]:
-    if dynamics == "flow" and (undefined := undefined_flow(P, piece.support)):
+    if undefined := without_class(system, piece.support, dynamics):
         return undefined, []
-    across = _Across(P, piece, dynamics, deadline)
+    across = _Across(system, piece, dynamics, deadline)
     try:
-        constant = P.order == 2 or piece.dimension == P.n_states - 1
-        factors = [] if constant else spectral_factors(P, piece, dynamics, deadline)
+        constant = system.is_chain or piece.dimension == system.states - 1
+        factors = [] if constant else spectral_factors(system, piece, dynamics, deadline)
         return across.curve(factors) if piece.dimension == 1 else (across.everywhere(factors), [])
     except OutOfReach as obstacle:
         return across.sampled(f"it was not proved everywhere ({obstacle})"), []
@@ -49,29 +47,30 @@ def _kind(stability: Stability) -> tuple[object, ...]:
 
 @dataclass(eq=False)
 class _Across:
-    P: TransitionTensor
+    system: System
     piece: Piece
     dynamics: str
     deadline: Deadline
 
     def at(self, x: np.ndarray) -> Stability:
-        P, dynamics = self.P, self.dynamics
-        if dynamics == "flow" and (undefined := undefined_flow(P, np.flatnonzero(x != 0).tolist())):
+        if undefined := without_class(self.system, np.flatnonzero(x != 0).tolist(), self.dynamics):
             return undefined
-        M, J = map(on_tangent_space, linearise(entries_of(P).floats(), P.order - 1, x.astype(float)))
-        return replace(self._decide(x), eigenvalues=float_eigenvalues(M, J, dynamics))
+        if self.system.has_denominator and self.system.exact.scale(x) == 0:
+            return Stability("undecided", "a denominator vanishes here", defined=False)
+        tangent = self.system.floats.linearise(x.astype(float)).tangent()
+        return replace(self._decide(x), eigenvalues=float_eigenvalues(tangent, self.dynamics))
 
     def _decide(self, x: np.ndarray) -> Stability:
-        if self.piece.dimension == self.P.n_states - 1:
+        if self.piece.dimension == self.system.states - 1:
             return Stability("neutral", "every point nearby is fixed too", (), 0)
-        if self.P.order == 2:
-            return chain_class(self.P, self.dynamics)
-        count = ExactLinearisation(self.P, x, self.deadline).count(self.dynamics)
+        if self.system.is_chain:
+            return chain_class(self.system, self.dynamics)
+        count = ExactLinearisation(self.system, x, self.deadline).count(self.dynamics)
         if count.outside:
             return Stability("unstable", f"it has {counted(count.outside, 'unstable direction')}", (), count.outside)
         if count.boundary == self.piece.dimension:
             return Stability("stable", "every direction across it attracts", (), 0)
-        if self.dynamics == "power" and is_affine(self.P):
+        if self.dynamics == "power" and self.system.steps_affinely():
             return Stability("neutral", "the map is a stochastic matrix, which never moves points apart", (), 0)
         return Stability("undecided", "a direction across it is marginal", (), 0)
 

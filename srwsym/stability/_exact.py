@@ -7,24 +7,20 @@ import numpy as np
 
 from srwsym._base import Deadline, counted
 from srwsym.algebra import (
+    Polynomials,
     RootCount,
+    System,
     characteristic_polynomial,
-    disc_count,
-    half_plane_count,
-    identity_matrix,
-    is_affine,
+    eigenvalue_count,
     is_rational,
     null_space,
-    rational_flattening,
     sign,
     solve_linear,
     spell_scalar,
 )
 from srwsym.stability._cone import by_lyapunov_function
-from srwsym.stability._jacobians import linearise, on_tangent_space
 from srwsym.stability._reduction import reduce_to_kernel
 from srwsym.stability._verdict import Stability
-from srwsym.tensor import TransitionTensor
 
 _MAX_ORDER = 16
 _WORDS = {
@@ -43,46 +39,48 @@ def hyperbolic(dynamics: str, unstable: int, proof: str) -> Stability:
 
 
 class ExactLinearisation:
-    """If P only approximates a tensor with algebraic entries, `R` is that tensor's flattening in x's field."""
+    """If the system only approximates one with algebraic coefficients, `irrational` has those in x's field."""
 
-    def __init__(self, P: TransitionTensor, x: np.ndarray, deadline: Deadline, R: np.ndarray | None = None) -> None:
-        self.P, self.x, self.deadline, self.rational = P, x, deadline, R is None
-        self.R, self.degree = rational_flattening(P) if R is None else R, P.order - 1
-        self.M, self.J = linearise(self.R, self.degree, x)
+    def __init__(
+        self, system: System, x: np.ndarray, deadline: Deadline, irrational: Polynomials | None = None
+    ) -> None:
+        self.system, self.x, self.deadline, self.rational = system, x, deadline, irrational is None
+        self.polynomials = irrational or system.exact
+        self.linear = self.polynomials.linearise(x)
 
     def count(self, dynamics: str) -> RootCount:
-        matrix, unit = on_tangent_space(self.J), identity_matrix(len(self.x) - 1)
-        if dynamics == "power":
-            return disc_count(characteristic_polynomial(matrix, self.deadline), self.deadline)
-        matrix = solve_linear(unit - on_tangent_space(self.M), matrix - unit, self.deadline)
-        return half_plane_count(characteristic_polynomial(matrix, self.deadline), self.deadline)
+        A, B = self.linear.tangent().quotient(dynamics)
+        jacobian = solve_linear(B, A, self.deadline) if dynamics == "flow" else A * (1 / self.linear.scale)
+        return eigenvalue_count(characteristic_polynomial(jacobian, self.deadline), dynamics, self.deadline)
 
     def classify(self, dynamics: str) -> Stability:
         count = self.count(dynamics)
         if count.outside or not count.boundary:
             return hyperbolic(dynamics, count.outside, "exact characteristic polynomial")
         marginal = f"{counted(count.boundary, 'eigenvalue')} {_WORDS[dynamics][1]} and none beyond"
-        if dynamics == "power" and self.rational and is_affine(self.P):
+        if dynamics == "power" and self.rational and self.system.steps_affinely():
             reason = f"{marginal}; the map is a stochastic matrix, which never moves points apart"
             return Stability("neutral", reason, (), 0)
         verdict = self._on_centre_manifold(dynamics) if count.boundary == 1 else None
         if verdict is None and self.rational and is_rational(self.x):
-            found = by_lyapunov_function(self.P, self.x, dynamics, self.deadline)
+            found = by_lyapunov_function(self.system, self.x, dynamics, self.deadline)
             verdict = found and replace(found, reason=f"{marginal}; {found.reason}")
         return verdict or Stability("undecided", f"{marginal}; higher terms were not decided", (), 0)
 
     def _on_centre_manifold(self, dynamics: str) -> Stability | None:
-        unit = identity_matrix(len(self.x))
-        flips = dynamics == "power" and len(null_space(self.J + unit, self.deadline)) > 0
+        flips = dynamics == "power" and len(null_space(self.linear.pencil("power")[1], self.deadline)) > 0
         # By Bézout, an isolated root of F(F(x)) = x on the point's face has at most this multiplicity.
-        deepest = self.degree ** (2 * int((self.x != 0).sum()) - 2)
+        face = self.system.pattern.closure(np.flatnonzero(self.x != 0).tolist())
+        deepest = self.polynomials.step_degree ** (2 * len(face) - 2)
         highest = deepest if flips and deepest <= _MAX_ORDER else 0
-        found = reduce_to_kernel(self.R, self.degree, self.x, self.J, self.deadline, 2 if flips else 1, highest)
+        found = reduce_to_kernel(self.polynomials, self.x, self.linear, self.deadline, 2 if flips else 1, highest)
         if found is None:
             reason = "one eigenvalue is −1 and the rest are stable; its centre manifold consists of 2-cycles"
             return Stability("neutral", reason, (), 0) if highest else None
         v = found.curve[:, 1]
-        a: Any = found.coefficient / (found.left @ (v - self.M @ v if dynamics == "flow" else v))
+        # The drift along v is the motion along it, times the mixing or the scale. Two steps are not scaled.
+        scaled = v if flips else self.linear.quotient(dynamics)[1] @ v
+        a: Any = found.coefficient / (found.left @ scaled)
         # Off the support v is a Perron vector, so its entries there share one sign.
         inward = sign(sum(v[self.x == 0]))
         if inward < 0:

@@ -1,9 +1,9 @@
-"""Lyapunov–Schmidt reduction at a fixed point where F′ − I has a one-dimensional kernel.
+"""Lyapunov–Schmidt reduction at a fixed point where the drift's derivative has a one-dimensional kernel.
 
 Solve all equations but one along a curve x(t) = x + t·v + …; the last then reads a·t^k + … = 0.
 k is the multiplicity of the root, and a·t^k is, up to a known factor, the leading term of the
-dynamics on the centre manifold. The equations are H(x) = F(x) − x + (Σx − 1)·e₁, which has the same
-roots near the simplex as F(x) − x and keeps the normal direction regular at every order.
+dynamics on the centre manifold. The equations are H(x) = drift + (Σx − 1)·e₁, which has the same
+roots near the simplex as the drift and keeps the normal direction regular at every order.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ import numpy as np
 from flint import fmpq
 
 from srwsym._base import Deadline
-from srwsym.algebra import apply_to_series, identity_matrix, null_space, solve_linear, to_float
+from srwsym.algebra import Linear, Polynomials, identity_matrix, null_space, solve_linear, to_float
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,23 +29,26 @@ class Reduction:
     bordered_inverse: np.ndarray
 
 
-def equations_along(R: np.ndarray, degree: int, curve: np.ndarray, terms: int, steps: int = 1) -> np.ndarray:
-    """The first `terms` coefficients of H(x(t)), with F applied `steps` times."""
-    image = curve
-    for _ in range(steps):
-        image = apply_to_series(R, degree, image, terms)
-    image[:, : curve.shape[1]] -= curve
+def equations_along(polynomials: Polynomials, curve: np.ndarray, terms: int, steps: int = 1) -> np.ndarray:
+    """The first `terms` coefficients of H(x(t)). With two steps, what they add takes the drift's place."""
+    if steps == 1:
+        image = polynomials.drift_along(curve, terms)
+    else:
+        image = polynomials.step_along(polynomials.step_along(curve, terms), terms)
+        image[:, : curve.shape[1]] -= curve
     image[0, : curve.shape[1]] += curve.sum(axis=0)
     image[0, 0] -= 1
     return image
 
 
 def reduce_to_kernel(
-    R: np.ndarray, degree: int, x: np.ndarray, J: np.ndarray, deadline: Deadline, steps: int = 1, highest: int = 0
+    polynomials: Polynomials, x: np.ndarray, linear: Linear, deadline: Deadline, steps: int = 1, highest: int = 0
 ) -> Reduction | None:
     """None if the kernel is not one-dimensional, or if no term appears up to order 11 or `highest`."""
-    n = len(x)
-    derivative = (J if steps == 1 else J @ J) - identity_matrix(n)
+    n, derivative = len(x), linear.slope.copy()
+    if steps == 2:
+        step = linear.quotient("power")[0] * (1 / linear.scale)
+        derivative = step @ step - identity_matrix(n)
     derivative[0] += 1
     kernel = null_space(derivative, deadline)
     if len(kernel) != 1:
@@ -56,9 +59,9 @@ def reduce_to_kernel(
     bordered[:n, :n], bordered[equation, n], bordered[n, variable] = derivative, fmpq(-1), fmpq(1)
     inverse = solve_linear(bordered, identity_matrix(n + 1), deadline)
     curve = np.column_stack([x, v / v[variable]])
-    for order in range(2, max(11, degree, highest) + 1):
+    for order in range(2, max(11, polynomials.degree, highest) + 1):
         deadline.check()
-        correction = -inverse[:, :n] @ equations_along(R, degree, curve, order + 1, steps)[:, order]
+        correction = -inverse[:, :n] @ equations_along(polynomials, curve, order + 1, steps)[:, order]
         curve = np.column_stack([curve, correction[:n]])
         if correction[n] != 0:
             return Reduction(order, correction[n], equation, curve, w / w[equation], inverse)

@@ -16,48 +16,59 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from srwsym._base import Deadline
 from srwsym.algebra import (
+    Linear,
     Piece,
+    Polynomial,
     RootCount,
+    System,
     as_vector,
-    disc_count,
+    characteristic_and_adjugate,
+    eigenvalue_count,
     evaluate,
     factors,
-    half_plane_count,
-    rational_flattening,
+    with_integers,
 )
-from srwsym.stability._jacobians import linearise
-from srwsym.tensor import TransitionTensor
 
 
 class SpectralFactor(NamedTuple):
     coefficients: list[Any]
-    """Integer polynomials in x, from the constant term up. For the flow the roots are scaled by a positive function."""
+    """Integer polynomials in x, from the constant term up. For a flow the roots are scaled by a positive function."""
     breaks: list[Any]
     """Irreducible polynomials in x. The counts are constant along any path on which none vanishes."""
 
     def roots_at(self, x: np.ndarray, dynamics: str, deadline: Deadline) -> RootCount:
         values = [fmpq(1) * evaluate(c, x) for c in self.coefficients]
-        return (half_plane_count if dynamics == "flow" else disc_count)(values, deadline)
+        return eigenvalue_count(values, dynamics, deadline)
 
 
-def spectral_factors(P: TransitionTensor, piece: Piece, dynamics: str, deadline: Deadline) -> list[SpectralFactor]:
+def spectral_factors(system: System, piece: Piece, dynamics: str, deadline: Deadline) -> list[SpectralFactor]:
     """Factors of the characteristic polynomial on the tangent space. The flow must be defined on the piece."""
     on = _Functions(piece, deadline)
-    x = on.each_reduced(as_vector(on.ring.gens()[: P.n_states]))
-    M, J = (on.each_reduced(matrix) for matrix in linearise(rational_flattening(P), P.order - 1, x))
+    slope, mixing, scale = system.exact.linearise(on.each_reduced(as_vector(on.ring.gens()[: system.states])))
+    linear = Linear(on.each_reduced(slope), on.each_reduced(mixing), on.reduced(scale))
     *face, last = piece.support
     found = []
-    for block in [face, *_blocks_off(piece.support, J != 0)]:
-        A, mixing = (matrix[np.ix_(block, block)] - matrix[block, last][:, None] for matrix in (J, M))
-        positive = []
-        if dynamics == "flow":  # det(I − M) is positive on each block, so the adjugate serves for the inverse
-            unit = np.eye(len(block), dtype=object)
-            (determinant, *_), adjugate = on.characteristic(unit - mixing)
-            A, positive = on.product(adjugate, A - unit), on.irreducible(determinant)
+    for block in _blocks(face, piece.support, linear.slope != 0, system):
+        A, B = linear.towards(block, last).quotient(dynamics)
+        positive, radius = [], linear.scale if dynamics == "power" else None
+        if dynamics == "flow" and not system.has_denominator:
+            # det(I − M) is positive on each block, so the adjugate serves for the inverse.
+            (determinant, *_), adjugate = on.characteristic(B)
+            A, positive = on.each_reduced(adjugate @ A), on.irreducible(determinant)
         for factor in on.split(on.characteristic(A)[0]):
-            breaks = [p for test in _tests(factor, dynamics, on) for p in on.irreducible(test) if p not in positive]
+            tests = [*_tests(factor, radius, on), linear.scale]
+            breaks = [p for test in tests for p in on.irreducible(test) if p not in positive]
+            if radius is not None:  # A is the Jacobian times the scale
+                factor = [on.reduced(c * radius**power) for power, c in enumerate(factor)]
             found.append(SpectralFactor(on.integral(factor), breaks))
     return found
+
+
+def _blocks(face: list[int], support: list[int], pattern: np.ndarray, system: System) -> list[list[int]]:
+    """Only an invariant support has a block of its own."""
+    if len(system.pattern.closure(support)) > len(support):
+        return [[state for state in range(system.states) if state != support[-1]]]
+    return [face, *_blocks_off(support, pattern)]
 
 
 def _blocks_off(support: list[int], pattern: np.ndarray) -> list[list[int]]:
@@ -85,24 +96,11 @@ class _Functions:
             before, value = value, functools.reduce(operator.mod, self.basis, value)
         return value
 
-    def product(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        return np.stack([self.each_reduced(row @ right) for row in left])
-
     def characteristic(self, A: np.ndarray) -> tuple[list[Any], np.ndarray]:
-        """det(λ − A) and the adjugate of A, by Faddeev and LeVerrier's recurrence."""
-        coefficients = [self.ring.constant(1)]
-        power = adjugate = np.zeros_like(A)
-        for k in range(1, len(A) + 1):
-            adjugate = power.copy()
-            for i in range(len(A)):
-                adjugate[i, i] += coefficients[-1]
-            power = self.product(A, adjugate)
-            coefficients.append(-power.trace() / k)
-        return coefficients[::-1], adjugate * (-1) ** (len(A) - 1)
+        return characteristic_and_adjugate(A, self.deadline, self.each_reduced)
 
     def integral(self, polynomials: list[Any]) -> list[Any]:
-        scale = math.lcm(*(int(c.q) for p in polynomials for c in p.coeffs()))
-        return [self.ideal.ring.from_dict({m: (c * scale).p for m, c in p.terms()}) for p in polynomials]
+        return with_integers(polynomials, self.ideal.ring)
 
     def irreducible(self, polynomial: Any) -> list[Any]:
         self.deadline.check()
@@ -123,21 +121,22 @@ class _Functions:
         return parts
 
 
-def _deflated(polynomial: list[Any], root: int) -> tuple[list[Any], Any]:
+def _deflated(polynomial: list[Any], root: "Polynomial | int", on: _Functions) -> tuple[list[Any], Any]:
     """Without the roots that always equal `root`, and its value there."""
     while True:
         horner = list(polynomial[-1:])
         for c in polynomial[-2::-1]:
-            horner.append(horner[-1] * root + c)
+            horner.append(on.reduced(horner[-1] * root + c))
         if horner[-1] != 0:
             return polynomial, horner[-1]
         polynomial = horner[-2::-1]
 
 
-def _tests(polynomial: list[Any], dynamics: str, on: _Functions) -> Iterator[Any]:
-    flow = dynamics == "flow"
-    for root in (0,) if flow else (1, -1):
-        polynomial, value = _deflated(polynomial, root)
+def _tests(polynomial: list[Any], radius: Polynomial | None, on: _Functions) -> Iterator[Any]:
+    """What vanishes where a root reaches the circle of this radius; or without one, the imaginary axis."""
+    flow = radius is None
+    for root in (0,) if radius is None else (radius, -radius):
+        polynomial, value = _deflated(polynomial, root, on)
         yield value
     degree = len(polynomial) - 1
     if degree < 2 or all(c.is_constant() for c in polynomial):
@@ -155,4 +154,4 @@ def _tests(polynomial: list[Any], dynamics: str, on: _Functions) -> Iterator[Any
             twice = sums[k] ** 2 - sums[2 * k]
         pair_sums.append(on.reduced(twice) / 2)
         of_pairs.append(on.reduced(-sum(of_pairs[k - j] * pair_sums[j] for j in range(1, k + 1))) / k)
-    yield _deflated(of_pairs[::-1], 0 if flow else 1)[1]
+    yield _deflated(of_pairs[::-1], 0 if radius is None else radius**2, on)[1]

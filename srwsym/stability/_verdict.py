@@ -5,6 +5,8 @@ from typing import Any
 
 from srwsym._base import for_console
 
+NO_FLOW, NO_MAP = "the model is a map, and has no flow", "the model is a flow, and has no map"
+
 
 @dataclass(frozen=True)
 class Stability:
@@ -16,7 +18,7 @@ class Stability:
     unstable_directions: int | None = None
     """The proved number of eigenvalues beyond the boundary of stability, if it is known."""
     defined: bool = True
-    """False for the flow where M(x) has several recurrent classes."""
+    """False for the flow where M(x) has several recurrent classes, and for the dynamics that a model lacks."""
     linear: bool = False
     """True if the eigenvalues alone decide it, so that it survives a small change of the tensor."""
 
@@ -41,3 +43,9 @@ class Stability:
 
     def __repr__(self) -> str:
         return for_console(f"<Stability: {self.verdict}; {self.reason}>")
+
+
+def both_classes(flow: Stability, power: Stability) -> str:
+    if flow.reason == NO_FLOW or power.reason == NO_MAP:
+        return str(power if flow.reason == NO_FLOW else flow)
+    return f"flow {flow}, power {power}"

@@ -15,7 +15,8 @@ from srwsym.tensor import UNIT_ROUNDOFF
 _TINY = 1e-290  # covers underflow
 
 
-def _rounding(operations: int) -> float:
+def rounding(operations: int) -> float:
+    """The relative error of so many operations, and of the few more that work out the remainder itself."""
     return 2 * (operations + 4) * UNIT_ROUNDOFF
 
 
@@ -33,12 +34,12 @@ class Affine:
         centre = (low + high) / 2
         terms = np.zeros((len(low), len(low) + 1, low.shape[1]))
         terms[:, 0] = centre
-        terms[range(len(low)), range(1, len(low) + 1)] = np.maximum(high - centre, centre - low) * (1 + _rounding(0))
+        terms[range(len(low)), range(1, len(low) + 1)] = np.maximum(high - centre, centre - low) * (1 + rounding(0))
         return [cls(one, np.zeros(low.shape[1])) for one in terms]
 
     @functools.cached_property
     def spread(self) -> np.ndarray:
-        return (np.abs(self.terms[1:]).sum(axis=0) + self.rest) * (1 + _rounding(len(self.terms)))
+        return (np.abs(self.terms[1:]).sum(axis=0) + self.rest) * (1 + rounding(len(self.terms)))
 
     @functools.cached_property
     def size(self) -> np.ndarray:
@@ -56,10 +57,10 @@ class Affine:
 
     def __add__(self, other: Any) -> "Affine":
         if isinstance(other, Affine):
-            return Affine(self.terms + other.terms, self.rest + other.rest + _rounding(0) * (self.size + other.size))
+            return Affine(self.terms + other.terms, self.rest + other.rest + rounding(0) * (self.size + other.size))
         terms = self.terms.copy()
         terms[0] += other
-        return Affine(terms, self.rest + _rounding(0) * (self.size + np.abs(other)))
+        return Affine(terms, self.rest + rounding(0) * (self.size + np.abs(other)))
 
     def __sub__(self, other: Any) -> "Affine":
         return self + -other
@@ -69,12 +70,12 @@ class Affine:
 
     def __mul__(self, other: Any) -> "Affine":
         if not isinstance(other, Affine):
-            return Affine(self.terms * other, (self.rest + _rounding(0) * self.size) * np.abs(other) + _TINY)
+            return Affine(self.terms * other, (self.rest + rounding(0) * self.size) * np.abs(other) + _TINY)
         a, b = self.terms[0], other.terms[0]
         terms = self.terms * b
         terms[1:] += other.terms[1:] * a
         rest = np.abs(a) * other.rest + np.abs(b) * self.rest + self.spread * other.spread
-        return Affine(terms, rest + _rounding(4) * self.size * other.size + _TINY)
+        return Affine(terms, rest + rounding(4) * self.size * other.size + _TINY)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -82,7 +83,7 @@ class Affine:
 def combinations(weights: np.ndarray, forms: Sequence[Affine], error: float = 0.0) -> list[Affine]:
     """One for each row of weights, which may each be wrong by the fraction `error`."""
     terms = np.tensordot(weights, np.array([form.terms for form in forms]), 1)
-    doubt = (error + _rounding(len(forms))) * np.array([form.size for form in forms])
+    doubt = (error + rounding(len(forms))) * np.array([form.size for form in forms])
     rests = np.abs(weights) @ (doubt + [form.rest for form in forms]) + _TINY
     return list(map(Affine, terms, rests))
 
@@ -154,21 +155,6 @@ class Constraints:
             below, above = self.on_solutions(coordinate).bounds()
             low[axis], high[axis] = np.fmax(low[axis], below), np.fmin(high[axis], above)
         return possible & (low <= high).all(axis=0)
-
-
-def halved(low: np.ndarray, high: np.ndarray, axes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each box cut along its own axis: all the lower halves, then all the upper."""
-    place = axes, np.arange(low.shape[1])
-    raised, lowered = low.copy(), high.copy()
-    raised[place] = lowered[place] = (low[place] + high[place]) / 2
-    return np.hstack([low, raised]), np.hstack([lowered, high])
-
-
-def meets_simplex(low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """For corners in all the shares but the last. It also lowers `high` in place to what the sum allows."""
-    room = 1 + _rounding(len(low)) - low.sum(axis=0)
-    np.minimum(high, low + room + _rounding(0), out=high)
-    return room >= 0
 
 
 def with_last_share(shares: Sequence[Affine], total: float = 1.0) -> list[Affine]:

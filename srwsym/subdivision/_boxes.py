@@ -10,15 +10,15 @@ import numpy as np
 from srwsym._base import lean_kernel
 from srwsym.subdivision._conservation import Flows, PolicySpace, conserving_rows
 from srwsym.subdivision._dictionary import Dictionary
+from srwsym.subdivision._float_system import SearchForm
 from srwsym.subdivision._linear_program import Multipliers, Ranges, tighten
 from srwsym.subdivision._relaxation import Box, Relaxation, corner_rows, further_rows, sorted_fill
-from srwsym.subdivision._system import SearchForm
 from srwsym.tensor import UNIT_ROUNDOFF
 
 SETTLED_WIDTH = 1e-9
 STALL_WIDTH = 1e-7
 _ENOUGH_WITHOUT_CONSERVING = 0.95
-_CUT = 0.47  # off centre, because symmetric tensors put roots at the centre
+CUT = 0.47  # off centre, because symmetric tensors put roots at the centre
 
 
 class Boxes(NamedTuple):
@@ -29,6 +29,15 @@ class Boxes(NamedTuple):
 
     def part(self, which: slice) -> "Boxes":
         return Boxes(self.corners[which].copy(), self.shares[which].copy())
+
+
+class Slice(NamedTuple):
+    """What a short stretch of the search gives back."""
+
+    remaining: Boxes
+    leaves: np.ndarray
+    rounds: int
+    stalled: bool
 
 
 class Workspace(NamedTuple):
@@ -92,20 +101,26 @@ def _range_step(relaxation: Relaxation, box: Box, ranges: Ranges) -> float:
 
 
 @lean_kernel
-def _split(boxes: Boxes, top: int, A: np.ndarray, usage: np.ndarray, total_width: float) -> None:
-    """Halve the top box along the axis that loosens the relaxation most, where the programs use that freedom."""
-    stack, shares = boxes
-    n = stack.shape[2]
+def axis_to_split(A: np.ndarray, usage: np.ndarray, lo: np.ndarray, hi: np.ndarray, total_width: float) -> int:
+    """The one that loosens the relaxation's first 2N rows most, where the programs use that freedom."""
     axis, best = 0, -1.0
-    for k in range(n):
+    for k in range(len(lo)):
         looseness = 0.1 * total_width
-        for i in range(n):
+        for i in range(len(lo)):
             looseness -= A[2 * i, k] + A[2 * i + 1, k]
-        influence = looseness * usage[k] * (stack[top, 1, k] - stack[top, 0, k]) ** 1.3
+        influence = looseness * usage[k] * (hi[k] - lo[k]) ** 1.3
         if influence > best:
             axis, best = k, influence
+    return axis
+
+
+@lean_kernel
+def _split(boxes: Boxes, top: int, A: np.ndarray, usage: np.ndarray, total_width: float) -> None:
+    stack, shares = boxes
+    axis = axis_to_split(A, usage, stack[top, 0], stack[top, 1], total_width)
+    for k in range(stack.shape[2]):
         stack[top + 1, 0, k], stack[top + 1, 1, k] = stack[top, 0, k], stack[top, 1, k]
-    cut = stack[top, 0, axis] + _CUT * (stack[top, 1, axis] - stack[top, 0, axis])
+    cut = stack[top, 0, axis] + CUT * (stack[top, 1, axis] - stack[top, 0, axis])
     stack[top, 0, axis] = stack[top + 1, 1, axis] = cut
     shares[top] = shares[top + 1] = shares[top] / 2
 

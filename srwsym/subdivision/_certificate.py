@@ -1,8 +1,9 @@
 """Proof that a ball holds exactly one root, and that root to any precision.
 
 Let H(x) = F(x) − x + (Σx − 1)·e_p and Y ≈ H′(c)⁻¹. Roots of H near the simplex have Σx = 1. Krawczyk's
-map Φ(x) = x − Y·H(x) has ‖Φ′‖₁ ≤ defect + curvature·r on the ball of radius r, because the columns
-of a stochastic tensor bound ‖F″‖₁ by d(d − 1)‖x‖₁^(d−2). Banach's theorem does the rest.
+map Φ(x) = x − Y·H(x) has ‖Φ′‖₁ ≤ defect + curvature·r on the ball of radius r, because ‖F″‖₁ is at
+most d(d − 1)‖x‖₁^(d−2) times the norm of the tensor's columns, which is 1 if it is stochastic. Banach's theorem does
+the rest.
 """
 
 import math
@@ -13,9 +14,9 @@ import numpy as np
 from scipy.linalg import lapack
 
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
-from srwsym.algebra import kronecker_powers
-from srwsym.subdivision._system import FloatSystem
-from srwsym.tensor import UNIT_ROUNDOFF, Face, TransitionTensor, entries_of
+from srwsym.algebra import System, TensorSystem
+from srwsym.subdivision._float_system import FloatSystem
+from srwsym.tensor import UNIT_ROUNDOFF, Face
 
 _MARGIN = 1.001  # covers the rounding in the handful of operations that combine the bounds
 _WORTH_SKIPPING_ZEROS = 100_000
@@ -24,7 +25,7 @@ _MAX_BITS = 1 << 15
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    tensor: TransitionTensor
+    system: System
     centre: np.ndarray
     error: float
     """The root is within this of the centre, in the 1-norm."""
@@ -54,15 +55,16 @@ class Certificate:
 
     def _newton_in_integers(self, bits: int, deadline: Deadline) -> tuple[list[int], int, int]:
         """The root and a proved error under 2^−bits, both as multiples of 2^−scale; and that scale."""
-        (weights, totals), degree, n = entries_of(self.tensor).weights(), self.tensor.order - 1, len(self.centre)
+        (weights, totals, factors), degree, n = self.system.integer_terms(), self.system.degree, len(self.centre)
         gain = math.ceil(self.gain)
         scale = bits + (gain * (n + 1) * (degree + 4)).bit_length() + 2
-        guard = totals.sum().bit_length()
-        used = entries_of(self.tensor).pattern() if weights.size > _WORTH_SKIPPING_ZEROS else None
+        guard = (totals if isinstance(self.system, TensorSystem) else np.abs(weights)).sum().bit_length()
+        skips_zeros = isinstance(self.system, TensorSystem) and weights.size > _WORTH_SKIPPING_ZEROS
+        used = self.system.pattern.positive.reshape(n, -1) if skips_zeros else None
         start = x = np.array([_scaled(value, scale) for value in self.centre.tolist()], dtype=object)
         for _ in range(8 * bits):
             deadline.check()
-            shares = (kronecker_powers(x, degree)[-1] << guard) // totals
+            shares = (x[factors].prod(axis=1) << guard) // totals
             image = (
                 weights @ shares
                 if used is None
@@ -103,7 +105,7 @@ def linearised(system: FloatSystem, x: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
     """A certificate for a root near `guess`, which may lie outside the simplex, or None."""
-    P, x = system.tensor, guess
+    x = guess
     for _ in range(8):
         residual, derivative = linearised(system, x)
         _, _, step, singular = lapack.dgesv(derivative, residual)
@@ -113,14 +115,18 @@ def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
         x = x - step
         if length < 1e-11 * max(float(np.abs(x).min()), 1e-3):
             break
-    found = _certify_on(system, x, tuple(range(P.n_states)))
+    found = _certify_on(system, x, tuple(range(system.states)))
     if found is None or (x > 2 * found.errors).all() or (x < -2 * found.errors).any():
         return found
     # A stochastic root's support is an invariant face, and it holds every state proved positive.
     face = system.closure(np.flatnonzero(x > 2 * found.errors).tolist())
     snapped = np.zeros_like(x)
     snapped[list(face)] = x[list(face)]
-    return _certify_on(system, snapped, face) if face else None
+    found = _certify_on(system, snapped, face) if face else None
+    # With negative coefficients a share can also be zero by cancellation, which only algebra can tell.
+    if found and not system.source.is_stochastic and not (np.abs(snapped) > found.errors)[list(face)].all():
+        return None
+    return found
 
 
 def _certify_on(system: FloatSystem, x: np.ndarray, face: Face) -> Certificate | None:
@@ -135,11 +141,12 @@ def _certify_on(system: FloatSystem, x: np.ndarray, face: Face) -> Certificate |
     size = _one_norm(Y)
     if not size < 1e15:
         return None
-    evaluation_error = 1.1 * (system.relative_error + (d + 1) * (n + 4) * UNIT_ROUNDOFF)
+    relative_error = 1.1 * (system.relative_error + (d + 1) * (n + 4) * UNIT_ROUNDOFF)
+    evaluation_error = relative_error * system.norm
     product = Y @ derivative
     product.flat[:: n + 1] -= 1.0
     defect = _MARGIN * (_one_norm(product) + size * (d + 3) * evaluation_error)
-    curvature = _MARGIN * size * d * (d - 1) * 1.3  # (‖x‖₁ + reach)^(d−2) ≤ e^0.26
+    curvature = _MARGIN * size * system.norm * d * (d - 1) * 1.3  # (‖x‖₁ + reach)^(d−2) ≤ e^0.26
     step = _MARGIN * size * (float(np.abs(residual).sum()) + evaluation_error)
     if not defect < 0.5:
         return None
@@ -148,7 +155,7 @@ def _certify_on(system: FloatSystem, x: np.ndarray, face: Face) -> Certificate |
     if not error < reach / 2:
         return None
     # The root is x − Y·H(x) to within (defect + curvature·error)·error, and H(x) is rounded relative to its terms.
-    terms = system.jacobian(np.abs(x)) @ np.abs(x) / d + np.abs(x) + np.abs(residual)
-    doubt = np.abs(residual) + evaluation_error * terms + 1e-290
+    terms = system.sizes(x) + np.abs(x) + np.abs(residual)
+    doubt = np.abs(residual) + relative_error * terms + 1e-290
     errors = np.minimum(_MARGIN * (np.abs(Y) @ doubt + (defect + curvature * error) * error), error)
-    return Certificate(system.tensor, x, error, errors, reach, face, Y, _MARGIN * 10 * size / (1 - defect))
+    return Certificate(system.source, x, error, errors, reach, face, Y, _MARGIN * 10 * size / (1 - defect))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from srwsym.subdivision._certificate import linearised
-from srwsym.subdivision._system import FloatSystem
+from srwsym.subdivision._float_system import FloatSystem
 
 _STEPS = 60
 _AFFORDABLE = 2e9  # entries read, for all the further starts
@@ -38,7 +38,7 @@ def further_guesses(system: FloatSystem) -> Iterator[np.ndarray | None]:
     """From the centre, from near each vertex, then from the middle of random faces."""
     yield first_guess(system)
     n, generator = system.states, np.random.default_rng(0)
-    for count in range(min(4 * n, int(_AFFORDABLE / (_STEPS * system.symmetric.size)))):
+    for count in range(min(4 * n, int(_AFFORDABLE / (_STEPS * system.source.size)))):
         start = np.full(n, 0.01 / n)
         start[count if count < n else generator.choice(n, generator.integers(2, min(n, 6) + 1))] = 1.0
         yield _settle(system, start / start.sum(), 4.0 if count < n or count % 2 else 1e6)

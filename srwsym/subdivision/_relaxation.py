@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srwsym._base import lean_kernel
-from srwsym.subdivision._system import SearchForm
+from srwsym.subdivision._float_system import SearchForm
 from srwsym.tensor import UNIT_ROUNDOFF
 
 _NOTABLE_SHARE = 0.05  # of an equation's looseness; below it the own term's rows only slow the simplex method

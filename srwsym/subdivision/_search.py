@@ -1,31 +1,27 @@
 """Running the subdivision kernel in short slices, here or on an executor.
 
 Boxes stay in `open` until the slice that took them has reported back, and children are added before
-their parent is removed. So neither Ctrl-C nor a lost worker can drop a box.
+their parent is removed. So a lost worker cannot drop a box.
 """
 
+import functools
 import itertools
+from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from srwsym._base import Deadline, Progress, Tasks
-from srwsym.subdivision._boxes import Boxes, Workspace, search
+from srwsym.subdivision._affine_search import AffineForm, affine_slice
+from srwsym.subdivision._boxes import Boxes, Slice, Workspace, search
 from srwsym.subdivision._conservation import Flows, slow_flows
-from srwsym.subdivision._system import FloatSystem, SearchForm
+from srwsym.subdivision._float_system import DenseSystem, FloatSystem, SearchForm
 
 _SLICE_SECONDS = 0.02
 _REMOTE_SLICE_SECONDS = 0.1
 _PATIENCE_SECONDS = 40.0  # a new worker first compiles the kernels
 _SPARE_STACK = 256
-
-
-class Slice(NamedTuple):
-    remaining: Boxes
-    leaves: np.ndarray
-    rounds: int
-    stalled: bool
 
 
 def run_slice(form: SearchForm, flows: Flows | None, boxes: Boxes, balls: np.ndarray, rounds: int) -> Slice:
@@ -45,7 +41,15 @@ def _writable(value: Any) -> Any:
 
 class Search:
     def __init__(self, system: FloatSystem, workers: int, executor: Executor | None, progress: Progress) -> None:
-        self.form, self.flows = system.search_form(), slow_flows(system.tensor)
+        self.run: Callable[..., Slice]
+        if isinstance(system, DenseSystem):
+            form = system.search_form()
+            self.run = functools.partial(run_slice, form, slow_flows(system.source.tensor))
+            self.round_seconds = 3e-6 + 3e-9 * (form.W.size + system.states**4)
+        else:
+            polynomials, times = affine = AffineForm.of(system)
+            self.run = functools.partial(affine_slice, affine)
+            self.round_seconds = 1e-8 * len(polynomials.steps) * (times or 1) * system.states
         self.workers, self.executor, self.progress = workers, executor, progress
         self.open: dict[int, Boxes] = {}
         self.leaves: list[np.ndarray] = []
@@ -76,13 +80,12 @@ class Search:
                     self._share_out(threads, rounds, deadline, until_round)
                 return
             key = next(reversed(self.open))
-            if self._merge(key, run_slice(self.form, self.flows, self.open[key], self.balls, rounds)):
+            if self._merge(key, self.run(self.open[key], self.balls, rounds)):
                 return
 
     def _rounds_in(self, seconds: float) -> int:
         """From a rough cost model, not a clock, so that the slices are reproducible."""
-        cost = 3e-6 + 3e-9 * (self.form.W.size + len(self.form.offset) ** 4)
-        return max(1, int(seconds / cost))
+        return max(1, int(seconds / self.round_seconds))
 
     def _merge(self, key: int, result: Slice) -> bool:
         self.leaves.extend(result.leaves)
@@ -97,11 +100,11 @@ class Search:
         return result.stalled
 
     def _share_out(self, executor: Executor, rounds: int, deadline: Deadline, until_round: float) -> None:
-        with Tasks(executor, run_slice, min(_PATIENCE_SECONDS, deadline.remaining / 2)) as tasks:
+        with Tasks(executor, self.run, min(_PATIENCE_SECONDS, deadline.remaining / 2)) as tasks:
             while self.open and not deadline.passed and self.rounds < until_round:
                 idle = [key for key in reversed(self.open) if key not in tasks.pending]
                 for key in idle[: 2 * self.workers - len(tasks.pending)]:
-                    tasks.submit(key, self.form, self.flows, self.open[key], self.balls, rounds)
+                    tasks.submit(key, self.open[key], self.balls, rounds)
                 stalled = [self._merge(key, result) for key, result in tasks.finished(deadline)]
                 if not tasks.trusted:
                     self.executor = None

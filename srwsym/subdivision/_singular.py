@@ -12,6 +12,7 @@ of F′. If wᵀA ≥ λwᵀ with w ≥ 0 and λ > 1, then w·z = 0, which confi
 Otherwise some combination Σ q_i·(F_i − x_i), with polynomials q_i, may be positive near the root on the simplex's cone.
 """
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -21,19 +22,17 @@ from flint import fmpq
 from srwsym._base import Deadline
 from srwsym.algebra import (
     Germ,
+    System,
     affordable_degrees,
     as_vector,
-    kronecker_powers,
     monomials,
     positive_radius,
     propose_positive,
-    rational_flattening,
     to_fmpq,
 )
-from srwsym.stability import Reduction, equations_along, linearise, reduce_to_kernel
+from srwsym.stability import Reduction, equations_along, reduce_to_kernel
 from srwsym.subdivision._certificate import certify
-from srwsym.subdivision._system import FloatSystem
-from srwsym.tensor import TransitionTensor, closure, entries_of, restricted
+from srwsym.subdivision._float_system import float_system
 
 
 class SingularRoot(NamedTuple):
@@ -43,34 +42,32 @@ class SingularRoot(NamedTuple):
     """No other root is within this of x, in the 1-norm."""
 
 
-def rational_root_near(P: TransitionTensor, guess: list[Fraction], denominators: tuple[int, ...]) -> np.ndarray | None:
+def rational_root_near(system: System, guess: list[Fraction], denominators: tuple[int, ...]) -> np.ndarray | None:
     """A stochastic fixed point, checked exactly, among the simple fractions near `guess`."""
     for denominator in denominators:
         x = [value.limit_denominator(denominator) for value in guess]
         if sum(x) != 1 or min(x) < 0:
             continue
-        floats = np.array(x, dtype=float)
-        if np.abs(entries_of(P).floats() @ kronecker_powers(floats, P.order - 1)[-1] - floats).max() < 1e-10:
+        if np.abs(system.floats.drift(np.array(x, dtype=float))).max() < 1e-10 * system.norm:
             exact = np.array([to_fmpq(value) for value in x], dtype=object)
-            if (rational_flattening(P) @ kronecker_powers(exact, P.order - 1)[-1] == exact).all():
+            if (system.exact.drift(exact) == 0).all():
                 return exact
     return None
 
 
-def isolate(P: TransitionTensor, x: np.ndarray, deadline: Deadline) -> SingularRoot | None:
-    R = rational_flattening(P)
-    J = linearise(R, P.order - 1, x)[1]
-    if found := reduce_to_kernel(R, P.order - 1, x, J, deadline):
-        return _by_reduction(R, P.order - 1, x, found)
-    reach = _by_repulsion(P, x, J, deadline)
+def isolate(system: System, x: np.ndarray, deadline: Deadline) -> SingularRoot | None:
+    linear = system.exact.linearise(x)
+    if found := reduce_to_kernel(system.exact, x, linear, deadline):
+        return _by_reduction(system, x, found)
+    reach = _by_repulsion(system, x, linear.quotient("power")[0], deadline) if system.is_stochastic else None
     return None if reach is None else SingularRoot(x, None, reach)
 
 
-def isolate_on_cone(P: TransitionTensor, x: np.ndarray, deadline: Deadline) -> SingularRoot | None:
+def isolate_on_cone(system: System, x: np.ndarray, deadline: Deadline) -> SingularRoot | None:
     """Slower than `isolate`, and for any kernel."""
-    if not (degrees := affordable_degrees(P.n_states - 1)):
+    if not (degrees := affordable_degrees(system.states - 1)):
         return None
-    germ = Germ(rational_flattening(P), P.order - 1, x, deadline)
+    germ = Germ(system.exact, x, deadline)
     for degree in degrees:
         multiples = [germ.ring.term(1, m) * p for m in monomials(len(germ.u), range(degree)) for p in germ.drift]
         weights = propose_positive(multiples, germ.signed, monomials(len(germ.u), range(1, degree + 1)), deadline)
@@ -79,7 +76,7 @@ def isolate_on_cone(P: TransitionTensor, x: np.ndarray, deadline: Deadline) -> S
     return None
 
 
-def _by_repulsion(P: TransitionTensor, x: np.ndarray, J: np.ndarray, deadline: Deadline) -> float | None:
+def _by_repulsion(system: System, x: np.ndarray, J: np.ndarray, deadline: Deadline) -> float | None:
     support, outside = np.flatnonzero(x != 0).tolist(), np.flatnonzero(x == 0)
     if not len(outside):
         return None
@@ -91,32 +88,32 @@ def _by_repulsion(P: TransitionTensor, x: np.ndarray, J: np.ndarray, deadline: D
     if growth < 1.001:
         return None
     # Within this radius the support's shares shrink too little to undo the growth.
-    reach = 0.99 * float(min(x[support])) * (1 - growth ** (-1 / (P.order - 1)))
-    emptied = set(outside[w != 0].tolist())
-    faces = (closure(P, [*support, state]) for state in range(P.n_states))
-    face = closure(P, (state for f in faces if emptied.isdisjoint(f) for state in f))
+    reach = 0.99 * float(min(x[support])) * (1 - growth ** (-1 / system.degree))
+    emptied, closure = set(outside[w != 0].tolist()), system.pattern.closure
+    faces = (closure([*support, state]) for state in range(system.states))
+    face = closure(state for f in faces if emptied.isdisjoint(f) for state in f)
     if len(face) == 1:
         return reach
-    if len(face) == P.n_states:
+    if len(face) == system.states:
         return None
-    smaller, there = restricted(P, face), x[list(face)]
-    regular = certify(FloatSystem(smaller), there.astype(float))
+    smaller, there = system.restricted(face), x[list(face)]
+    regular = certify(float_system(smaller), there.astype(float))
     if regular and (offset := float(np.abs(regular.centre - there.astype(float)).sum())) < regular.reach / 2:
         return min(reach, 0.99 * (regular.reach - offset))
     root = isolate(smaller, there, deadline)
     return None if root is None else min(reach, root.reach)
 
 
-def _by_reduction(R: np.ndarray, d: int, x: np.ndarray, found: Reduction) -> SingularRoot | None:
-    k = found.order
-    leftover = equations_along(R, d, found.curve, k * d + 1)
+def _by_reduction(system: System, x: np.ndarray, found: Reduction) -> SingularRoot | None:
+    k, d = found.order, system.degree
+    leftover = equations_along(system.exact, found.curve, k * d + 1)
     leftover[found.equation, k] -= found.coefficient
     leftover_sizes, curve_sizes = np.abs(leftover).sum(axis=0), np.abs(found.curve).sum(axis=0)
     beta = np.abs(found.bordered_inverse).sum(axis=0).max()
     for halvings in range(2, 40):
         r = fmpq(1, 2**halvings)
         spread = max(r, sum(curve_sizes[j] * r**j for j in range(1, k + 1)))
-        nonlinearity = d * (d - 1) * (1 + spread) ** max(d - 2, 0) * spread
+        nonlinearity = math.ceil(system.norm) * d * (d - 1) * (1 + spread) ** max(d - 2, 0) * spread
         tail = sum(leftover_sizes[j] * r ** (j - k) for j in range(k + 1, k * d + 1))
         if 2 * beta * nonlinearity <= 1 and 2 * beta * tail < abs(found.coefficient):
             return SingularRoot(x, k, 0.99 * 2.0**-halvings)  # the 1% covers rounding x to floats

@@ -2,71 +2,88 @@ from ._arrays import HISTORY_ORDERS, as_flattening, check_entries, check_size, f
 from ._chain import ChainDistribution, chain_distributions
 from ._columns import Columns
 from ._entries import UNIT_ROUNDOFF
-from ._numbers import parse_number, simplest_between
+from ._expressions import SUPPORTED, parse_right_side
+from ._numbers import parse_number, plain_spelling, simplest_between
 from ._sparse import MISSING_RULES, SparseEntries, check_sparse_size
 from ._sparse_input import Coordinates
 from ._sparse_map import SparseMap
 from ._states import distribution, leading_states, listed_states, spell_faces, state_index
 from ._stationary import stationary_vector
-from ._structure import Face, faces_of_pattern, recurrent_classes, transition_pattern
+from ._structure import Face, Pattern, all_histories, recurrent_classes
 from ._supports import possible_supports, vanishing_products
+from ._symmetric import SymmetricTensor, column_of_each_history
 from ._tensor import (
     TransitionTensor,
     approximated,
-    closure,
+    chosen_dynamics,
     entries_of,
     exact_flattening,
-    fixed_vertices,
+    is_model,
     large_entries,
     last_alpha,
+    needs_numbers,
     of_sparse_entries,
+    pattern_of,
     require_small,
+    require_subject,
     require_tensor,
     restricted,
     sparse_entries_of,
-    successors,
     with_exact_weights,
 )
-from ._values import exact_value, float_value, probability
+from ._validation import ROUNDING_ALLOWANCE, checked_labels
+from ._values import by_name, exact_value, float_value, probability, substitution
 
 __all__ = [
     "HISTORY_ORDERS",
     "MISSING_RULES",
+    "ROUNDING_ALLOWANCE",
+    "SUPPORTED",
     "UNIT_ROUNDOFF",
     "ChainDistribution",
     "Columns",
     "Coordinates",
     "Face",
+    "Pattern",
     "SparseEntries",
     "SparseMap",
+    "SymmetricTensor",
     "TransitionTensor",
+    "all_histories",
     "approximated",
     "as_flattening",
+    "by_name",
     "chain_distributions",
     "check_entries",
     "check_size",
     "check_sparse_size",
-    "closure",
+    "checked_labels",
+    "chosen_dynamics",
+    "column_of_each_history",
     "distribution",
     "entries_of",
     "exact_flattening",
     "exact_value",
-    "faces_of_pattern",
-    "fixed_vertices",
     "flatten",
     "float_value",
     "history_of",
+    "is_model",
     "large_entries",
     "last_alpha",
     "leading_states",
     "listed_states",
+    "needs_numbers",
     "of_sparse_entries",
     "order_of",
     "parse_number",
+    "parse_right_side",
+    "pattern_of",
+    "plain_spelling",
     "possible_supports",
     "probability",
     "recurrent_classes",
     "require_small",
+    "require_subject",
     "require_tensor",
     "restricted",
     "simplest_between",
@@ -74,8 +91,7 @@ __all__ = [
     "spell_faces",
     "state_index",
     "stationary_vector",
-    "successors",
-    "transition_pattern",
+    "substitution",
     "unflatten",
     "vanishing_products",
     "with_exact_weights",

@@ -10,11 +10,17 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from srwsym._base import MAX_DEGREE, MAX_DIGITS, MAX_NESTING, MAX_TERMS, InputError, shorten
+from srwsym._base import MAX_DEGREE, MAX_DIGITS, MAX_NESTING, MAX_TERMS, Expression, InputError, notify, shorten
 from srwsym.tensor._numbers import parse_number, plain_spelling
 
 _TOKEN = re.compile(r"\s*((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|[^\W\d_]\w*|\*\*|[-+*/^()])")
 _NOT_SYMBOLS = {"nan", "inf", "infinity", "na", "null", "none", "true", "false"}
+
+
+SUPPORTED = "a right side must be a polynomial or a quotient of polynomials: names, numbers, + - * / and whole powers"
+_FUNCTIONS = re.compile(
+    r"exp|log\d*|ln|sqrt|abs|min|max|sign|floor|ceil|a?(sin|cos|tan)h?|erf|heaviside", re.IGNORECASE
+)
 
 
 class _Sized(NamedTuple):
@@ -28,9 +34,18 @@ def parse_expression(text: str) -> Any:
     return _Parser(text).parse()
 
 
+def parse_right_side(text: str) -> tuple[Expression, list[Expression]]:
+    """A model's formula, whose products need no `*`; and everything that it divides by, before SymPy cancels it."""
+    parser = _ModelParser(text.translate(str.maketrans("[]{}⋅∗", "()()**")))
+    return parser.parse(), parser.divisors
+
+
 class _Parser:
+    cure = "write a number, or use only names, + - * / ^ ( ) and sqrt"
+
     def __init__(self, text: str) -> None:
         self.text = text
+        self.divisors: list[Expression] = []
         if len(text) > 50 * MAX_TERMS:
             raise self.refusal(f"it is over {50 * MAX_TERMS:,} characters long")
         plain = plain_spelling(text)
@@ -38,8 +53,8 @@ class _Parser:
             raise self.refusal()
         self.tokens = ["", *reversed(_TOKEN.findall(plain))]
 
-    def refusal(self, why: str = "write a number, or use only names, + - * / ^ ( ) and sqrt") -> InputError:
-        return InputError(f"cannot read {shorten(self.text)}: {why}")
+    def refusal(self, why: str | None = None) -> InputError:
+        return InputError(f"cannot read {shorten(self.text.strip())}: {why or self.cure}")
 
     def parse(self) -> Any:
         result = self.sum(0)
@@ -67,12 +82,18 @@ class _Parser:
         return _Sized(sympy.Add(*(p.value for p in parts)), *size)
 
     def product(self, depth: int) -> _Sized:
-        left = self.power(depth)
-        while operator := self.take("*", "/"):
+        left, divisor = self.power(depth), None
+        while operator := self.take("*", "/") or self.implied_product(divisor):
             right = self.power(depth)
+            divisor = right.value if operator == "/" else None
+            self.divisors += [] if divisor is None else [divisor]
             size = self.check(left.degree + right.degree, left.terms * right.terms, left.digits + right.digits)
             left = _Sized(left.value * right.value if operator == "*" else left.value / right.value, *size)
         return left
+
+    def implied_product(self, divisor: "Expression | None") -> str:
+        """`*` if a factor follows without one. `divisor` is the factor before, if it was divided by."""
+        return ""
 
     def power(self, depth: int) -> _Sized:
         if depth > MAX_NESTING:
@@ -85,7 +106,8 @@ class _Parser:
             return base
         exponent = self.power(depth + 1).value
         if not exponent.is_Integer or abs(exponent) > MAX_DIGITS:
-            raise self.refusal(f"an exponent must be a whole number within the limit of ±{MAX_DIGITS:,}")
+            raise self.refusal(f"an exponent must be a whole number within the limit of ±{MAX_DIGITS:,}; {self.cure}")
+        self.divisors += [base.value] if exponent < 0 else []
         n = abs(int(exponent))
         size = self.check(base.degree * n, math.comb(base.terms + n - 1, n), base.digits * n)
         return _Sized(base.value**exponent, *size)
@@ -108,3 +130,30 @@ class _Parser:
         if number is None:
             raise self.refusal()
         return _Sized(sympy.Rational(number), digits=math.log10(max(number.numerator, number.denominator)))
+
+
+class _ModelParser(_Parser):
+    cure = SUPPORTED
+
+    def check(self, degree: int, terms: int, digits: float) -> tuple[int, int, float]:
+        """The terms are counted later, as they are multiplied out. The bound here is too coarse for a model."""
+        if degree > 4 * MAX_DEGREE:
+            raise self.refusal(f"it passes the limit of degree {MAX_DEGREE}")
+        return degree, *super().check(0, 1, digits)[1:]
+
+    def implied_product(self, divisor: "Expression | None") -> str:
+        following = self.tokens[-1]
+        if following[:1].isdigit() or following[:1] == ".":
+            raise self.refusal(f"an operator is missing before {following}")
+        if not (following == "(" or following[:1].isalpha()):
+            return ""
+        if divisor is not None and not divisor.is_Number:
+            raise self.refusal(f"it is not clear whether {following} is below the line too; add brackets or a *")
+        if divisor is not None:
+            notify(f"in {shorten(self.text.strip())}, only {divisor} is taken to be below the line; a * would say so")
+        return "*"
+
+    def atom(self, depth: int) -> _Sized:
+        if _FUNCTIONS.fullmatch(name := self.tokens[-1]) and (name == "sqrt" or self.tokens[-2] == "("):
+            raise self.refusal(f"{name} is not supported; {SUPPORTED}")
+        return super().atom(depth)

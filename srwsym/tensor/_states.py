@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import InputError, printable, shorten, whole_number
+from srwsym._base import InputError, Vector, printable, shorten, whole_number
 from srwsym.display import MAX_ROWS
 from srwsym.tensor._validation import ROUNDING_ALLOWANCE
 from srwsym.tensor._values import exact_value, probability
@@ -42,7 +41,7 @@ def state_index(names: Sequence[str], state: int | str, what: str) -> int:
     return names.index(state)
 
 
-def distribution(states: int, values: Sequence[Any] | None, what: str) -> np.ndarray:
+def distribution(states: int, values: Vector | None, what: str) -> np.ndarray:
     """An exact probability vector over the states; uniform for None."""
     if values is None:
         return np.full(states, Fraction(1, states))

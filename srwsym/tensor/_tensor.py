@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import MAX_ENTRIES, InputError, OutOfReach, shorten
-from srwsym.tensor import _structure
+from srwsym._base import MAX_ENTRIES, InputError, Number, OutOfReach, Vector, one_of, recorded_notices
+from srwsym.display import Wording
 from srwsym.tensor._arrays import as_flattening, order_of, unflatten
 from srwsym.tensor._entries import UNIT_ROUNDOFF, DenseEntries, Entries
 from srwsym.tensor._sparse import SparseEntries, check_sparse_size
 from srwsym.tensor._sparse_input import Coordinates, sparse_entries
 from srwsym.tensor._states import distribution, state_index
-from srwsym.tensor._structure import Face
+from srwsym.tensor._structure import Face, Pattern, all_histories
 from srwsym.tensor._validation import Validator, checked_labels
-from srwsym.tensor._values import exact_value, probability
+from srwsym.tensor._values import exact_value, probability, substitution
 
 
 class TransitionTensor:
@@ -36,6 +36,7 @@ class TransitionTensor:
     labels: tuple[str, ...] | None
     _data: Entries | np.ndarray
     _alpha: Any
+    _wording = Wording()
 
     def __init__(
         self,
@@ -54,11 +55,13 @@ class TransitionTensor:
             array = Coordinates.of_matrix(array)
         self.n_states, self.order = array[:2] if missing is not None else (len(array), order_of(*array.shape) or 2)
         self.labels = checked_labels(own_labels if labels is None else labels, self.n_states)
-        if missing is None:
-            self._data = Validator(array, self.names, normalize).entries()
-        else:
-            check_sparse_size(self.n_states, self.order, 0)
-            self._data = sparse_entries(array, self.names, normalize, missing)
+        with recorded_notices() as notes:
+            if missing is None:
+                self._data = Validator(array, self.names, normalize).entries()
+            else:
+                check_sparse_size(self.n_states, self.order, 0)
+                self._data = sparse_entries(array, self.names, normalize, missing)
+        self._wording = Wording(None, tuple(notes))
 
     @classmethod
     def from_flattening(
@@ -71,6 +74,7 @@ class TransitionTensor:
         other = object.__new__(TransitionTensor)
         other.n_states = data.shape[0]
         other.order, other.labels, other._data, other._alpha = self.order, labels, data, None
+        other._wording = self._wording.untyped()
         return other
 
     @functools.cached_property
@@ -119,7 +123,7 @@ class TransitionTensor:
             result = result @ vector
         return sympy.Matrix(result)
 
-    def teleport(self, alpha: Any, v: Sequence[Any] | None = None) -> "TransitionTensor":
+    def teleport(self, alpha: Number, v: Vector | None = None) -> "TransitionTensor":
         """The surfer α·P + (1 − α)·v. The teleportation vector v is uniform by default."""
         alpha = probability(alpha, "α")
         if isinstance(self._data, SparseEntries) and v is None and type(alpha) is Fraction:
@@ -132,20 +136,17 @@ class TransitionTensor:
         else:
             mixed = exact_flattening(self) * alpha + (target * (1 - alpha))[:, None]
             surfer = TransitionTensor(mixed, self.labels)
+            surfer._wording = self._wording.untyped()
         surfer._alpha = alpha
         return surfer
 
     def subs(self, values: Mapping[Any, Any]) -> "TransitionTensor":
         """The tensor with symbols, given as such or by name, replaced by values."""
-        import sympy
-
-        by_name = {str(symbol): symbol for symbol in self.free_symbols}
-        for key in values:
-            if str(key) not in by_name:
-                raise InputError(f"the tensor has no symbol {shorten(key)}; it has {sorted(by_name)}")
-        rule = {by_name[str(key)]: sympy.S.One * exact_value(value) for key, value in values.items()}
-        replace = np.frompyfunc(lambda entry: entry.xreplace(rule), 1, 1)
-        return TransitionTensor(replace(self._data), self.labels) if rule else self
+        if not (rule := substitution(self.free_symbols, values, "the tensor")):
+            return self
+        other = TransitionTensor(np.frompyfunc(lambda entry: entry.xreplace(rule), 1, 1)(self._data), self.labels)
+        other._wording = self._wording.noted(*other._wording.notes)
+        return other
 
     def recurrent_classes(self, support: Iterable[int] | None = None) -> list[Face]:
         """The recurrent classes of M(x) for x with this support (default: the interior)."""
@@ -155,7 +156,7 @@ class TransitionTensor:
             from srwsym.tensor._sparse_map import SparseMap
 
             return SparseMap(large).recurrent_classes(np.bincount(states, minlength=self.n_states) > 0)
-        return _structure.recurrent_classes(_structure.transition_pattern(self._positive, self.order, states))
+        return pattern_of(self).recurrent_classes(states)
 
     @property
     def has_property_b(self) -> bool:
@@ -164,7 +165,7 @@ class TransitionTensor:
 
     def invariant_faces(self, limit: int = 10_000) -> list[Face]:
         """Every set of states that no history inside it leaves. A fixed point's support is one."""
-        return _structure.faces_of_pattern(self._positive, self.order, limit)
+        return pattern_of(self).invariant_faces(limit)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TransitionTensor):
@@ -194,34 +195,56 @@ class TransitionTensor:
         return rf"$R = \left[\begin{{array}}{{{panels}}} {body} \end{{array}}\right]$"
 
 
-def require_tensor(P: object) -> None:
+def is_model(P: object) -> bool:
+    """Whether it was given by equations, and has no tensor."""
+    return hasattr(P, "_formulas")
+
+
+def require_subject(P: object) -> None:
+    """A tensor that can be written out, or a model."""
+    if not is_model(P):
+        require_small(P)  # type: ignore[arg-type]
+
+
+def require_tensor(P: object) -> TransitionTensor:
+    if is_model(P):
+        raise InputError(
+            "this is about a transition tensor, and has no meaning for a model given by equations; "
+            "a model works with analyze, fixed-points, regions, bifurcations, long-run, two-state and solve"
+        )
     if not isinstance(P, TransitionTensor):
         raise InputError(
             f"expected a TransitionTensor, not {type(P).__name__}; "
             "make one with srwsym.TransitionTensor(array) or srwsym.load(path)"
         )
+    return P
 
 
 def entries_of(P: TransitionTensor) -> Entries:
     """The one way for other packages to reach the numbers."""
     if not isinstance(P._data, Entries):
-        symbols = ", ".join(sorted(map(str, P.free_symbols)))
-        raise InputError(
-            f"this needs numbers, but the tensor has the symbols {symbols}; "
-            "give them values, with .subs() or --set NAME=VALUE, or use regions"
-            if symbols
-            else "this needs rational entries; replace the irrational ones by decimals"
-        )
+        raise needs_numbers(P.free_symbols, "the tensor")
     return P._data
 
 
+def needs_numbers(symbols: set[Any], owner: str) -> InputError:
+    if not symbols:
+        return InputError("this needs rational entries; replace the irrational ones by decimals")
+    return InputError(
+        f"this needs numbers, but {owner} has the symbols {', '.join(sorted(map(str, symbols)))}; "
+        "give them values, with .subs() or --set NAME=VALUE, or use regions"
+    )
+
+
 def sparse_entries_of(P: TransitionTensor) -> SparseEntries | None:
-    return P._data if isinstance(P._data, SparseEntries) else None
+    data = vars(P).get("_data")  # a tensor that is written out on demand is not sparse, and neither is a model
+    return data if isinstance(data, SparseEntries) else None
 
 
 def large_entries(P: TransitionTensor) -> SparseEntries | None:
     """If it is too large to be written out."""
-    return P._data if isinstance(P._data, SparseEntries) and P._data.size > MAX_ENTRIES else None
+    entries = sparse_entries_of(P)
+    return entries if entries and entries.size > MAX_ENTRIES else None
 
 
 def require_small(P: TransitionTensor) -> None:
@@ -244,25 +267,13 @@ def exact_flattening(P: TransitionTensor) -> np.ndarray:
     return P._data.copy()
 
 
-def closure(P: TransitionTensor, states: Iterable[int]) -> Face:
-    """The smallest invariant face that holds `states`."""
-    return _structure.pattern_closure(P._positive, P.order, states)
-
-
-def successors(P: TransitionTensor, support: Iterable[int]) -> Face:
-    return _structure.pattern_successors(P._positive, P.order, support)
-
-
-def fixed_vertices(P: TransitionTensor) -> list[int]:
-    """The states whose own history leads nowhere else."""
-    n, pattern = P.n_states, P._positive
-    own = pattern[:, :: (pattern.shape[1] - 1) // (n - 1)]
-    return np.flatnonzero(own.diagonal() & (own.sum(axis=0) == 1)).tolist()
+def pattern_of(P: TransitionTensor) -> Pattern:
+    return Pattern.of_flattening(P._positive, P.order)
 
 
 def restricted(P: TransitionTensor, face: Face) -> TransitionTensor:
     """The tensor on an invariant face."""
-    columns = _structure.columns_within(face, P.n_states, P.order - 1)
+    columns = np.flatnonzero(np.isin(all_histories(P.n_states, P.order - 1), face).all(axis=1))
     names = P.names
     return P._with(entries_of(P).restricted(np.array(face), columns), tuple(names[state] for state in face))
 
@@ -288,3 +299,14 @@ def approximated(P: TransitionTensor, floats: np.ndarray, pattern: np.ndarray) -
 def last_alpha(P: TransitionTensor) -> Any:
     """The α of the last teleportation, or None."""
     return P._alpha
+
+
+def chosen_dynamics(P: Any, dynamics: str | None) -> str:
+    """`flow` or `power`. The default is what was typed, or else the flow."""
+    one_of(dynamics, "dynamics", (None, "flow", "power", "map"))
+    require_subject(P)
+    chosen = "power" if dynamics == "map" else dynamics or P._wording.dynamics[0]
+    if is_model(P) and chosen not in P._wording.dynamics:
+        kind, other = ("map", "dx/dt = …") if chosen == "flow" else ("flow", "x' = …")
+        raise InputError(f"the model is a {kind}, so this has no meaning for it; for that, write lines {other}")
+    return chosen

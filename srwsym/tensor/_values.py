@@ -2,12 +2,13 @@
 
 import math
 import numbers
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from srwsym._base import InputError, shorten
-from srwsym.tensor._numbers import parse_number, simplest_between, simplest_fraction
+from srwsym._base import Expression, InputError, Number, Symbol, in_ascii, shorten
+from srwsym.tensor._numbers import parse_number, plain_spelling, simplest_between, simplest_fraction
 
 
 def exact_value(value: Any) -> Any:
@@ -65,3 +66,22 @@ def probability(value: Any, name: str) -> Any:
     if not getattr(exact, "free_symbols", None) and not 0 <= exact <= 1:
         raise InputError(f"{name} is {shorten(value)}; it must lie in [0, 1]")
     return exact
+
+
+def by_name(symbols: Iterable[Symbol], key: object, owner: str) -> Symbol:
+    """The symbol that is meant. `beta` also means β, and the other way round."""
+    names = {str(symbol): symbol for symbol in symbols}
+
+    def spelled(name: str) -> str:
+        return "".join(map(in_ascii, plain_spelling(name)))
+
+    alike = [symbol for name, symbol in names.items() if spelled(name) == spelled(str(key))]
+    if str(key) not in names and len(alike) != 1:
+        raise InputError(f"{owner} has no symbol {shorten(key)}; it has {', '.join(sorted(names)) or 'none'}")
+    return names.get(str(key), alike[0])
+
+
+def substitution(symbols: Iterable[Symbol], values: Mapping[Any, Number], owner: str) -> dict[Symbol, Expression]:
+    import sympy
+
+    return {by_name(symbols, key, owner): sympy.S.One * exact_value(value) for key, value in values.items()}

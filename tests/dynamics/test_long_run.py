@@ -12,12 +12,13 @@ from scipy.integrate import solve_ivp
 
 import srwsym
 from srwsym._base import NO_DEADLINE
+from srwsym.algebra import system_of
+from srwsym.algebra._positivity import failures
 from srwsym.dynamics import BRIEF, Inquiry
 from srwsym.dynamics._enclosure import enclose_limits
-from srwsym.dynamics._fields import shares
-from srwsym.dynamics._lyapunov import Verifier
+from srwsym.dynamics._lyapunov import BITS, Candidate, Verifier
+from srwsym.dynamics._motion import Motion
 from srwsym.dynamics._orbits import as_cycle
-from srwsym.dynamics._positivity import failures
 from srwsym.numerics import FloatMap, PeriodicOrbit
 
 x, y, z = sympy.symbols("x y z")
@@ -120,19 +121,21 @@ def test_a_falsified_lyapunov_function_is_rejected(dynamics):
     """The field is (x − ¼)(x − ½)(¾ − x), and minus its integral falls along it."""
     u = x - sympy.S.Half
     P = urn_with_field(u * (sympy.Rational(1, 16) - u**2), x)
-    verifier, (a, b) = Verifier(P, dynamics, srwsym.fixed_points(P).points, NO_DEADLINE), shares(2)
+    motion = Motion.of(system_of(P), dynamics, NO_DEADLINE)
+    points = [point._root.enclose(BITS, NO_DEADLINE)[0] for point in srwsym.fixed_points(P).points]
+    verifier, (a, b) = Verifier(motion, points, [], NO_DEADLINE), motion.shares
     gap, total = a - b, a + b
     V = 2 * gap**4 - gap**2 * total**2
-    assert len(verifier.failures(V, 1e7)) == 0
+    assert len(verifier.failures(Candidate(V, 4), 1e7)) == 0
     rising_at_the_ends = V * total**8 - 40 * (4 * gap**2 - total**2) ** 4 * gap**4 / 81
     for falsified in (-V, V + gap * total**3 / 10**6, gap**2 * total**2, V * 0, rising_at_the_ends):
-        found = verifier.failures(falsified, 1e7)
+        found = verifier.failures(Candidate(falsified, max(4, int(falsified.total_degree()))), 1e7)
         assert found is None or len(found)
 
 
 @pytest.mark.parametrize(("shift", "positive"), [(1, True), (0, False), (-1, False)])
 def test_positivity_sees_a_narrow_dip(shift, positive):
-    a, b, c = shares(3)
+    a, b, c = system_of(srwsym.example("cyclic-three")).shares
     dip = (7 * a - 2 * b) ** 2 + (3 * c - 5 * b) ** 2 + shift * (a + b + c) ** 2 / 10**9
     found = failures(dip, 0.0, lambda corners: np.zeros(len(corners), dtype=bool), 1e6, NO_DEADLINE)
     assert (found is not None and not len(found)) == positive

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from sympy import Rational, sqrt
 
 import srwsym
+from srwsym.algebra import system_of
 from srwsym.algebra._field import enclose
 from srwsym.enumeration._algebraic import bezout_bound
 from srwsym.enumeration._uniqueness import uniqueness_tests
@@ -69,7 +70,7 @@ def test_an_exact_form_without_radicals_solves_the_system():
 def test_the_exact_engine_accounts_for_every_complex_solution():
     P = srwsym.random_tensor(4, 3, "dense", rng=1)
     found = srwsym.fixed_points(P, engine="exact")
-    assert len(found.points) + len(found.discarded) == bezout_bound(P) == 8
+    assert len(found.points) + len(found.discarded) == bezout_bound(system_of(P)) == 8
     for other in found.discarded:
         z = np.array(other.x)
         np.testing.assert_allclose(P.to_numpy() @ z @ z, z, atol=1e-9 * abs(z).max() ** 2)

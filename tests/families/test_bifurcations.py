@@ -7,7 +7,7 @@ from helpers import case, urn_with_field
 from sympy import Rational
 
 import srwsym
-from srwsym.families import _line
+from srwsym.families.curves import _bifurcations
 
 x, p = sympy.symbols("x p")
 
@@ -90,8 +90,8 @@ def test_without_algebra_events_are_isolated_or_their_intervals_named(name, sett
     def refuse(*_):
         raise srwsym.OutOfReach
 
-    monkeypatch.setattr(_line, "Elimination", refuse)
-    monkeypatch.setattr(_line, "_DEPTH", 26)
+    monkeypatch.setattr(_bifurcations, "Elimination", refuse)
+    monkeypatch.setattr("srwsym.families.boxes._swept_line._DEPTH", 26)
     diagram = srwsym.bifurcations(case(name))
     intervals = [event.interval for event in diagram.events] if settled else diagram.unexcluded
     values = [value for boundary in srwsym.regions(case(name)).boundaries for value in boundary.values]

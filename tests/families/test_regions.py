@@ -14,7 +14,8 @@ import srwsym
 from benchmarks.regions import disagreements
 from srwsym._base import NO_DEADLINE, OutOfReach
 from srwsym.algebra import sign_on
-from srwsym.families import SymbolicFamily, _regions
+from srwsym.families import _regions, family_of
+from srwsym.families.boxes import _tiles
 
 pytestmark = pytest.mark.filterwarnings("ignore::srwsym.Notice")
 x, p, a, b = sympy.symbols("x p a b")
@@ -139,7 +140,7 @@ def test_cells_agree_with_fixed_points(seed, symbols):
 
 
 def test_subdivision_proves_the_same_cells(without_algebra, monkeypatch):
-    monkeypatch.setitem(_regions._ENOUGH, 2, 0.02)
+    monkeypatch.setitem(_tiles._ENOUGH, 2, 0.02)
     found = srwsym.regions(P := case("three-state-blend"))
     assert not found.complete and 0 < found.undecided < 0.02
     assert [numbers(cell) for cell in found.cells] == [(1, 1, 1), (3, 2, 2)]
@@ -168,7 +169,7 @@ def test_no_time_means_no_claim():
     + [((2 * a - 1) ** 2 + (4 * b - 1) ** 2 + shift, sign) for shift, sign in ((0, 0), (Rational(1, 99), 1))],
 )
 def test_signs_on_the_open_square(expression, sign):
-    family = SymbolicFamily(srwsym.urn([a, b]), [(Fraction(0), Fraction(1))] * 2)
+    family = family_of(srwsym.urn([a, b]), [(Fraction(0), Fraction(1))] * 2)
     assert sign_on(family.quotient(expression, "")[0], family.bounds, NO_DEADLINE) == sign
 
 

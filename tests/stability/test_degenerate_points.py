@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 import srwsym
 from srwsym._base._runtime import NO_DEADLINE
+from srwsym.algebra import as_vector, system_of
 from srwsym.algebra._definite import is_positive_nearby, positive_radius
-from srwsym.algebra._germs import Germ, as_vector
-from srwsym.algebra._tensor_map import rational_flattening
+from srwsym.algebra._germs import Germ
 from srwsym.enumeration._multiplicity import local_multiplicity
 from srwsym.stability._cone import _search, verdict_of
 
@@ -43,9 +43,7 @@ def test_two_marginal_directions_at_a_vertex(drift, verdict):
 @pytest.mark.parametrize(("sign", "verdict"), [(-1, "stable"), (1, "unstable")])
 def test_a_weak_focus_has_the_class_of_its_cubic_term(sign, verdict):
     """The term p·q adds nothing to the first Lyapunov coefficient, by Guckenheimer and Holmes's formula."""
-    germ = Germ(
-        rational_flattening(srwsym.random_tensor(3, 3, "dense", rng=0)), 2, np.array([fmpq(1, 3)] * 3), NO_DEADLINE
-    )
+    germ = Germ(system_of(srwsym.random_tensor(3, 3, "dense", rng=0)).exact, np.array([fmpq(1, 3)] * 3), NO_DEADLINE)
     p, q = germ.u
     germ.flow = lambda *_: as_vector([-q + p * q + sign * p * (p * p + q * q), p + sign * q * (p * p + q * q)])
     assert _search(germ, "flow") == (verdict, 4)
@@ -111,14 +109,14 @@ def test_local_multiplicities_equal_those_of_the_groebner_basis():
     for P in map(zero_one_tensor, range(200)):
         found = srwsym.fixed_points(P, engine="exact")
         for point in found.points if found.discarded is not None else ():
-            assert local_multiplicity(P, point._root, NO_DEADLINE) == point.multiplicity
+            assert local_multiplicity(system_of(P), point._root, NO_DEADLINE) == point.multiplicity
             seen.add(point.multiplicity)
     assert seen >= {1, 2, 3, 4, 5}
 
 
 def test_the_series_of_the_flow_matches_the_stationary_vector():
     P, point = case("marginal-vertex-flow"), np.array([fmpq(0), fmpq(0), fmpq(1)])
-    series, near = Germ(rational_flattening(P), 2, point, NO_DEADLINE).flow(4), np.array([0.001, 0.002, 0.997])
+    series, near = Germ(system_of(P).exact, point, NO_DEADLINE).flow(4), np.array([0.001, 0.002, 0.997])
     M = P.to_numpy() @ near
     stationary = np.linalg.lstsq(np.vstack([M - np.eye(3), np.ones(3)]), np.eye(4)[3])[0]
     assert np.allclose([float(f(fmpq(1, 1000), fmpq(2, 1000))) for f in series], (stationary - near)[:2], 0, 1e-11)

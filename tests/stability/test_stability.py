@@ -9,6 +9,7 @@ from sympy import Rational
 
 import srwsym
 from srwsym._base._runtime import Deadline
+from srwsym.algebra import system_of
 from srwsym.stability._balls import unstable_count
 from srwsym.stability._exact import ExactLinearisation
 from srwsym.stability._lyapunov import right_half_plane_count
@@ -39,7 +40,7 @@ def test_flow_eigenvalues_match_finite_differences_on_asymmetric_tensors(P):
 @given(tensors([(3, 3), (4, 3), (3, 4)], ["sparse"]))
 def test_verified_floats_agree_with_the_exact_characteristic_polynomial(P):
     for point in srwsym.fixed_points(P, engine="exact").points:
-        exact = ExactLinearisation(P, point._root.exact(None), Deadline.after(None))
+        exact = ExactLinearisation(system_of(P), point._root.exact(None), Deadline.after(None))
         assert exact.count("power").outside == point.power.unstable_directions
         assert not point.flow.defined or exact.count("flow").outside == point.flow.unstable_directions
 
@@ -82,7 +83,7 @@ def test_the_centre_manifold_bends(coupling, verdict):
     u, v = x - THIRD, y - THIRD
     drift = [coupling * u * v - u**3, -v + u**2]
     P = with_drift([change * 27 * x * y * z for change in drift], (x, y, z), 6, "1/500")
-    exact = ExactLinearisation(P, np.array([fmpq(1, 3)] * 3), Deadline.after(None))
+    exact = ExactLinearisation(system_of(P), np.array([fmpq(1, 3)] * 3), Deadline.after(None))
     assert exact.classify("flow").verdict == exact.classify("power").verdict == verdict
 
 
@@ -113,8 +114,8 @@ def test_balls_agree_with_exact_counts_and_never_decide_a_marginal_point(P):
     never = Deadline.after(None)
     for point in srwsym.fixed_points(P, engine="exact").points:
         for dynamics in ("power", "flow")[: 1 + point.flow.defined]:
-            exact = ExactLinearisation(P, point._root.exact(never), never).count(dynamics)
-            count = unstable_count(P, *point._root.enclose(256), 256, dynamics, never)
+            exact = ExactLinearisation(system_of(P), point._root.exact(never), never).count(dynamics)
+            count = unstable_count(system_of(P), *point._root.enclose(256), 256, dynamics, never)
             assert count is None or (exact.boundary, exact.outside) == (0, count)
 
 

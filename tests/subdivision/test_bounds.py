@@ -1,3 +1,4 @@
+import functools
 from fractions import Fraction
 
 import numpy as np
@@ -9,13 +10,13 @@ from scipy.optimize import linprog
 
 import srwsym
 from srwsym._base._runtime import Deadline
-from srwsym.algebra._tensor_map import kronecker_powers
+from srwsym.algebra import system_of
 from srwsym.subdivision._boxes import Workspace
 from srwsym.subdivision._conservation import all_flows, conserving_rows
+from srwsym.subdivision._float_system import DenseSystem
 from srwsym.subdivision._linear_program import tighten
 from srwsym.subdivision._relaxation import Box, corner_rows, further_rows
 from srwsym.subdivision._singular import isolate, isolate_on_cone, rational_root_near
-from srwsym.subdivision._system import FloatSystem
 from srwsym.tensor._tensor import entries_of
 
 exactly = np.frompyfunc(Fraction, 1, 1)
@@ -34,7 +35,7 @@ def box_with_a_fixed_point(P, seed, size):
     generator, n = np.random.default_rng(seed), P.n_states
     guess, R = generator.dirichlet(np.ones(n)), entries_of(P).floats()
     for _ in range(generator.choice([0, 3, 300])):  # near a fixed point, the blend keeps more of P
-        guess = (guess + R @ kronecker_powers(guess, P.order - 1)[-1]) / 2
+        guess = (guess + R @ functools.reduce(np.kron, [guess] * (P.order - 1))) / 2
         guess /= guess.sum()
     point = np.floor(guess * 2**40) / 2**40
     point[point.argmax()] += 1 - point.sum()
@@ -44,7 +45,7 @@ def box_with_a_fixed_point(P, seed, size):
 
 
 def all_rows(P, box, allowed=1.0):
-    form, flows = FloatSystem(P).search_form(), all_flows(P) if P.order == 3 else None
+    form, flows = DenseSystem(system_of(P)).search_form(), all_flows(P) if P.order == 3 else None
     form = form._replace(allowance=allowed * form.allowance)
     work = Workspace.empty(form, flows is not None)
     corner_rows(form, box, work.relaxation)
@@ -101,8 +102,8 @@ def test_the_programs_reach_the_hull_that_highs_finds(seed):
 def test_local_isolation_never_covers_another_root(P):
     found = srwsym.fixed_points(P, engine="exact")
     for vertex in np.eye(P.n_states, dtype=int):
-        exact = rational_root_near(P, list(map(Fraction, vertex.tolist())), (1,))
+        exact = rational_root_near(system_of(P), list(map(Fraction, vertex.tolist())), (1,))
         tries = () if exact is None else (isolate, isolate_on_cone)
-        for root in filter(None, (method(P, exact, Deadline.after(None)) for method in tries)):
+        for root in filter(None, (method(system_of(P), exact, Deadline.after(None)) for method in tries)):
             assert not any(vertex.tolist() in continuum for continuum in found.continua)
             assert sum(np.abs(point.x - vertex).sum() < root.reach for point in found.points) == 1

@@ -2,13 +2,14 @@
 
 import os
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import InputError, read_bytes
+from srwsym._base import InputError, read_bytes, recorded_notices
 from srwsym.formats._cells import split_rows
 from srwsym.formats._decoding import content_lines, decode
+from srwsym.formats._models import payoff_table, read_equations, replicator
 from srwsym.formats._sources import binary_kind, check_source, errors_naming, frame_rows, unpacked
 from srwsym.formats._xlsx import read_xlsx
 from srwsym.formats.tensors._arrays import read_mat, read_npy, read_npz
@@ -16,12 +17,13 @@ from srwsym.formats.tensors._build import only_valid, read_array
 from srwsym.formats.tensors._bulk import large_coordinate_table
 from srwsym.formats.tensors._json import from_json
 from srwsym.formats.tensors._literals import pasted_matrix
-from srwsym.formats.tensors._operator import read_operator
 from srwsym.formats.tensors._options import Options
 from srwsym.formats.tensors._printouts import printed_array
 from srwsym.formats.tensors._tables import read_table
 from srwsym.models import example, examples
-from srwsym.tensor import TransitionTensor
+
+if TYPE_CHECKING:
+    from srwsym.models import Subject
 
 
 def load(
@@ -34,28 +36,42 @@ def load(
     decimal: str | None = None,
     normalize: bool = False,
     missing: str | None = None,
-) -> TransitionTensor:
-    """Read a tensor from a file, `-` for standard input, a built-in example's name, or a DataFrame.
+) -> "Subject":
+    """Read a tensor or a model from a file, `-` for standard input, a built-in example's name, or a DataFrame.
 
     The options settle what a file leaves open. `layout` is `columns` or `rows` (one per history) or
-    `coordinates`. `history` is `oldest-first` or `last-first`. `variable` picks an array or a sheet.
-    `decimal` is the decimal mark. `normalize` takes counts. With `missing` the tensor is stored sparsely, and a
-    history without entries goes to a `uniform` state, to the `teleport` vector, or where the first-order `chain` goes.
+    `coordinates`; or `payoffs` for a game's replicator equation. `history` is `oldest-first` or `last-first`.
+    `variable` picks an array or a sheet. `decimal` is the decimal mark. `normalize` takes counts. With `missing` the
+    tensor is stored sparsely, and a history without entries goes to a `uniform` state, to the `teleport` vector, or
+    where the first-order `chain` goes.
     """
     check_source(source)
+    if layout == "payoffs":
+        with errors_naming(source):
+            table, labels = (
+                (source, None) if hasattr(source, "columns") else payoff_table(read_bytes(source), variable, encoding)
+            )
+            return replicator(table, labels=labels)
     options = Options(layout, history, variable, encoding, decimal, normalize, missing)
-    with errors_naming(source):
-        if hasattr(source, "columns"):
-            return read_table(frame_rows(source), options)
-        if isinstance(source, str) and source != "-" and not os.path.isfile(source):
-            if source in examples():
-                return example(source)
-            if not os.path.exists(source):
-                raise InputError("there is no such file or built-in example; check the path, or see srwsym examples")
-        return parse_tensor(read_bytes(source), options)
+    with errors_naming(source), recorded_notices() as notes:
+        P = _read(source, options)
+    if not P._wording.typed:  # a model keeps its own
+        P._wording = P._wording.noted(*notes)
+    return P
 
 
-def parse_tensor(data: bytes, options: Options) -> TransitionTensor:
+def _read(source: Any, options: Options) -> "Subject":
+    if hasattr(source, "columns"):
+        return read_table(frame_rows(source), options)
+    if isinstance(source, str) and source != "-" and not os.path.isfile(source):
+        if source in examples():
+            return example(source)
+        if not os.path.exists(source):
+            raise InputError("there is no such file or built-in example; check the path, or see srwsym examples")
+    return parse_tensor(read_bytes(source), options)
+
+
+def parse_tensor(data: bytes, options: Options) -> Any:
     data = unpacked(data)
     kind = binary_kind(data)
     if options.variable is not None and kind in (None, "npy") and b"# name: " not in data[:2000]:
@@ -76,8 +92,8 @@ def parse_tensor(data: bytes, options: Options) -> TransitionTensor:
         text = re.sub(r"\(\*.*?\*\)|// *\w+Form|\b(?:Out|In)\[\d+\]:?(?==)", "", text)
     elif line.lstrip().startswith("{"):
         return from_json("\n" * (first - 1) + text.split("\n", first - 1)[-1].rstrip().removesuffix("```"), options)
-    if operator := read_operator(text):
-        return operator
+    if equations := read_equations(text):
+        return equations
     if table := large_coordinate_table(text, options):
         return only_valid(table.readings(options), options)
     pasted = printed_array(text, options)

@@ -27,6 +27,7 @@ from srwsym.tensor import (
     entries_of,
     exact_flattening,
     history_of,
+    is_model,
     require_small,
     require_tensor,
     sparse_entries_of,
@@ -192,6 +193,10 @@ def encode(P: TransitionTensor, format: str) -> bytes:
     require_tensor(P)
     if format == "json" and sparse_entries_of(P):
         return to_json(P).encode()
+    if is_model(P):
+        if format != "txt":
+            raise InputError(f"the {format} format cannot hold a model; write its equations as txt")
+        return P._as_text().encode()  # type: ignore[attr-defined]
     require_small(P)
     try:
         if not P.is_rational and format not in _HOLD_SYMBOLS:

@@ -19,6 +19,7 @@ from srwsym.tensor import UNIT_ROUNDOFF
 _BATCH_COEFFICIENTS = 1_000_000
 _MAX_HALVINGS = 40  # of each edge, which keeps the corners exact
 _ENOUGH_FAILURES = 400
+_SMALLEST = 1e-250  # far enough from underflow for a halving's error to be relative
 
 
 @functools.lru_cache(maxsize=32)
@@ -59,36 +60,60 @@ def _halvings(states: int, degree: int, k: int) -> list[tuple[Any, np.ndarray]]:
     return halves
 
 
+PieceTest = Callable[[np.ndarray], np.ndarray]
+"""Takes pieces × corners × shares, and answers for each piece."""
+
+
 def failures(
-    polynomial: Any, margin: float, is_exempt: Callable[[np.ndarray], np.ndarray], most_work: float, deadline: Deadline
+    polynomial: Any,
+    margin: float,
+    is_exempt: PieceTest,
+    most_work: float,
+    deadline: Deadline,
+    needs_no_margin: PieceTest | None = None,
 ) -> np.ndarray | None:
     """Points at which it is not seen to exceed `margin`, or None if work or time runs out. No points is a proof.
 
-    `is_exempt` takes pieces × corners × shares, and tells which pieces need no proof.
+    An exempt piece needs no proof. On a piece that needs no margin, the polynomial is only proved to be at least a
+    fixed fraction of the sum of its terms' sizes. So it may vanish there, but only on faces on which all its terms do.
     """
     states, degree = len(polynomial.degrees()), int(polynomial.total_degree())
     first = bernstein_coefficients(polynomial)[:, None]
+    if np.count_nonzero(np.abs(first) > _SMALLEST) < len(polynomial):
+        return None
     at_corners, batch = _places(degree * np.eye(states, dtype=int)), 1 + _BATCH_COEFFICIENTS // len(first)
-    waiting, failed = [(0, first, np.eye(states)[None], np.full(1, margin))], [np.empty((0, states))]
+    # Beside the coefficients go bounds on the sizes that they were summed from: one for each, or one for each piece.
+    sizes = np.abs(first) if needs_no_margin else np.abs(first).max(axis=0, keepdims=True)
+    waiting, failed = [(0, first, sizes, np.eye(states)[None])], [np.empty((0, states))]
     while waiting and sum(map(len, failed)) < _ENOUGH_FAILURES:
-        depth, coefficients, corners, error = waiting.pop()
-        if (most_work := most_work - coefficients.size) < 0 or deadline.passed or depth > _MAX_HALVINGS * (states - 1):
+        depth, coefficients, sizes, corners = waiting.pop()
+        most_work -= coefficients.size + sizes.size
+        too_deep = depth > _MAX_HALVINGS * (states - 1) or ((sizes > 0) & (sizes < _SMALLEST)).any()
+        if most_work < 0 or deadline.passed or too_deep:
             return np.vstack(failed) if len(failed) > 1 else None
-        # This covers the rounding that made these coefficients, and the halving that may follow.
-        error = error + 2 * (degree + 4) * UNIT_ROUNDOFF * np.abs(coefficients).max(axis=0) + 1e-290
-        left = np.flatnonzero(~(coefficients.min(axis=0) > error))
+        error = halving_error(degree) * sizes * (depth + 1 if needs_no_margin else 1)
+        enough = coefficients > error + margin
+        if needs_no_margin:
+            enough |= (coefficients >= 2 * error) & needs_no_margin(corners)
+        left = np.flatnonzero(~enough.all(axis=0))
         left = left[~is_exempt(corners[left])]
-        low = ~(coefficients[at_corners][:, left] > error[left]).T
+        low = (~enough[at_corners][:, left] & (sizes[at_corners if needs_no_margin else [0]][:, left] > 0)).T
         low[low] = ~is_exempt(corners[left][low][:, None])
         if low.any():
             failed.append(corners[left][low])
         left = left[~low.any(axis=1)]
         halves = _halvings(states, degree, states - 1 - depth % (states - 1))
         for part in np.split(left, range(batch, len(left), batch)) if len(left) else ():
-            mine = np.ascontiguousarray(coefficients[:, part])
-            children = (
-                np.hstack([matrix @ mine for matrix, _ in halves]),
-                np.vstack([c @ corners[part] for _, c in halves]),
-            )
-            waiting.append((depth + 1, *children, np.tile(error[part], 2)))
+            mine, my_sizes = np.ascontiguousarray(coefficients[:, part]), np.ascontiguousarray(sizes[:, part])
+            if needs_no_margin:
+                new_sizes = np.hstack([matrix @ my_sizes for matrix, _ in halves])
+            else:
+                new_sizes = np.tile(my_sizes + np.abs(mine).max(axis=0), 2)
+            new = np.hstack([matrix @ mine for matrix, _ in halves])
+            waiting.append((depth + 1, new, new_sizes, np.vstack([c @ corners[part] for _, c in halves])))
     return np.unique(np.vstack(failed), axis=0)
+
+
+def halving_error(degree: int) -> float:
+    """Relative to the sizes that are summed: a halving mixes at most degree + 1 coefficients, with rounded weights."""
+    return 2 * (degree + 4) * UNIT_ROUNDOFF

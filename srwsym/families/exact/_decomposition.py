@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from srwsym._base import Deadline, InputError, OutOfReach, Progress, no_progress
-from srwsym.algebra import Cut, Cylinders, check_decomposable, irreducible_factors, is_irrational, to_fraction
-from srwsym.families._elimination import Elimination
+from srwsym.algebra import Cut, Cylinders, check_decomposable, evaluate, irreducible_factors, is_irrational, to_fraction
+from srwsym.families._symbolic import TensorFamily
 from srwsym.families._tally import Tally, tally_at_root, tally_of
+from srwsym.families.exact._elimination import Elimination
 
 _ONE_POINT_IS_MARGINAL = {"hopf": "flow_undecided", "flip": "power_undecided", "neimark-sacker": "power_undecided"}
 
@@ -38,18 +39,25 @@ class Decomposition:
             self.uncovered if one_symbol else cutting, self.family.bounds, self.uncovered, deadline
         )
         self.tallies: dict[tuple[int, ...], Tally] = {}
-        """Of the cells on which the tensor is stochastic."""
+        """Of the cells on which the tensor is stochastic, or the model keeps the simplex."""
         for done, (name, sample) in enumerate(self.cylinders.samples.items()):
             progress("proving cells", done / len(self.cylinders.samples))
+            deadline.check()
             if self.family.is_inside(sample):
                 self.tallies[name] = tally_of(self.family.at(sample), deadline, nearby=True)
 
     def kind_of(self, polynomial: Any) -> str:
+        """`invalid` is for the edge of a model's domain, and only if nothing else happens there."""
         return self.critical[str(polynomial)].kind if str(polynomial) in self.critical else "degenerate"
 
-    def is_only_hopf(self, polynomial: Any) -> bool:
+    def keeps_count(self, polynomial: Any) -> bool:
+        """Whether only a class can change on its zeros."""
         causes = self.critical[str(polynomial)].causes if str(polynomial) in self.critical else []
-        return set(causes) == {"hopf"} and polynomial not in self.elimination.exceptional
+        return (
+            bool(causes)
+            and set(causes) <= _ONE_POINT_IS_MARGINAL.keys()
+            and polynomial not in self.elimination.exceptional
+        )
 
     def cuts(self) -> list[tuple[Cut, Any]]:
         """For one symbol: each critical value with its polynomial. Cut k lies between cells k and k + 1."""
@@ -61,10 +69,22 @@ class Decomposition:
         with contextlib.suppress(OutOfReach):
             if not is_irrational(cut.value):
                 return tally_of(self.family.at([to_fraction(cut.value)]), deadline)
-            if not self.family.is_stochastic_at(cut.value):
-                raise InputError("the tensor is not stochastic there")
+            if not self._is_valid_on(place):
+                raise InputError("the family is not valid there")
             return self._from_the_sides(place, polynomial) or tally_at_root(self.family, cut.value, deadline)
         return None
+
+    def _is_valid_on(self, place: int) -> bool:
+        cut, polynomial = self.cuts()[place]
+        if isinstance(self.family, TensorFamily):
+            return self.family.is_stochastic_at(cut.value)
+        if any(all(evaluate(c, [cut.value]) == 0 for c in pole.coefficients) for pole in self.family.poles):
+            return False
+        if (place,) in self.tallies or (place + 1,) in self.tallies:  # a limit of valid models is valid
+            return True
+        if polynomial in self.family.edges:
+            raise OutOfReach("whether the model keeps the simplex at that value alone is not known")
+        return False
 
     def _from_the_sides(self, place: int, polynomial: Any) -> Tally | None:
         """A simple zero of a single norm is one eigenvalue, or one pair, of one point crossing with non-zero speed."""

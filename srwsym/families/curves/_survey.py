@@ -1,4 +1,4 @@
-"""Seeding and tracing the branches, and the events that tracing finds where no proof reaches.
+"""Seeding and tracing the branches, and the places of the events that tracing finds where no proof reaches.
 
 `fixed_points` on a grid of values seeds every branch that crosses the grid, connected to the others
 or not. Random Gauss–Newton starts look for loops between grid values.
@@ -6,17 +6,20 @@ or not. Random Gauss–Newton starts look for loops between grid values.
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
 
 from srwsym._base import Deadline, Progress
-from srwsym.enumeration import FixedPoints, fixed_points
-from srwsym.families._diagram import Event, Interval
-from srwsym.families._family import Family
-from srwsym.families._tracing import Crossing, Curve, drop_onto_a_branch
+from srwsym.algebra import system_of
+from srwsym.enumeration import FixedPoint, FixedPoints, fixed_points
+from srwsym.families._line import what_happens
+from srwsym.families._tally import Tally, tally_of_found
+from srwsym.families.curves._diagram import Event, Interval
+from srwsym.families.curves._float_family import Family
+from srwsym.families.curves._tracing import Crossing, Curve, drop_onto_a_branch
+from srwsym.tensor import TransitionTensor
 
 # A prime denominator keeps the grid off the simple fractions at which symmetric tensors bifurcate.
 _GRID = [Fraction(k, 61) for k in range(1, 61)] + [
@@ -45,33 +48,45 @@ class Survey:
         found = self.slice(value)
         for point in found.points:
             if point.multiplicity in (1, None):
-                self._follow(np.append(point.x, self.family.position(value)), list(point.support), point.flow.defined)
+                self._follow(
+                    np.append(point.x, self.family.position(value)),
+                    self._face_of(found, point),
+                    getattr(point, self.family.dynamics).defined,
+                )
         if found.complete and all(point.multiplicity in (1, None) for point in found.points):
             self.proved[value] = found
         return found
 
-    def _follow(self, seed: np.ndarray, support: list[int], has_flow: bool) -> None:
+    @staticmethod
+    def _face_of(found: FixedPoints, point: FixedPoint) -> list[int]:
+        return list(system_of(found.tensor).pattern.closure(point.support))
+
+    def _follow(self, seed: np.ndarray, support: list[int], is_defined: bool) -> None:
         if not any(curve.passes_through(seed, curve.nodes) for curve in self.curves):
-            curve = Curve(self.family, support, has_flow)
+            curve = Curve(self.family, support, self.family.dynamics if is_defined else None)
             curve.trace(seed, self.deadline)
             if len(curve.nodes) > 1:
                 self.curves.append(curve)
 
     def seed_from_grid(self, progress: Progress) -> None:
         family = self.family
-        for end in (family.low, family.high):
+        for end in (
+            (family.low, family.high)
+            if isinstance(family.subject, TransitionTensor) and math.isfinite(family.high - family.low)
+            else ()
+        ):
             family.at(end)  # refuses a range that leaves the stochastic tensors
         for done, s in enumerate(_GRID):
             if self.deadline.passed:
                 break
             progress("tracing branches", done / len(_GRID))
-            self.seed_from(family.low + (family.high - family.low) * s)
+            self.seed_from(family.exact_value(s))
 
     def seed_loops(self) -> None:
         if any(found.continua for found in self.proved.values()):
             return
-        n = self.family.tensor.n_states
-        has_flow = self.family.at((self.family.low * 30 + self.family.high * 31) / 61).has_property_b
+        n = self.family.subject.n_states
+        has_flow = len(system_of(self.family.at(self.family.exact_value(Fraction(31, 61)))).flow_classes(range(n))) == 1
         generator = np.random.default_rng(0)  # fixed starts make the diagram reproducible
         for x, s in zip(generator.dirichlet(np.full(n, 0.7), _LOOP_STARTS), generator.random(_LOOP_STARTS)):
             seed = drop_onto_a_branch(self.family, np.append(x, s), self.deadline)
@@ -105,37 +120,40 @@ class Survey:
         )
 
     def _event(self, group: list[Crossing], value: float, all_values: list[float]) -> Event:
-        kind = group[0].kind
+        """It is proved if the tallies on its two sides, or at a simple fraction between them, differ."""
+        kind, width = group[0].kind, self.family.width_at(value)
         places = distinct_places(crossing.z[:-1] for crossing in group)
-        width = float(self.family.high - self.family.low)
-        simple = Fraction(value).limit_denominator(1000)
-        if kind != "hopf" and abs(simple - value) < 1e-7 * width:
-            multiple = [p.x for p in self.slice(simple, 3.0).points if (p.multiplicity or 1) > 1]
-            if any(np.abs(x - places[0]).max() < 1e-3 for x in multiple):
-                interval = outward(simple, simple)
-                return Event(
-                    float(simple),
-                    kind,
-                    interval,
-                    "proved",
-                    f"a multiple root at exactly {simple}",
-                    places,
-                )
         room = min((abs(other - value) for other in all_values if abs(other - value) > 1e-9 * width), default=width)
+        simple = Fraction(value).limit_denominator(1000)
         for places_kept in range(9, 5, -1):
             unit = Fraction(10) ** (math.floor(math.log10(width)) - places_kept)
             low, high = (round(Fraction(value) / unit) - 1) * unit, (round(Fraction(value) / unit) + 1) * unit
-            if 2 * unit < room and (change := _proved_change(self.slice(low, 3.0), self.slice(high, 3.0))):
+            before, after = (self._tally(end) if 2 * unit < room else None for end in (low, high))
+            if not (before and after):
+                continue
+            on_it = self._tally(simple) if abs(simple - value) < 1e-7 * width else None
+            if on_it and low < simple < high and (reason := what_happens(before, after, on_it)):
+                return Event(float(simple), kind, outward(low, high), "proved", reason, places)
+            if reason := what_happens(before, after):
                 self._beside_events |= {low, high}
-                return Event(value, kind, outward(low, high), "proved", change, places)
+                return Event(value, kind, outward(low, high), "proved", reason, places)
         return Event(value, kind, outward(low, high), "numerical", "an eigenvalue crosses the axis", places)
+
+    def _tally(self, value: Fraction) -> Tally | None:
+        """If the fixed points and their unstable directions are all proved."""
+        found = self.slice(value, 3.0)
+        classes = [getattr(point, self.family.dynamics) for point in found.points]
+        is_proved = found.complete and all(s.unstable_directions is not None for s in classes if s.defined)
+        return tally_of_found(found) if is_proved else None
 
     def intervals(self, events: list[Event], gaps: list[tuple[float, float]]) -> list[Interval]:
         family, intervals = self.family, []
         fences = [float(family.low), *(event.alpha for event in events), float(family.high)]
         for low, high in itertools.pairwise(fences):
             traced_only = any(start < high and low < end for start, end in gaps)
-            if high - low < (_SAME_EVENT if traced_only else _TOO_NARROW) * (family.high - family.low):
+            if high - low < (_SAME_EVENT if traced_only else _TOO_NARROW) * family.width_at(
+                min(abs(low), abs(high), 1e6)
+            ):
                 continue
             value = _short_decimal_between(low, high)
             found = self.seed_from(value)
@@ -147,7 +165,7 @@ class Survey:
             if not traced_only:  # the proof's own check, which does not depend on how well the curves were traced
                 agrees = all(len(self.proved[other].points) == len(found.points) for other in others)
             proved = len(found.points) if found.complete and not found.continua else None
-            stable = sum(point.flow.verdict == "stable" for point in found.points)
+            stable = sum(getattr(point, family.dynamics).verdict == "stable" for point in found.points)
             intervals.append(Interval(low, high, count, value, proved, stable, agrees))
         return intervals
 
@@ -160,17 +178,6 @@ def distinct_places(points: Iterable[np.ndarray]) -> tuple[tuple[float, ...], ..
     return tuple(places)
 
 
-def _proved_change(before: FixedPoints, after: FixedPoints) -> str | None:
-    if not (before.complete and after.complete) or before.continua or after.continua:
-        return None
-    if len(before.points) != len(after.points):
-        return f"the count goes from {len(before.points)} to {len(after.points)}"
-    counts = [[p.flow.unstable_directions for p in side.points if p.flow.defined] for side in (before, after)]
-    if None in counts[0] + counts[1] or Counter(counts[0]) == Counter(counts[1]):
-        return None
-    return "the number of unstable directions changes"
-
-
 def outward(low: Fraction, high: Fraction) -> tuple[float, float]:
     a, b = float(low), float(high)
     return a if a <= low else math.nextafter(a, -math.inf), b if b >= high else math.nextafter(b, math.inf)
@@ -178,5 +185,9 @@ def outward(low: Fraction, high: Fraction) -> tuple[float, float]:
 
 def _short_decimal_between(low: float, high: float) -> Fraction:
     """Near 0.43 of the way, since a symmetric family may be degenerate at the very middle."""
+    if math.isinf(low):
+        low = -2.0 if math.isinf(high) else high - 2 - abs(high)
+    if math.isinf(high):
+        high = low + 2 + abs(low)
     target, places = Fraction(low + 0.43 * (high - low)), -math.floor(math.log10(high - low)) + 1
     return round(target, places + (abs(round(target, places) - target) > (high - low) / 20))

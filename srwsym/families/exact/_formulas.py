@@ -5,13 +5,41 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
 import sympy
 
-from srwsym.algebra import factors, square_root, value_at
-from srwsym.families._elimination import Component, Elimination
+from srwsym._base import Expression, Symbol
+from srwsym.algebra import ball_of, factors, square_root, sympy_float, sympy_sign, value_at
+from srwsym.families._tally import Tally
+from srwsym.families.exact._elimination import Component, Elimination
 
 _MAX_TERMS = 150
+_BITS = 256
 _SHORT = 120  # operations in each coordinate
+
+
+def stable_formulas(
+    found: Sequence[tuple[Expression, ...]], at: dict[Symbol, Expression], tally: Tally, dynamics: str
+) -> frozenset[int]:
+    """Those that are stable at a sample.
+
+    A formula in the simplex is a fixed point, so it is the one that it lies near.
+    """
+    stable = set()
+    for index, formula in enumerate(found):
+        x = [share.xreplace(at) for share in formula]
+        if all(share.is_finite and ball_of(share, _BITS).is_finite() and sympy_sign(share) >= 0 for share in x):
+            floats = np.array(list(map(sympy_float, x)))
+            # Each float is right to a few units in its last place.
+            near = [
+                any(
+                    ((box[:, 0] <= floats * (1 + 1e-15)) & (floats * (1 - 1e-15) <= box[:, 1])).all()
+                    for box in boxes[dynamics]
+                )
+                for boxes in (tally.stable, tally.others)
+            ]
+            stable |= {index} if near == [True, False] else set()
+    return frozenset(stable)
 
 
 def formulas(elimination: Elimination, samples: Sequence[Sequence[Fraction]]) -> list[tuple[Any, ...]]:

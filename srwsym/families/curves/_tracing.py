@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from srwsym._base import Deadline
-from srwsym.families._family import Family
+from srwsym.families._face_system import PAIR_KINDS
+from srwsym.families.curves._float_family import Family
 
 EDGE = 1e-9
 """Tracing stops this far from the ends of the range, where roots are often multiple."""
@@ -29,7 +30,8 @@ class _Jumped(Exception):
 class Curve:
     family: Family
     support: list[int]
-    has_flow: bool
+    dynamics: str | None
+    """Whose eigenvalues are watched; None where the flow is undefined."""
     nodes: list[np.ndarray] = field(default_factory=list)
     crossings: list[Crossing] = field(default_factory=list)
     closed: bool = False
@@ -66,7 +68,7 @@ class Curve:
         return tangent
 
     def unstable_count(self, z: np.ndarray) -> int:
-        return int((self.family.eigenvalues(z, self.has_flow).real > _ON_AXIS).sum())
+        return int((self.family.growth_rates(z, self.dynamics).real > _ON_AXIS).sum())
 
     def passes_through(self, z: np.ndarray, nodes: list[np.ndarray]) -> bool:
         starts, chords = np.array(nodes[:-1]).reshape(-1, len(z)), np.diff(nodes, axis=0)
@@ -119,11 +121,12 @@ class Curve:
                 raise _Jumped
         # The eigenvalue that crosses has this rank by real part at both nodes.
         rank = min(count_a, count_b)
-        before, after = (np.sort_complex(self.family.eigenvalues(z, self.has_flow))[-1 - rank] for z in (a, b))
+        before, after = (np.sort_complex(self.family.growth_rates(z, self.dynamics))[-1 - rank] for z in (a, b))
         share = np.clip(before.real / (before.real - after.real), -1, 2) if before.real != after.real else 0.5
         z = a + share * (b - a)
         if abs(before.imag) > 1e-4:
-            return [Crossing(z, "hopf")] if self.has_flow else []
+            flips = self.dynamics == "power" and abs(before.imag) > np.pi - 1e-4
+            return [Crossing(z, "flip" if flips else PAIR_KINDS[self.dynamics])] if self.dynamics else []
         regular = np.linalg.svd(self.family.equations(z, self.support[0])[1], compute_uv=False)[-1] > 1e-6
         return [Crossing(z, "fold" if regular else "branch")]
 

@@ -15,7 +15,7 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 
 from srwsym._base import NO_DEADLINE
 from srwsym.algebra import just_beside, own_projection, scalar_to_sympy, specialised, to_fraction, value_at
-from srwsym.families._decomposition import Decomposition
+from srwsym.families.exact._decomposition import Decomposition
 from srwsym.tensor import exact_value
 
 Name = tuple[int, ...]
@@ -83,7 +83,8 @@ class Conditions:
 
     def __init__(self, parts: Decomposition, boundaries: list[fmpz_mpoly]) -> None:
         self.family, self.cylinders, self.boundaries = parts.family, parts.cylinders, boundaries
-        self.everywhere = frozenset(parts.tallies)
+        # A tensor's domain says where it is stochastic. A model's is just the range.
+        self.everywhere = frozenset(self.cylinders.samples if self.family.is_model else parts.tallies)
         literals = [*self._thresholds()]
         for level, polynomials in enumerate(self.cylinders.levels):
             for place, p in enumerate(polynomials):

@@ -1,7 +1,8 @@
 """What `bifurcations` returns."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from srwsym._base import counted, long_integers
-from srwsym.display import Displayable, Document, Heading, Table, Verdict
+from srwsym.display import Displayable, Document, Heading, Table, Verdict, Wording
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Branch:
 class Event:
     alpha: float
     kind: str
-    """`fold`, `hopf` or `branch`. Within an unexcluded interval it is read from floating-point eigenvalues."""
+    """`fold`, `branch`, `hopf`, or for a map `flip` or `neimark-sacker`. In an unexcluded interval floats name it."""
     interval: tuple[float, float]
     status: str
     """`proved` if a bifurcation is proved to lie in `interval`, else `numerical`."""
@@ -53,12 +54,15 @@ class Interval:
     proved_points: int | None
     """The proved number of fixed points at `checked_at`; None if they are not all isolated and found."""
     flow_stable: int
+    """For a model that is a map, those that are stable under the map."""
     agrees: bool
     """Whether the proved counts in this stretch are equal, and where events are not excluded, equal the traced one."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Bifurcations(Displayable):
+    """The answer of `bifurcations`."""
+
     parameter: str
     names: tuple[str, ...]
     branches: list[Branch]
@@ -77,6 +81,8 @@ class Bifurcations(Displayable):
     """What was examined, without its ends. Nothing is claimed outside it."""
     stopped: str | None = None
     """Why it is not `finished`."""
+    dynamics: str = "flow"
+    _wording: Wording = field(default_factory=Wording)
 
     @property
     def consistent(self) -> bool:
@@ -91,11 +97,15 @@ class Bifurcations(Displayable):
             "consistent": self.consistent,
             "scope": self._scope(),
             "span": list(map(str, self.span)),
-            "unique_below": self.unique_below,
-            "proved_unique_below": self.proved_unique_below,
-            "unexcluded": list(map(list, self.unexcluded)),
+            "dynamics": self.dynamics,
+            "unique_below": _finite(self.unique_below),
+            "proved_unique_below": _finite(self.proved_unique_below),
+            "unexcluded": [list(map(_finite, ends)) for ends in self.unexcluded],
             "events": [event.to_dict() for event in self.events],
-            "intervals": [asdict(i) | {"checked_at": str(i.checked_at)} for i in self.intervals],
+            "intervals": [
+                asdict(i) | {"low": _finite(i.low), "high": _finite(i.high), "checked_at": str(i.checked_at)}
+                for i in self.intervals
+            ],
             "branches": [
                 {
                     "alpha": b.alpha.tolist(),
@@ -112,7 +122,10 @@ class Bifurcations(Displayable):
         curves = "The curves and their classes are traced numerically."
         if not self.unexcluded:
             inside = f"for {self.span[0]} < {self.parameter} < {self.span[1]}"
-            return f"Proved: {inside}, the points and their flow classes change only at these events. {curves}"
+            return (
+                f"Proved: {inside}, the points and their classes for {self._wording.name(self.dynamics)} change "
+                f"only at these events. {curves}"
+            )
         listed = ", ".join(f"[{low:.12g}, {high:.12g}]" for low, high in self.unexcluded)
         return (
             f"Further events cannot be excluded for {self.parameter} in {listed}. There, events come from "
@@ -159,9 +172,11 @@ class Bifurcations(Displayable):
         ]
         document += [
             Heading("Between events"),
-            Table([name, "branches", "checked at", "proved points", "flow-stable", "agree"], rows),
+            Table(
+                [name, "branches", "checked at", "proved points", self._wording.stable(self.dynamics), "agree"], rows
+            ),
         ]
-        return [*document, *self._uniqueness(), self._scope()]
+        return [*document, *self._uniqueness(), self._scope(), *self._wording.blocks()]
 
     def _uniqueness(self) -> Document:
         name, low, proved = self.parameter, self.span[0], self.proved_unique_below or 0.0
@@ -175,6 +190,11 @@ class Bifurcations(Displayable):
 
     def __repr__(self) -> str:
         return f"<Bifurcations: {self._summary()}>"
+
+
+def _finite(value: float | None) -> float | str | None:
+    """JSON has no infinity."""
+    return str(value) if value is not None and math.isinf(value) else value
 
 
 def _rounded_down(bound: float) -> float:

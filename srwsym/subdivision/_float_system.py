@@ -1,11 +1,12 @@
-"""The fixed-point equations in floats, in the forms that the search and the certificates use."""
+"""The equations F(x) = x in floats, in the forms that the search and the certificates use."""
 
 import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from srwsym.tensor import UNIT_ROUNDOFF, Face, TransitionTensor, closure, entries_of, successors
+from srwsym.algebra import System, TensorSystem, monomial_groups
+from srwsym.tensor import UNIT_ROUNDOFF, Face, all_histories
 
 
 class SearchForm(NamedTuple):
@@ -23,40 +24,65 @@ class SearchForm(NamedTuple):
 
 
 class FloatSystem:
-    def __init__(self, P: TransitionTensor) -> None:
-        self.tensor = P
-        self.states, self.degree = P.n_states, P.order - 1
-        by_monomial, starts, sizes, monomial = _monomials(self.states, self.degree)
-        coefficients = np.add.reduceat(entries_of(P).floats()[:, by_monomial], starts, axis=1) / sizes
-        self.symmetric = np.ascontiguousarray(coefficients[:, monomial])
-        self.relative_error = entries_of(P).relative_error + (int(sizes.max()) + 2) * UNIT_ROUNDOFF
+    """From the polynomials of a system without a denominator."""
+
+    def __init__(self, source: System) -> None:
+        self.source, self.states, self.degree, self.norm = source, source.states, source.degree, source.norm
+        self.relative_error = source.relative_error
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         """F′(x). By homogeneity F(x) = F′(x)·x / degree."""
+        return self.source.floats._replace(one=0.0).linearise(x).slope
+
+    def sizes(self, x: np.ndarray) -> np.ndarray:
+        """For each F_i(x), the sum of the sizes of its terms."""
+        if self.source.is_stochastic:
+            return self.jacobian(np.abs(x)) @ np.abs(x) / self.degree
+        return self.source.floats.matrix.converted(np.abs)(np.abs(x)) @ np.abs(x)
+
+    def closure(self, states: list[int]) -> Face:
+        """The smallest face that holds these and that the map never leaves."""
+        return self.source.pattern.closure(states)
+
+
+class DenseSystem(FloatSystem):
+    """Of a tensor, written out symmetrically for the compiled search."""
+
+    source: TensorSystem
+
+    def __init__(self, source: TensorSystem) -> None:
+        super().__init__(source)
+        _, by_monomial, starts, monomial = monomial_groups(self.states, self.degree)
+        sizes = np.diff(starts, append=len(monomial))
+        coefficients = np.add.reduceat(source.entries.floats()[:, by_monomial], starts, axis=1) / sizes
+        self.symmetric = np.ascontiguousarray(coefficients[:, monomial])
+        self.relative_error += (int(sizes.max()) + 2) * UNIT_ROUNDOFF
+
+    def jacobian(self, x: np.ndarray) -> np.ndarray:
         result = self.symmetric
         for _ in range(self.degree - 1):
             result = result.reshape(-1, self.states) @ x
         return self.degree * result.reshape(self.states, self.states)
 
-    def closure(self, states: list[int]) -> Face:
-        """The smallest face that holds these and that the map never leaves."""
-        return closure(self.tensor, states)
-
     def search_form(self) -> SearchForm:
         n, d = self.states, self.degree
         offset = self.symmetric.min(axis=1)
         W = ((self.symmetric - offset[:, None]) * _own_variable_factors(n, d)).reshape(-1, n)
-        rounding = 8 * d * d * ((d + 2) * (n + 4) + n ** (d - 1)) * UNIT_ROUNDOFF
+        rounding = 8 * d * d * ((d + 2) * (n + 4) + n ** (d - 1)) * UNIT_ROUNDOFF  # derived in docs/proofs.md
         ranking = np.argsort(W, axis=1).astype(np.uint16)
         return SearchForm(W, ranking, offset, 2 * self.relative_error + rounding)
 
 
+def float_system(source: System) -> FloatSystem:
+    return DenseSystem(source) if isinstance(source, TensorSystem) else FloatSystem(source)
+
+
 class IteratedSystem(FloatSystem):
-    """F applied `times` times, for certificates. It is the map of a stochastic tensor too large to write down."""
+    """A stochastic F applied `times` times, for certificates. It is the map of a tensor too large to write down."""
 
     def __init__(self, once: FloatSystem, times: int) -> None:
-        self.once, self.times, self.tensor = once, times, once.tensor
-        self.states, self.degree = once.states, once.degree**times
+        self.once, self.times, self.source = once, times, once.source
+        self.states, self.degree, self.norm = once.states, once.degree**times, 1.0
         # Each step multiplies the relative error so far by its degree.
         one_step = once.relative_error + (once.degree + 2) * (self.states + 4) * UNIT_ROUNDOFF
         self.relative_error = 2 * (self.degree + times) * one_step
@@ -71,26 +97,14 @@ class IteratedSystem(FloatSystem):
     def closure(self, states: list[int]) -> Face:
         face = reached = tuple(sorted(states))
         for _ in range(self.times):
-            reached = successors(self.tensor, reached)
+            reached = self.source.pattern.successors(reached)
         return face if set(reached) <= set(face) else self.closure(list({*face, *reached}))
-
-
-def _histories(states: int, degree: int) -> np.ndarray:
-    return np.indices((states,) * degree, dtype=np.int16).reshape(degree, -1)
-
-
-@functools.lru_cache(maxsize=8)
-def _monomials(states: int, degree: int) -> tuple[np.ndarray, ...]:
-    """Columns grouped by monomial, each group's start and size, and each column's group."""
-    keys = np.ravel_multi_index(tuple(np.sort(_histories(states, degree), axis=0)), (states,) * degree)
-    _, monomial, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    return np.argsort(monomial, kind="stable"), np.cumsum(sizes) - sizes, sizes, monomial
 
 
 @functools.lru_cache(maxsize=4)
 def _own_variable_factors(states: int, degree: int) -> np.ndarray:
     """If x_i occurs μ times in a monomial, μ/degree of its columns start with i and take all its weight."""
-    histories = _histories(states, degree)
+    histories = all_histories(states, degree).T
     factors = np.ones((states, states**degree))
     for i in range(states):
         occurrences = (histories == i).sum(axis=0)

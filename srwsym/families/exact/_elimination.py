@@ -1,20 +1,45 @@
 """The polynomials in the parameters off whose zeros the fixed points move without any change."""
 
+import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from srwsym._base import Deadline, InputError, OutOfReach
-from srwsym.algebra import GenericSolutions, check_polynomial_size, factors, irreducible_factors, sign_on
-from srwsym.families._events import INFINITY_KINDS, PAIR_KINDS, FaceSystem, characteristic, hurwitz
-from srwsym.families._symbolic import SymbolicFamily
-from srwsym.tensor import Face, faces_of_pattern, recurrent_classes, transition_pattern
+from srwsym.algebra import (
+    Forms,
+    GenericSolutions,
+    Polynomial,
+    check_polynomial_size,
+    factors,
+    hurwitz,
+    irreducible_factors,
+    pencil_polynomial,
+    sign_on,
+)
+from srwsym.families._face_system import INFINITY_KINDS, PAIR_KINDS, FaceSystem
+from srwsym.families._model_family import ModelFamily
+from srwsym.families._symbolic import SymbolicFamily, TensorFamily
+from srwsym.tensor import Face, Pattern
 
 _MAX_FACES = 64
 _MAX_BLOCK = 4
-_KINDS = ("undefined", "boundary", "branch", "fold", "hopf", "flip", "neimark-sacker", "degenerate", "infinity")
+_KINDS = (
+    "undefined",
+    "boundary",
+    "branch",
+    "fold",
+    "hopf",
+    "flip",
+    "neimark-sacker",
+    "degenerate",
+    "invalid",
+    "infinity",
+)
 
 
 class InfinitelyMany(OutOfReach):
@@ -48,7 +73,7 @@ class Elimination:
         self._characteristics: dict[Any, list[Any]] = {}
         exceptional: list[Any] = []
         try:
-            faces = faces_of_pattern(family.pattern, family.tensor.order, _MAX_FACES)
+            faces = family.pattern.invariant_faces(_MAX_FACES)
         except InputError:
             raise OutOfReach(f"there are over {_MAX_FACES} invariant faces") from None
         for face in reversed(faces):
@@ -57,7 +82,7 @@ class Elimination:
         self.exceptional = irreducible_factors(map(self._in_parameters, exceptional), family.bounds, deadline)
         """Nothing changes across these, but on them there may be further fixed points."""
         for edge in family.edges:
-            self._note(edge, "undefined" if self._loses_flow(edge, faces) else "boundary")
+            self._note(edge, self._kind_of_edge(edge, faces))
 
     def _in_parameters(self, polynomial: Any) -> Any:
         return polynomial.project_to_context(self.family.ring)
@@ -66,24 +91,59 @@ class Elimination:
         if len(face) > _MAX_BLOCK + 1:
             raise OutOfReach(f"exact elimination reaches {_MAX_BLOCK + 1} states")
         system = FaceSystem(self.family, face)
+        if not all(system.poles):  # the model is undefined on all of it
+            return []
         if system.equations and not any(system.equations):
             self.fixed_faces.append(face)
             return []
         shares, z = system.x[list(face)], system.ring.gens()[len(system.shares)]
-        for last in (z, z * math.prod(shares) - 1):  # the second leaves out whatever lies on the face's walls
+        # Where a pole may touch the face, clearing it has added roots of high multiplicity, which are best left out.
+        touching = [p for p, pole in zip(system.poles, self.family.poles) if not self._keeps_off(pole, face)]
+        tries = [z * math.prod(touching) - 1 if touching else z]
+        if self._supports_are_invariant:  # this leaves out whatever lies on the face's walls
+            tries.append(z * math.prod([*system.poles, *shares]) - 1)
+        for last in tries:
             solutions = GenericSolutions([*system.equations, last], len(face), self.deadline)
             if solutions.is_finite:
-                inner = (part for part in solutions.components() if not any(map(part.vanishes, shares)))
-                self.components += [Component(system, face, part) for part in inner]
+                parts = (part for part in solutions.components() if self._belongs_to(part, system, face))
+                self.components += [Component(system, face, part) for part in parts]
                 return solutions.exceptional
         raise InfinitelyMany("for all values of the symbols the equations have infinitely many complex solutions")
 
-    def _has_flow(self, pattern: Any, face: Face) -> bool:
-        return len(recurrent_classes(transition_pattern(pattern, self.family.tensor.order, face))) == 1
+    def _signs(self, coefficients: Iterable[Polynomial]) -> set[int]:
+        return {sign_on(c, self.family.bounds, self.deadline) for c in coefficients}
 
-    def _loses_flow(self, edge: Any, faces: list[Face]) -> bool:
+    def _keeps_off(self, pole: Forms, face: Face) -> bool:
+        inside = np.isin(pole.factors, face).all(axis=1)
+        pure = (pole.factors[inside] == pole.factors[inside, :1]).all(axis=1)
+        return not pole.factors.size or (
+            pure.sum() == len(face) and self._signs(pole.coefficients[inside]) in ({1}, {-1})
+        )
+
+    @functools.cached_property
+    def _supports_are_invariant(self) -> bool:
+        """They are if no inflow can vanish by cancellation."""
+        if not isinstance(self.family, ModelFamily):
+            return True
+        return all(self._signs(inflow.values()) in (set(), {1}, {-1}) for inflow in self.family.inflows)
+
+    def _belongs_to(self, part: GenericSolutions, system: FaceSystem, face: Face) -> bool:
+        """Whether this is the least invariant face that holds it, and the equations are defined on it."""
+        support = tuple(state for state in face if not part.vanishes(system.x[state]))
+        least = support if self._supports_are_invariant else self.family.pattern.closure(support)
+        return least == face and not any(map(part.vanishes, system.poles))
+
+    def _has_flow(self, pattern: Pattern, face: Face) -> bool:
+        return self.family.is_model or len(pattern.recurrent_classes(face)) == 1
+
+    def _kind_of_edge(self, edge: Polynomial, faces: list[Face]) -> str:
+        if not isinstance(self.family, TensorFamily):
+            return "invalid"
         thinned = self.family.pattern_on(edge)
-        return any(self._has_flow(self.family.pattern, face) and not self._has_flow(thinned, face) for face in faces)
+        loses_flow = any(
+            self._has_flow(self.family.pattern, face) and not self._has_flow(thinned, face) for face in faces
+        )
+        return "undefined" if loses_flow else "boundary"
 
     def _note(self, polynomial: Any, kind: str, component: Component | None = None) -> None:
         check_polynomial_size(polynomial)
@@ -102,26 +162,37 @@ class Elimination:
                 raise OutOfReach(f"exact elimination reaches {_MAX_BLOCK + 1} states")
             if states:
                 if (key := (face, dynamics, along)) not in self._characteristics:
-                    self._characteristics[key] = characteristic(*system.pencil(dynamics, states))
+                    self._characteristics[key] = pencil_polynomial(*system.pencil(dynamics, states))
                 yield along, self._characteristics[key]
 
     def add_counts(self) -> None:
         """Where the number of fixed points can change."""
-        multiple = []
+        multiple, main = [], self.family.dynamics[-1]  # the first coefficient is the same for both
         for component in self.components:
             system, _, solutions = component
             for pole in solutions.poles(system.shares):
                 self._note(pole, "infinity")
-            for along, coefficients in self._blocks(component, "power"):
+            for along, coefficients in self._blocks(component, main):
                 lowest = next(c for c in coefficients if not solutions.vanishes(c))
                 kind = "degenerate" if lowest is not coefficients[0] else "fold" if along else "boundary"
                 self._note(solutions.norm(lowest), kind, component)
                 multiple += [component] * (kind == "degenerate")
+            self._add_walls(component)
         for component in dict.fromkeys(multiple):
             self._add_collisions(component, multiple)
         for name, components in self._folding.items():
             if any(self._meet(a, b, self._found[name].polynomial) for a, b in itertools.combinations(components, 2)):
                 self._found[name].causes.append("branch")
+
+    def _add_walls(self, component: Component) -> None:
+        """A model's point can reach a pole, and can reach a wall while it is simple if an inflow vanishes there."""
+        system, face, solutions = component
+        for pole, forms in zip(system.poles, self.family.poles):
+            if not self._keeps_off(forms, face):
+                self._note(solutions.norm(pole), "undefined")
+        for share in () if self._supports_are_invariant else system.x[list(face)]:
+            if not solutions.vanishes(share):
+                self._note(solutions.norm(share), "boundary")
 
     def _eliminant(self, component: Component, base: int) -> Any:
         form: Any = sum(base**k * share for k, share in enumerate(component.system.x))
@@ -143,7 +214,8 @@ class Elimination:
     def _add_collisions(self, component: Component, multiple: list[Component]) -> None:
         """A root that is always multiple has no determinant to show that it meets another such root, or a wall."""
         for share in component.system.x[list(component.face)]:
-            self._note(component.solutions.norm(share), "boundary")
+            if not component.solutions.vanishes(share):
+                self._note(component.solutions.norm(share), "boundary")
         for other in multiple:
             if other.face == component.face:
                 self._note(self._meeting(component, other), "degenerate")

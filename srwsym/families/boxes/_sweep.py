@@ -1,7 +1,7 @@
 """Subdivision over states and parameters together, where algebra is out of reach.
 
-A box is dropped once it holds no fixed point at which one of the functions in `_events` vanishes. What is left lies
-over thin strips of the parameters. Off them nothing changes, so one sample speaks for each connected region.
+A box is dropped once it holds no fixed point at which one of the functions in `_face_system` vanishes. What is left
+lies over thin strips of the parameters. Off them nothing changes, so one sample speaks for each connected region.
 """
 
 import functools
@@ -12,12 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srwsym._base import ONE_BLAS_THREAD, Deadline, OutOfReach, worker_count
-from srwsym.families._events import FaceSystem, characteristic, hurwitz
+from srwsym._base import NO_DEADLINE, ONE_BLAS_THREAD, Deadline, OutOfReach, worker_count
+from srwsym.algebra import hurwitz, pencil_polynomial, sign_on
+from srwsym.families._face_system import FaceSystem
+from srwsym.families._model_family import ModelFamily
 from srwsym.families._symbolic import SymbolicFamily
-from srwsym.subdivision import Affine, Constraints, FloatPolynomials, halved, meets_simplex
+from srwsym.subdivision import Affine, Constraints, FloatPolynomials, halved, narrow
 
 FOLD, HOPF, UNDEFINED, NEIMARK_SACKER, FLIP = (1 << k for k in range(5))
+_PAIR_AND_INFINITY = {"flow": (HOPF, UNDEFINED), "power": (NEIMARK_SACKER, FLIP)}
 MAX_SWEPT_STATES = 8
 _MAX_BOXES = 1_500_000
 _MAX_BOXES_ON_A_LINE = 200_000  # there they stay few, unless the family is degenerate
@@ -57,27 +60,31 @@ def _joined(parts: Sequence[Boxes]) -> Boxes:
     return Boxes(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts)))
 
 
-class Sweep:
-    """With `flow_only`, every change in a point's unstable directions counts. Otherwise only being stable does."""
+def can_sweep(family: SymbolicFamily) -> bool:
+    return family.states <= MAX_SWEPT_STATES and bool(np.isfinite(np.array(family.bounds, dtype=float)).all())
 
-    def __init__(self, family: SymbolicFamily, flow_only: bool) -> None:
-        n, k = family.tensor.n_states - 1, len(family.symbols)
-        if n >= MAX_SWEPT_STATES or np.isinf(np.array(family.bounds, dtype=float)).any():
+
+class Sweep:
+    """With `every_direction`, each change in a point's unstable directions counts. Otherwise only being stable does."""
+
+    def __init__(self, family: SymbolicFamily, dynamics: Sequence[str], every_direction: bool) -> None:
+        n, k = family.states - 1, len(family.symbols)
+        if not can_sweep(family):
             raise OutOfReach(
                 f"subdivision over the symbols needs a bounded range and at most {MAX_SWEPT_STATES} states"
             )
-        self.family, self.flow_only = family, flow_only
+        self.family, self.every_direction = family, every_direction
+        positive = family.positive_if_valid() if isinstance(family, ModelFamily) else family.constraints
         self.system = system = FaceSystem(family, tuple(range(n + 1)))
         self.variables = [*range(n), *range(n + 1, n + 1 + k)]
         self._equations = self._floats(system.equations)
-        self._pencils = {
-            dynamics: self._floats(list(np.array(system.pencil(dynamics, system.free)).flat))
-            for dynamics in (("flow",) if flow_only else ("flow", "power"))
-        }
-        self._constraints = [self._floats([p], range(k)) for p in family.constraints]
+        self._pencils = {each: self._floats(list(np.array(system.pencil(each, system.free)).flat)) for each in dynamics}
+        self.positive = [p for p in positive if sign_on(p, family.bounds, NO_DEADLINE) <= 0]
+        """Where these are all positive, the family is valid and keeps its zero pattern."""
+        self._constraints = [self._floats([p], range(k)) for p in self.positive]
         self.depth, self.places = 0, np.zeros((k, 1), dtype=int)
         """Of the tiles that are still in doubt."""
-        doubts = FOLD | HOPF | UNDEFINED | (0 if flow_only else NEIMARK_SACKER | FLIP)
+        doubts = FOLD + sum(sum(_PAIR_AND_INFINITY[each]) for each in dynamics)
         self.boxes = Boxes(np.zeros((n, 1)), np.ones((n, 1)), np.zeros(1, dtype=int), np.full(1, doubts))
         self.quiet: list[Tile] = []
         """Nothing changes within each of these."""
@@ -111,51 +118,52 @@ class Sweep:
         places[axis] = 2 * places[axis] + (np.arange(2 * count) >= count)
         corners = self._corners(depth, places)
         signs = np.array([p(Affine.coordinates(*corners))[0].sign() for p in self._constraints]).reshape(-1, 2 * count)
-        outside = signs.min(axis=0, initial=1) < 0
+        least_sign = signs.min(axis=0, initial=1)
+        outside = (least_sign < 0) & (not self.family.is_model)  # a model may be valid all the same
         boxes = _joined([self.boxes, self.boxes._replace(tile=self.boxes.tile + count)])
         boxes = self._settle(boxes.part(~outside[boxes.tile]), corners, 0.5 ** (depth // len(places) + 1), deadline)
-        left = (np.bincount(boxes.tile, minlength=2 * count) > 0) | ((signs == 0).any(axis=0) & ~outside)
+        left = (np.bincount(boxes.tile, minlength=2 * count) > 0) | ((least_sign <= 0) & ~outside)
         quiet, beyond = (
             [Tile(depth, tuple(p)) for p in places.T[which].tolist()] for which in (~left & ~outside, outside)
         )
-        state = depth, places[:, left], boxes._replace(tile=(np.cumsum(left) - 1)[boxes.tile])
-        self.depth, self.places, self.boxes, self.quiet, self.outside = (
-            *state,
-            self.quiet + quiet,
-            self.outside + beyond,
-        )
+        if self.family.is_model and left.sum() > _MAX_BOXES_ON_A_LINE:
+            raise OutOfReach("too many values are left at which the model may leave the simplex")
+        self.depth, self.places = depth, places[:, left]
+        self.boxes = boxes._replace(tile=(np.cumsum(left) - 1)[boxes.tile])
+        self.quiet += quiet
+        self.outside += beyond
 
     def _settle(self, boxes: Boxes, corners: tuple[np.ndarray, np.ndarray], width: float, deadline: Deadline) -> Boxes:
         """Narrow and split until no box is wider than `width`, then test the functions."""
-        narrow, most = [boxes.part(slice(0))], _MAX_BOXES if len(self.places) > 1 else _MAX_BOXES_ON_A_LINE
+        settled, most = [boxes.part(slice(0))], _MAX_BOXES if len(self.places) > 1 else _MAX_BOXES_ON_A_LINE
         while len(boxes.tile):
-            if len(boxes.tile) + sum(len(part.tile) for part in narrow) > most:
+            if len(boxes.tile) + sum(len(part.tile) for part in settled) > most:
                 raise OutOfReach(f"subdivision over the symbols needs over {most:,} boxes")
             boxes = _in_batches(functools.partial(self._narrowed, corners), boxes, deadline)
             wide = (boxes.high - boxes.low).max(axis=0) > width
-            narrow.append(boxes.part(~wide))
+            settled.append(boxes.part(~wide))
             low, high, tile, doubts = boxes.part(wide)
-            boxes = Boxes(*halved(low, high, (high - low).argmax(axis=0)), np.tile(tile, 2), np.tile(doubts, 2))
-        return _in_batches(functools.partial(self._tested, corners), _joined(narrow), deadline)
+            boxes = Boxes(*halved(low, high), np.tile(tile, 2), np.tile(doubts, 2))
+        return _in_batches(functools.partial(self._tested, corners), _joined(settled), deadline)
 
     def _point(self, corners: tuple[np.ndarray, np.ndarray], boxes: Boxes) -> list[Affine]:
         return Affine.coordinates(*(np.vstack([x, t[:, boxes.tile]]) for x, t in zip(boxes, corners)))
 
     def _narrowed(self, corners: tuple[np.ndarray, np.ndarray], boxes: Boxes) -> Boxes:
         point = self._point(corners, boxes)
-        possible = Constraints(self._equations(point)).narrow(point[: len(boxes.low)], boxes.low, boxes.high)
-        return boxes.part(possible & meets_simplex(boxes.low, boxes.high))
+        return boxes.part(narrow(self._equations(point), point[: len(boxes.low)], boxes.low, boxes.high))
 
     def _tested(self, corners: tuple[np.ndarray, np.ndarray], boxes: Boxes) -> Boxes:
         point, n, doubts = self._point(corners, boxes), len(boxes.low), boxes.doubts.copy()
         fixed = Constraints(self._equations(point))
-        for pencil, (pair, infinity) in zip(self._pencils.values(), ((HOPF, UNDEFINED), (NEIMARK_SACKER, FLIP))):
+        for dynamics, pencil in self._pencils.items():
+            pair, infinity = _PAIR_AND_INFINITY[dynamics]
             if not (doubts & (FOLD | pair | infinity)).any():
                 continue
-            coefficients = characteristic(*np.array(pencil(point), dtype=object).reshape(2, n, n))
+            coefficients = pencil_polynomial(*np.array(pencil(point), dtype=object).reshape(2, n, n))
             signs = np.array([fixed.sign(c) for c in coefficients])
             # With all roots in the closed left half-plane, the coefficients would share a sign.
-            unstable = (signs > 0).any(axis=0) & (signs < 0).any(axis=0) & (not self.flow_only)
+            unstable = (signs > 0).any(axis=0) & (signs < 0).any(axis=0) & (not self.every_direction)
             paired = fixed.sign(hurwitz(coefficients)) == 0 if n > 1 else False
             for bit, vanishes in (
                 (FOLD, signs[0] == 0),

@@ -1,0 +1,1 @@
+"""Subdivision over states and symbols: proved boxes, where algebra does not reach."""

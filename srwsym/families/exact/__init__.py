@@ -1,0 +1,1 @@
+"""Elimination and cylinders: exact regions, where algebra reaches."""
