@@ -82,7 +82,7 @@ class Algebraic:
         return _rebuild, (*coefficients, self.field.index)
 
 
-Scalar: TypeAlias = "fmpq | Algebraic"
+Scalar: TypeAlias = fmpq | Algebraic
 """An exact real number."""
 
 

@@ -37,7 +37,7 @@ def conserved_quantity(found: FixedPoints, motion: Motion, deadline: Deadline) -
         # Leaving out one monomial leaves out the constants.
         monomials = [ring.term(1, tuple(m)) for m in exponents(n, degree).tolist()[1:]]
         falls = [motion.fall(V, degree) for V in monomials] + [
-            motion.fall(0 * motion.scale, degree, {i: fmpq(1)}) for i in logs
+            motion.fall(0 * motion.scale, degree, {(i,): fmpq(1)}) for i in logs
         ]
         terms = sorted({m for fall in falls for m in fall.monoms()})
         basis = list(null_space(coefficient_rows(falls, terms).T, deadline)) if terms else []

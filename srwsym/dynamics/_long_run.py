@@ -32,7 +32,7 @@ from srwsym.dynamics._enclosure import enclose_limits
 from srwsym.dynamics._evidence import Evidence
 from srwsym.dynamics._interval import two_cycle
 from srwsym.dynamics._lyapunov import BITS, Verifier
-from srwsym.dynamics._motion import Motion
+from srwsym.dynamics._motion import Group, Motion
 from srwsym.dynamics._periodic import periodic_points, proved_cycle
 from srwsym.dynamics._proposals import LyapunovSearch
 from srwsym.dynamics._result import LongRun
@@ -100,6 +100,10 @@ def long_run(
     return result
 
 
+def _largest(faces: list[Face]) -> list[Face]:
+    return [face for face in faces if not any(set(face) < set(other) for other in faces)]
+
+
 class Inquiry:
     """Without a generator it follows no orbits, and so needs only the system. That is how faces are decided."""
 
@@ -122,7 +126,7 @@ class Inquiry:
         """Whether the proof of convergence also excludes cycles of saddle connections."""
         self.obstacles: list[str] = []
         self._faces: dict[Face, LongRun | None] = {}
-        self._searches: dict[tuple[int, ...], LyapunovSearch] = {}
+        self._searches: dict[tuple[Group, ...], LyapunovSearch] = {}
 
     @functools.cached_property
     def motion(self) -> Motion:
@@ -289,21 +293,25 @@ class Inquiry:
             self._conclude(True, "inside the triangle there is no fixed point to circle (Poincaré and Bendixson)")
             self.is_chain_recurrent_only_at_rest = False
 
-    def _search(self, logs: tuple[int, ...]) -> LyapunovSearch:
+    def _search(self, logs: tuple[Group, ...]) -> LyapunovSearch:
         if logs not in self._searches:
             samples = self.effort.samples if not self.motion.resting_faces else min(self.effort.samples, 2400)
             self._searches[logs] = LyapunovSearch(self._verifier(logs), samples, logs)
         return self._searches[logs]
 
-    def _verifier(self, logs: tuple[int, ...]) -> Verifier:
-        """With logarithms, the points on their walls are never approached."""
+    def _verifier(self, logs: tuple[Group, ...]) -> Verifier:
+        def is_approached(x: Sequence[object]) -> bool:
+            """Logarithms keep orbits away from their faces."""
+            return all(any(x[state] != 0 for state in group) for group in logs)
+
         resting, hyperbolic, degenerate = list(map(set, self.motion.resting_faces)), [], []
         for continuum in self.found.continua:
             support = {state for state, share in enumerate(continuum.samples[0]) if share != 0}
-            if support >= set(logs) and not any(support <= face for face in resting):
+            if is_approached(continuum.samples[0]) and not any(support <= face for face in resting):
                 raise OutOfReach("a continuum is not a whole face, and the motion does not contract on levels")
         for point, stability in zip(self.found.points, self.classes):
-            if not set(point.support) >= set(logs) or any(set(point.support) <= face for face in resting):
+            shares = [state in point.support for state in range(self.states)]
+            if not is_approached(shares) or any(set(point.support) <= face for face in resting):
                 continue
             margins = [abs(z.real if self.dynamics == "flow" else abs(z) - 1) for z in stability.eigenvalues]
             is_marginal = not stability.linear or min(margins, default=0) < _NEARLY_MARGINAL * max(margins, default=1)
@@ -317,9 +325,9 @@ class Inquiry:
             if part.x and all(share.is_Rational for share in part.x):
                 exact = tuple(map(exact_value, part.x))
                 is_at_rest = not any(value_on_simplex(p, exact) for p in self.motion.drift)
-                if is_at_rest and max(exact) < 1 and all(exact[state] for state in logs):
+                if is_at_rest and max(exact) < 1 and is_approached(exact):
                     degenerate.append(list(exact))
-        return Verifier(self.motion, hyperbolic, degenerate, self.deadline)
+        return Verifier(self.motion, hyperbolic, degenerate, self.deadline, logs)
 
     def _by_function(self, degrees: Sequence[int], delicate: bool = False) -> None:
         if not degrees or not self.found.complete:
@@ -327,9 +335,14 @@ class Inquiry:
         if self.states > self.effort.most_states:
             raise OutOfReach(f"a Lyapunov function is sought for at most {self.effort.most_states} states")
         self._require_continuity()
-        for degree, logs in itertools.product(degrees, self._choices_of_logs()):
-            candidate = self._search(logs).proof([degree], delicate)
-            if candidate and all(self._converges_on_the_wall(state) for state in logs):
+        for degree, logs in itertools.product(degrees, self._choices_of_logs):
+            try:
+                candidate = self._search(logs).proof([degree], delicate)
+            except OutOfReach as obstacle:
+                self.deadline.check()
+                self.obstacles.append(str(obstacle))
+                continue
+            if candidate and all(self._converges_without(group) for group in logs):
                 self._conclude(
                     True,
                     f"a Lyapunov function of degree {degree}{', with logarithms,' if logs else ''} falls everywhere "
@@ -338,16 +351,26 @@ class Inquiry:
                 self.is_chain_recurrent_only_at_rest, self.result._lyapunov = not logs, candidate
                 return
 
-    def _choices_of_logs(self) -> list[tuple[int, ...]]:
-        """A logarithm keeps orbits off an invariant wall, so each point that may attract must lie off it."""
-        if self.dynamics != "flow":
-            return [()]
-        attracting = [set(p.support) for p in self.found.points if p.flow.verdict != "unstable" and p.flow.defined]
-        logs = tuple(sorted(set.intersection(set(self.motion.rates), *attracting))) if attracting else ()
-        return [(), logs] if len(logs) > 1 else [()]
+    @functools.cached_property
+    def _invariant_faces(self) -> list[Face]:
+        """Without the whole simplex. None are given if they are too many."""
+        try:
+            return self.system.pattern.invariant_faces(_MAX_FACES)[:-1]
+        except InputError:
+            return []
 
-    def _converges_on_the_wall(self, state: int) -> bool:
-        run = self._on_face(tuple(other for other in range(self.states) if other != state))
+    @functools.cached_property
+    def _choices_of_logs(self) -> list[tuple[Group, ...]]:
+        """A logarithm keeps orbits off an invariant face, so no point that may attract can lie on it."""
+        attracting = [set(p.support) for p in self.found.points if p.flow.verdict != "unstable" and p.flow.defined]
+        if self.dynamics != "flow" or not attracting:
+            return [()]
+        avoided = _largest([face for face in self._invariant_faces if not any(s <= set(face) for s in attracting)])
+        logs = tuple(tuple(state for state in range(self.states) if state not in face) for face in avoided)
+        return [logs, ()] if len(logs) > 1 else [()]
+
+    def _converges_without(self, group: Group) -> bool:
+        run = self._on_face(tuple(state for state in range(self.states) if state not in group))
         return run is None or bool(run.converges)
 
     def _on_face(self, face: Face) -> LongRun | None:
@@ -363,26 +386,15 @@ class Inquiry:
         return self._faces[face]
 
     def _by_faces(self) -> None:
-        try:
-            faces = self.system.pattern.invariant_faces(_MAX_FACES)[:-1]
-        except InputError:  # too many to list
-            return
-        for face in (face for face in faces if not any(set(face) < set(other) for other in faces)):
-            run = None if self.deadline.passed else self._on_face(face)
+        """Only the whole simplex asks, since a face cannot tell where the whole flow is defined."""
+        for face in sorted(self._invariant_faces, key=len, reverse=True) if self.evidence else ():
+            is_settled = any(run and run.converges and set(face) <= set(other) for other, run in self._faces.items())
+            run = None if is_settled or self.deadline.passed else self._on_face(face)
             if run and run.converges is False:
-                self._add(
-                    *(
-                        replace(cycle, points=cycle.points @ np.eye(self.states)[list(face)], verdict="undecided")
-                        for cycle in run.cycles
-                    )
-                )
+                embedding = np.eye(self.states)[list(face)]
+                self._add(*(replace(c, points=c.points @ embedding, verdict="undecided") for c in run.cycles))
                 if not any(cycle.proved for cycle in self.result.cycles):
-                    where = (
-                        ""
-                        if run.reason.startswith("on the face")
-                        else f"on the face {spell_faces(self.P.names, [face])}, "
-                    )
-                    self._conclude(False, where + run.reason)
+                    self._conclude(False, f"on the face {spell_faces(self.P.names, [face])}, {run.reason}")
                 return
 
     def _by_degree_four(self) -> None:

@@ -16,7 +16,7 @@ from flint import fmpq
 
 from srwsym._base import Deadline, OutOfReach
 from srwsym.algebra import Polynomial, bernstein_coefficients, failures, plain_sign, radius_of_positivity, to_fmpq
-from srwsym.dynamics._motion import Motion, tangent_slopes, vanishing_faces
+from srwsym.dynamics._motion import Group, Motion, tangent_slopes, vanishing_faces
 from srwsym.tensor import Face
 
 BITS = 160
@@ -32,11 +32,11 @@ def rounded(value: float | Fraction, bits: int) -> fmpq:
 
 
 class Candidate(NamedTuple):
-    """V − Σ logs[i]·log x_i."""
+    """V − Σ logs[G]·log x_G, where x_G is the sum of a group's shares."""
 
     V: Polynomial
     degree: int
-    logs: Mapping[int, fmpq] = {}
+    logs: Mapping[Group, fmpq] = {}
 
 
 class ConvexRegion(NamedTuple):
@@ -61,7 +61,12 @@ class Verifier:
     """
 
     def __init__(
-        self, motion: Motion, hyperbolic: Sequence[Point], degenerate: Sequence[Point], deadline: Deadline
+        self,
+        motion: Motion,
+        hyperbolic: Sequence[Point],
+        degenerate: Sequence[Point],
+        deadline: Deadline,
+        groups: Sequence[Group] = (),
     ) -> None:
         self.motion, self.hyperbolic, self.degenerate, self.deadline = motion, hyperbolic, degenerate, deadline
         self.centres = np.array(hyperbolic, dtype=float).reshape(-1, motion.states)
@@ -79,7 +84,9 @@ class Verifier:
             ):
                 self.stretch = motion.degree  # the map of a stochastic tensor
             self.scale_bound = 1.001 * float(scales.max())
-        resting = [1 - self.centres[:, face].sum(axis=1) for face in motion.resting_faces]
+        self.avoided = [tuple(state for state in range(motion.states) if state not in group) for group in groups]
+        """The faces that the logarithms keep orbits away from."""
+        resting = [1 - self.centres[:, face].sum(axis=1) for face in (*motion.resting_faces, *self.avoided)]
         zeros = np.array([*hyperbolic, *degenerate], dtype=float).reshape(-1, motion.states)
         distances = np.concatenate([np.abs(self.centres[:, None] - zeros).sum(axis=2).ravel(), *resting, [2.0]])
         self.bump_radius = float(distances[distances > 0].min()) / 16
@@ -91,7 +98,8 @@ class Verifier:
         slopes, values = tangent_slopes(V), []
         for point in self.hyperbolic:
             x = list(map(to_fmpq, point))
-            *pulls, last = (logs[i] / x[i] if i in logs else 0 for i in range(len(x)))
+            of_groups = {group: weight / sum(x[i] for i in group) for group, weight in logs.items()}
+            *pulls, last = (sum(pull for group, pull in of_groups.items() if i in group) for i in range(len(x)))
             values += [slope(*x) - pull + last for slope, pull in zip(slopes, pulls)]
         return np.array([int(value.p) / int(value.q) for value in values])
 
@@ -104,7 +112,7 @@ class Verifier:
         if not W or min(candidate.logs.values(), default=1) <= 0:
             return None
         faces = vanishing_faces([W])
-        reachable = [face for face in faces if candidate.logs.keys() <= set(face)]
+        reachable = [face for face in faces if all(set(group) & set(face) for group in candidate.logs)]
         if not all(self.motion.rests_on(face) and self._bounds_the_length(W, face) for face in reachable):
             return None
         bump_effect = self.bump_effect(candidate)
@@ -126,7 +134,7 @@ class Verifier:
             return exempt
 
         def needs_no_margin(pieces: np.ndarray) -> np.ndarray:
-            return self._misses_the_bumps(pieces, faces=[face for face in faces if self.motion.rests_on(face)])
+            return self._misses_the_bumps(pieces, faces=[*self.motion.resting_faces, *self.avoided])
 
         return failures(W, bump_effect, is_exempt, most_work, self.deadline, needs_no_margin if faces else None)
 
@@ -135,14 +143,15 @@ class Verifier:
         if not self.hyperbolic:
             return 0.0
         size = float(np.abs(bernstein_coefficients(candidate.V)).max())
-        size += sum(float(weight) / self.centres[:, i].min() ** 2 for i, weight in candidate.logs.items())
+        for group, weight in candidate.logs.items():
+            size += float(weight) / self.centres[:, group].sum(axis=1).min() ** 2
         gradient = 2 * np.abs(self.gradients(candidate)).max() + size * _GRADIENT_DOUBT
         return float(8 * gradient * self.speed * self.scale_bound**candidate.degree)
 
     def _misses_the_bumps(
         self, pieces: np.ndarray, zeros: Sequence[np.ndarray] = (), faces: Sequence[Face] = ()
     ) -> np.ndarray:
-        """Whether each piece, and its image, is so near these zeros of the drift that no bump reaches it."""
+        """Whether each piece, and its image, is so near these zeros or invariant faces that no bump reaches it."""
         clear = np.full(len(pieces), not self.hyperbolic)
         for zero in zeros:
             clear |= np.abs(pieces - zero).sum(axis=2).max(axis=1) * self.stretch < 8 * self.bump_radius

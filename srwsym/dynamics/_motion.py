@@ -21,6 +21,9 @@ _MAX_STATES = 9
 _MAX_SIZE = 20_000
 _MAX_MONOMIALS = 30_000
 
+Group = tuple[int, ...]
+"""The states outside an invariant face. The sum of their shares is the distance from it."""
+
 
 @dataclass(frozen=True)
 class Motion:
@@ -76,17 +79,22 @@ class Motion:
         """drift_i/x_i, for each state whose wall x_i = 0 is invariant."""
         return {i: p / x for i, (p, x) in enumerate(zip(self.drift, self.shares)) if not p.subs({i: 0})}
 
-    def fall(self, V: Polynomial, degree: int, logs: Mapping[int, fmpq] | None = None) -> Polynomial:
-        """How V − Σ logs[i]·log x_i falls, times a positive function.
+    def fall(self, V: Polynomial, degree: int, logs: Mapping[Group, fmpq] | None = None) -> Polynomial:
+        """How V − Σ logs[G]·log x_G falls, times a function that is positive wherever every x_G is.
 
-        V is a form of this degree; a map takes no logs.
+        V is a form of this degree, and x_G the sum of a group's shares. A map takes no logs.
         """
         if self.dynamics == "power":
             return V * self.scale**degree - V.compose(*self.image)
-        along = sum(V.derivative(i) * p for i, p in enumerate(self.drift))
-        if logs:
-            along -= sum(weight * self.rates[i] for i, weight in logs.items()) * sum(self.shares) ** degree
-        return -along
+        fall, x = -sum(V.derivative(i) * p for i, p in enumerate(self.drift)), self.shares
+        if not logs:
+            return fall
+        # A single share divides its own drift. The sum of several need not, so it is cleared.
+        cleared = math.prod((sum(x[list(group)]) for group in logs if len(group) > 1), start=x[0] ** 0)
+        growth = sum(
+            weight * sum(self.drift[i] for i in group) * cleared / sum(x[list(group)]) for group, weight in logs.items()
+        )
+        return fall * cleared + growth * sum(x) ** degree
 
     def rests_on(self, face: Face) -> bool:
         return not any(on_face(p, face) for p in self.drift)
@@ -98,15 +106,15 @@ class Motion:
 
     @functools.cached_property
     def _floats(self) -> tuple[np.ndarray, np.ndarray]:
-        polynomials = [*self.drift, self.scale, *self.rates.values()]
+        polynomials = [*self.drift, self.scale]
         monomials = sorted({m for p in polynomials for m in p.monoms()})
         return np.array(monomials, dtype=int), coefficient_rows(polynomials, monomials).astype(float)
 
-    def in_floats(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each row of X: the drift, the scale and the rates."""
+    def in_floats(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of X: the drift and the scale."""
         powers, weights = self._floats
         values = monomial_values(X, powers) @ weights.T
-        return values[:, : self.states], values[:, [self.states]], values[:, self.states + 1 :]
+        return values[:, : self.states], values[:, [self.states]]
 
 
 def monomial_values(X: np.ndarray, powers: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from srwsym._base import Deadline
 from srwsym.algebra import exponents, multinomial, to_fmpq
 from srwsym.dynamics._degenerate import feasible_space, zeros_of
 from srwsym.dynamics._lyapunov import Candidate, Verifier
-from srwsym.dynamics._motion import Motion, monomial_values
+from srwsym.dynamics._motion import Group, Motion, monomial_values
 from srwsym.numerics import spread_starts
 
 _MAX_UNKNOWNS = 500
@@ -27,36 +27,37 @@ _DESCENTS = 400
 
 
 class _Basis:
-    """Bernstein's polynomials of one degree, and then −log x_i for some states."""
+    """Bernstein's polynomials of one degree, and then −log x_G for some groups of states."""
 
-    def __init__(self, motion: Motion, degree: int, logs: Sequence[int]) -> None:
+    def __init__(self, motion: Motion, degree: int, logs: Sequence[Group]) -> None:
         self.motion, self.degree, self.logs = motion, degree, list(logs)
         self.powers = exponents(motion.states, degree)
         self.weights = [multinomial(powers) for powers in self.powers.tolist()]
         self.size = len(self.weights) + len(self.logs)
+        self.members = np.array([[state in group for group in logs] for state in range(motion.states)], dtype=float)
+        """States × groups."""
 
     def values(self, X: np.ndarray) -> np.ndarray:
         return monomial_values(X, self.powers) * np.array(self.weights, dtype=float)
 
     def slopes(self, X: np.ndarray, directions: np.ndarray) -> np.ndarray:
         inside = np.maximum(X, 1e-25)
-        relative = directions / inside
-        return np.hstack([self.values(inside) * (relative @ self.powers.T), -relative[:, self.logs]])
+        of_logs = -(directions @ self.members) / (inside @ self.members)
+        return np.hstack([self.values(inside) * ((directions / inside) @ self.powers.T), of_logs])
 
     def falls(self, X: np.ndarray) -> np.ndarray:
         """Samples × functions."""
-        drift, scale, rates = self.motion.in_floats(X)
         if self.motion.dynamics == "power":
+            drift, scale = self.motion.in_floats(X)
             return self.values(X) - self.values(X + drift / scale)
-        of_logs = rates[:, [list(self.motion.rates).index(state) for state in self.logs]]
         inside = np.maximum(X, 1e-25)
-        return np.hstack([-self.values(inside) * ((drift / inside) @ self.powers.T), of_logs])
+        return -self.slopes(inside, self.motion.in_floats(inside)[0])
 
     def candidate(self, coefficients: Sequence[fmpq]) -> Candidate:
         terms = {
             tuple(powers): c * weight for powers, c, weight in zip(self.powers.tolist(), coefficients, self.weights)
         }
-        logs = {state: c for state, c in zip(self.logs, coefficients[len(self.weights) :]) if c}
+        logs = dict(zip(self.logs, coefficients[len(self.weights) :]))
         return Candidate(self.motion.scale.context().from_dict(terms), self.degree, logs)
 
 
@@ -130,7 +131,7 @@ def _usable(rows: np.ndarray) -> np.ndarray:
 
 
 class LyapunovSearch:
-    def __init__(self, verifier: Verifier, samples: int, logs: Sequence[int] = ()) -> None:
+    def __init__(self, verifier: Verifier, samples: int, logs: Sequence[Group] = ()) -> None:
         self.verifier, self.motion, self.deadline, self.logs = verifier, verifier.motion, verifier.deadline, logs
         self.generator, n = np.random.default_rng(0), self.motion.states  # fixed samples make the proof reproducible
         vertices = [np.eye(n)[state] for face in self.motion.resting_faces for state in face]
@@ -149,7 +150,7 @@ class LyapunovSearch:
         self.samples = X[self._is_apart(X)]
 
     def _stepped(self, X: np.ndarray) -> np.ndarray:
-        drift, scale, _ = self.motion.in_floats(X)
+        drift, scale = self.motion.in_floats(X)
         if self.motion.dynamics == "flow":  # a quarter of the time unit, but never most of the way to a wall
             scale = np.maximum(4 * scale, 2 * (-drift / (X + 1e-300)).max(axis=1, keepdims=True))
         X = np.maximum(X + drift / (scale + 1e-300), 0)

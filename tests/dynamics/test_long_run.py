@@ -4,7 +4,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
-from flint import fmpz_poly
 from helpers import tensors, urn_with_field, with_drift
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -148,8 +147,8 @@ def test_an_orbit_is_proved_and_a_slow_spiral_is_not():
     assert run.converges is False and (cycle.proved, cycle.verdict) == (True, "stable")
     assert np.abs(flow_end(P.to_numpy(), cycle.x, cycle.period) - cycle.x).max() < 1e-6
     assert srwsym.plots.fates(run).get_legend() is not None
-    damped = FloatMap(srwsym.example("cyclic-three").teleport("0.93"))
-    assert srwsym.fixed_points(damped.tensor).points[0].flow.verdict == "stable"
+    damped = FloatMap(P := srwsym.example("cyclic-three").teleport("0.93"))
+    assert srwsym.fixed_points(P).points[0].flow.verdict == "stable"
     assert not as_cycle(damped, PeriodicOrbit(cycle.x, cycle.period, ()), NO_DEADLINE).proved
 
 
@@ -164,11 +163,10 @@ def test_cycles_of_the_papers_example():
 def test_cycles_against_the_real_roots_of_the_iterate(period):
     """A map of the interval with one hump and chaos, as a tensor small enough to write out, and not."""
     hump = sympy.Poly(1 - (1 - x) ** 5 - x**5 - 5 * x**4 * (1 - x), x)
-    counts, step, iterate = {}, fmpz_poly([int(c) for c in hump.all_coeffs()[::-1]]), fmpz_poly([0, 1])
+    counts, iterate = {}, (grid := np.linspace(0, 1, 400_001)[1:])
     for steps in range(1, period + 1):
-        iterate = step(iterate)
-        real = (root.real for root, _ in (iterate - fmpz_poly([0, 1])).complex_roots() if root.imag.is_zero())
-        roots = sum(0 <= root <= 1 for root in real)
+        iterate = np.polyval([float(c) for c in hump.all_coeffs()], iterate)
+        roots = 1 + np.count_nonzero(np.diff(iterate > grid))  # 0, and each change of sign
         counts[steps] = (roots - sum(q * count for q, count in counts.items() if steps % q == 0)) // steps
     listed = srwsym.periodic_points(P := srwsym.urn([0, 1, 1, 1, 0, 0]), period)
     assert listed.complete and len(listed.cycles) == counts[period]
