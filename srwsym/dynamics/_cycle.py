@@ -33,7 +33,10 @@ class Cycle:
 
     def describe(self) -> str:
         if math.isinf(self.period):
-            return f"an attracting cycle of saddles, {' → '.join(map(spell_vector, [*self.points, self.x]))}"
+            saddles = " → ".join(map(spell_vector, [*self.points, self.x]))
+            return (
+                f"a cycle of saddles that attracts{'' if self.verdict == 'stable' else ' within its face'}, {saddles}"
+            )
         kind = (
             f"{self.period}-cycle"
             if isinstance(self.period, int)

@@ -64,6 +64,7 @@ class Effort(NamedTuple):
 
 THOROUGH = Effort(6000, 150, 3000, 9, (5, 6, 8, 10, 12, 16, 20), (2, 3, 4), math.inf, True)
 BRIEF = Effort(1200, 18, 600, 5, (), (), 100_000, False)
+_ON_A_FACE = BRIEF._replace(periods=(2,))
 
 
 @interruptible
@@ -148,6 +149,7 @@ class Inquiry:
         steps = [
             self._by_kind,
             self._by_enclosure,
+            self._by_transients,
             self._by_circling,
             self._by_instability,
             self._by_contraction,
@@ -241,6 +243,27 @@ class Inquiry:
             self.result.region = box.T
             if single:
                 self._conclude(True, "a box that holds every limit set shrinks into the basin of the one fixed point")
+
+    def _by_transients(self) -> None:
+        """States that die out leave a face that holds every limit set."""
+        if not self.tensor:
+            return
+        pattern, face = self.system.pattern, tuple(range(self.states))
+        if self.dynamics == "flow":
+            face = self.system.flow_classes(face)[0]
+        while self.dynamics == "power" and (image := pattern.successors(face)) != face:
+            face = image
+        if len(face) == self.states:
+            return
+        self.result.region[[state not in face for state in range(self.states)]] = 0.0
+        reason = f"every state outside {spell_faces(self.P.names, [face])} dies out"
+        if len(face) == 1:
+            self._conclude(True, reason)
+            return
+        run = self._decide_alone(face, self.effort)
+        # A map lands on the face. A flow only nears it, like a walk, so it could follow a cycle of saddles there.
+        if run.converges if self.dynamics == "power" else run.walk_converges:
+            self._conclude(True, f"{reason}, and on that face {run.reason}")
 
     def _by_circling(self) -> None:
         has_a_centre = any(not stability.linear for stability in self.classes)
@@ -363,6 +386,11 @@ class Inquiry:
     def _choices_of_logs(self) -> list[tuple[Group, ...]]:
         """A logarithm keeps orbits off an invariant face, so no point that may attract can lie on it."""
         attracting = [set(p.support) for p in self.found.points if p.flow.verdict != "unstable" and p.flow.defined]
+        attracting += [
+            {state for state, share in enumerate(c.samples[0]) if share != 0}
+            for c in self.found.continua
+            if c.flow.verdict != "unstable"
+        ]
         if self.dynamics != "flow" or not attracting:
             return [()]
         avoided = _largest([face for face in self._invariant_faces if not any(s <= set(face) for s in attracting)])
@@ -376,14 +404,20 @@ class Inquiry:
     def _on_face(self, face: Face) -> LongRun | None:
         """For an invariant face. None if it is a vertex, or the dynamics is undefined on it."""
         if face not in self._faces:
-            system, self._faces[face] = self.system.restricted(face), None
-            is_defined = all(system.poles) and (self.dynamics == "power" or len(self.system.flow_classes(face)) == 1)
-            if len(face) > 1 and is_defined:
-                P = restricted(self.P, face) if isinstance(self.P, TransitionTensor) else self.P._standing_for(system)
-                deadline = self.deadline.share(1 / 3)
-                found = fixed_points(P, time_limit=deadline)
-                self._faces[face] = Inquiry(found, self.dynamics, BRIEF._replace(periods=(2,)), None, deadline).decide()
+            has_flow = self.dynamics == "power" or len(self.system.flow_classes(face)) == 1
+            is_defined = has_flow and all(self.system.restricted(face).poles)
+            self._faces[face] = self._decide_alone(face, _ON_A_FACE) if len(face) > 1 and is_defined else None
         return self._faces[face]
+
+    def _decide_alone(self, face: Face, effort: Effort) -> LongRun:
+        """As if the other states did not exist."""
+        whole, deadline = self.P, self.deadline.share(1 / 3)
+        P: Subject
+        if isinstance(whole, TransitionTensor):
+            P = restricted(whole, face)
+        else:
+            P = whole._standing_for(self.system.restricted(face))
+        return Inquiry(fixed_points(P, time_limit=deadline), self.dynamics, effort, None, deadline).decide()
 
     def _by_faces(self) -> None:
         """Only the whole simplex asks, since a face cannot tell where the whole flow is defined."""
@@ -407,9 +441,9 @@ class Inquiry:
                 self._list_cycles(period)
 
     def _by_higher_degrees(self) -> None:
-        for delicate in (False, True):
-            if self.result.converges is None:
-                self._by_function(self.effort.higher_degrees, delicate)
+        self._by_function(self.effort.higher_degrees)
+        if self.result.converges is None and self.effort.higher_degrees:
+            self._by_function((2, 3, 4, *self.effort.higher_degrees), delicate=True)
 
     def _by_orbits(self) -> None:
         if self.evidence and self.system.size <= self.effort.most_entries:
