@@ -119,6 +119,7 @@ def solve(source: str, method: str, start: str | None, as_json: bool, plot: str 
 @option.seed
 @option.as_json
 @option.plot
+@option.output("--certificate", help="Write a Lyapunov function that srwsym verify can check.")
 @option.time_limit
 @option.tensor_file
 def long_run(
@@ -128,20 +129,25 @@ def long_run(
     seed: int,
     as_json: bool,
     plot: str | None,
+    certificate: str | None,
     time_limit: Deadline,
     **file: Any,
 ) -> int:
     """Prove convergence from every start, or show a cycle."""
-    option.refuse_overwriting([source], plot)
-    if period and (plot or dynamics == "flow"):
-        raise InputError("--period lists cycles of the power method; drop --plot and --dynamics")
+    option.refuse_overwriting([source], plot, certificate)
+    if period and (plot or certificate or dynamics == "flow"):
+        raise InputError("--period lists cycles of the power method; drop --plot, --certificate and --dynamics")
     P = option.read_tensor(source, **file)
     if period:
         show(cycles := srwsym.periodic_points(P, period, time_limit=time_limit), as_json)
         return DONE if cycles.complete else INCOMPLETE
     with progress_bar() as progress:
         run = srwsym.long_run(P, dynamics, rng=seed, time_limit=time_limit, progress=progress)
-    deliver(lambda: _plot(plot, lambda ax: srwsym.plots.fates(run, ax)), lambda: show(run, as_json))
+    deliver(
+        lambda: _plot(plot, lambda ax: srwsym.plots.fates(run, ax)),
+        lambda: show(run, as_json),
+        lambda: certificate and run.certificate(certificate, time_limit=time_limit),
+    )
     return INCOMPLETE if run.converges is None or run.stopped else DONE
 
 

@@ -23,7 +23,7 @@ from srwsym._base import (
     no_progress,
     spell_vector,
 )
-from srwsym.algebra import TensorSystem, is_rational, system_of, to_fraction, value_on_simplex
+from srwsym.algebra import TensorSystem, system_of
 from srwsym.dynamics._chances import chances
 from srwsym.dynamics._circling import attracting_saddle_cycle, conserved_quantity, flattens_nothing, repels_the_inside
 from srwsym.dynamics._contraction import contracts_on_levels, limit_formula
@@ -31,20 +31,19 @@ from srwsym.dynamics._cycle import Cycle
 from srwsym.dynamics._enclosure import enclose_limits
 from srwsym.dynamics._evidence import Evidence
 from srwsym.dynamics._interval import two_cycle
-from srwsym.dynamics._lyapunov import BITS, Verifier
 from srwsym.dynamics._motion import Group, Motion
 from srwsym.dynamics._periodic import periodic_points, proved_cycle
 from srwsym.dynamics._proposals import LyapunovSearch
 from srwsym.dynamics._result import LongRun
+from srwsym.dynamics._zeros import verifier_for
 from srwsym.enumeration import DEFAULT_TIME_LIMIT, FixedPoints, contraction_test, fixed_points, surfer_test
 from srwsym.stability import Linearisation, chain_class
-from srwsym.tensor import Face, TransitionTensor, chosen_dynamics, exact_value, is_model, restricted, spell_faces
+from srwsym.tensor import Face, TransitionTensor, chosen_dynamics, is_model, restricted, spell_faces
 
 if TYPE_CHECKING:
     from srwsym.models import Subject
 
 _MAX_FACES = 64
-_NEARLY_MARGINAL = 1e-7
 
 
 class Effort(NamedTuple):
@@ -319,38 +318,10 @@ class Inquiry:
     def _search(self, logs: tuple[Group, ...]) -> LyapunovSearch:
         if logs not in self._searches:
             samples = self.effort.samples if not self.motion.resting_faces else min(self.effort.samples, 2400)
-            self._searches[logs] = LyapunovSearch(self._verifier(logs), samples, logs)
+            self._searches[logs] = LyapunovSearch(
+                verifier_for(self.found, self.motion, logs, self.deadline), samples, logs
+            )
         return self._searches[logs]
-
-    def _verifier(self, logs: tuple[Group, ...]) -> Verifier:
-        def is_approached(x: Sequence[object]) -> bool:
-            """Logarithms keep orbits away from their faces."""
-            return all(any(x[state] != 0 for state in group) for group in logs)
-
-        resting, hyperbolic, degenerate = list(map(set, self.motion.resting_faces)), [], []
-        for continuum in self.found.continua:
-            support = {state for state, share in enumerate(continuum.samples[0]) if share != 0}
-            if is_approached(continuum.samples[0]) and not any(support <= face for face in resting):
-                raise OutOfReach("a continuum is not a whole face, and the motion does not contract on levels")
-        for point, stability in zip(self.found.points, self.classes):
-            shares = [state in point.support for state in range(self.states)]
-            if not is_approached(shares) or any(set(point.support) <= face for face in resting):
-                continue
-            margins = [abs(z.real if self.dynamics == "flow" else abs(z) - 1) for z in stability.eigenvalues]
-            is_marginal = not stability.linear or min(margins, default=0) < _NEARLY_MARGINAL * max(margins, default=1)
-            if is_marginal and is_rational(x := point._root.exact(self.deadline.at_most(2.0))):
-                degenerate.append(list(map(to_fraction, x)))
-            elif stability.linear:
-                hyperbolic.append(point._root.enclose(BITS, self.deadline)[0])
-            else:
-                raise OutOfReach("an irrational fixed point is marginal")
-        for part in self.found.undefined:
-            if part.x and all(share.is_Rational for share in part.x):
-                exact = tuple(map(exact_value, part.x))
-                is_at_rest = not any(value_on_simplex(p, exact) for p in self.motion.drift)
-                if is_at_rest and max(exact) < 1 and is_approached(exact):
-                    degenerate.append(list(exact))
-        return Verifier(self.motion, hyperbolic, degenerate, self.deadline, logs)
 
     def _by_function(self, degrees: Sequence[int], delicate: bool = False) -> None:
         if not degrees or not self.found.complete:
@@ -371,7 +342,7 @@ class Inquiry:
                     f"a Lyapunov function of degree {degree}{', with logarithms,' if logs else ''} falls everywhere "
                     "but at the fixed points",
                 )
-                self.is_chain_recurrent_only_at_rest, self.result._lyapunov = not logs, candidate
+                self.is_chain_recurrent_only_at_rest = not logs
                 return
 
     @functools.cached_property

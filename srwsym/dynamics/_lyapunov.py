@@ -86,7 +86,10 @@ class Verifier:
             self.scale_bound = 1.001 * float(scales.max())
         self.avoided = [tuple(state for state in range(motion.states) if state not in group) for group in groups]
         """The faces that the logarithms keep orbits away from."""
-        resting = [1 - self.centres[:, face].sum(axis=1) for face in (*motion.resting_faces, *self.avoided)]
+        self.listed_vertices = [(state,) for x in hyperbolic for state, share in enumerate(x) if share == 1]
+        self.resting = [face for face in motion.resting_faces if face not in self.listed_vertices]
+        """The faces on which the drift vanishes, and beside which W is checked exactly."""
+        resting = [1 - self.centres[:, face].sum(axis=1) for face in (*self.resting, *self.avoided)]
         zeros = np.array([*hyperbolic, *degenerate], dtype=float).reshape(-1, motion.states)
         distances = np.concatenate([np.abs(self.centres[:, None] - zeros).sum(axis=2).ravel(), *resting, [2.0]])
         self.bump_radius = float(distances[distances > 0].min()) / 16
@@ -111,7 +114,7 @@ class Verifier:
         W = self.motion.fall(*candidate)
         if not W or min(candidate.logs.values(), default=1) <= 0:
             return None
-        faces = vanishing_faces([W])
+        faces = [face for face in vanishing_faces([W]) if face not in self.listed_vertices]
         reachable = [face for face in faces if all(set(group) & set(face) for group in candidate.logs)]
         if not all(self.motion.rests_on(face) and self._bounds_the_length(W, face) for face in reachable):
             return None
@@ -134,7 +137,7 @@ class Verifier:
             return exempt
 
         def needs_no_margin(pieces: np.ndarray) -> np.ndarray:
-            return self._misses_the_bumps(pieces, faces=[*self.motion.resting_faces, *self.avoided])
+            return self._misses_the_bumps(pieces, faces=[*self.resting, *self.avoided])
 
         return failures(W, bump_effect, is_exempt, most_work, self.deadline, needs_no_margin if faces else None)
 

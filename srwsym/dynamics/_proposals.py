@@ -134,7 +134,7 @@ class LyapunovSearch:
     def __init__(self, verifier: Verifier, samples: int, logs: Sequence[Group] = ()) -> None:
         self.verifier, self.motion, self.deadline, self.logs = verifier, verifier.motion, verifier.deadline, logs
         self.generator, n = np.random.default_rng(0), self.motion.states  # fixed samples make the proof reproducible
-        vertices = [np.eye(n)[state] for face in self.motion.resting_faces for state in face]
+        vertices = [np.eye(n)[state] for face in verifier.resting for state in face]
         self.zeros = np.array([*verifier.hyperbolic, *verifier.degenerate, *vertices], dtype=float).reshape(-1, n)
         X = np.vstack(
             [
@@ -183,7 +183,7 @@ class LyapunovSearch:
 
     @property
     def _needs_exact_zeros(self) -> bool:
-        return bool(self.verifier.degenerate or self.motion.resting_faces)
+        return bool(self.verifier.degenerate or self.verifier.resting)
 
     def _space(self, basis: _Basis) -> _Space | None:
         if not self._needs_exact_zeros:

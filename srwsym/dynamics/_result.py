@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import Expression
+from srwsym._base import Deadline, Expression, InputError, Json, PathLike, TimeLimit, interruptible, write_atomically
 from srwsym.display import Displayable, Document, Formula, Heading, Table, Verdict, joined
+from srwsym.dynamics._certificate import convergence_certificate
 from srwsym.dynamics._chances import Chances
 from srwsym.dynamics._cycle import Cycle
 from srwsym.enumeration import FixedPoints
@@ -40,7 +41,21 @@ class LongRun(Displayable):
     """The limit as a formula of the start, where conserved quantities fix it."""
     settled_faces: list[tuple[int, ...]] = field(default_factory=list)
     """If the whole is undecided: invariant faces from which every start is proved to converge."""
-    _lyapunov: Any = None
+
+    @interruptible
+    def certificate(self, path: PathLike | None = None, *, time_limit: TimeLimit = 120.0) -> Json:
+        """A Lyapunov function that `srwsym verify` can check without trusting srwsym, also written to `path`.
+
+        Every fixed point must be hyperbolic, and the dynamics defined everywhere.
+        """
+        from srwsym.certificates import certificate_text
+
+        if not self.converges:
+            raise InputError("only convergence has such a certificate, and it was not proved; leave it out")
+        content = convergence_certificate(self.fixed_points, self.dynamics, Deadline.after(time_limit))
+        if path is not None:
+            write_atomically(path, certificate_text(content))
+        return content
 
     @property
     def verdict(self) -> str:

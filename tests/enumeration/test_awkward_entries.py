@@ -76,9 +76,9 @@ def test_awkward_entries_raise_nothing_and_are_not_contradicted(seed):
 @pytest.mark.parametrize(("kept", "theorem"), [(0, "Brouwer"), (2, "indices")])
 @pytest.mark.parametrize("engine", ["auto", "exact"])
 def test_a_list_that_topology_rules_out_is_not_complete(monkeypatch, kept, theorem, engine):
-    P, honest = srwsym.example("three-equilibria"), _fixed_points._described
+    P, honest = srwsym.example("three-equilibria"), _fixed_points._Job.described
     monkeypatch.setattr(
-        _fixed_points, "_described", lambda *a: replace(found := honest(*a), points=found.points[:kept])
+        _fixed_points._Job, "described", lambda *a: replace(found := honest(*a), points=found.points[:kept])
     )
     found = srwsym.fixed_points(P, engine=engine)
     assert not found.complete and theorem in found.reason

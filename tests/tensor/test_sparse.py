@@ -54,15 +54,15 @@ def test_the_three_rules():
 
 @given(sparse_tensors() | networks())
 def test_the_sparse_map_is_the_dense_one(P):
-    F, G = SparseMap(sparse_entries_of(P)), FloatMap(srwsym.TransitionTensor(P.exact()))
+    F, G = SparseMap(sparse_entries_of(P)), FloatMap(dense := srwsym.TransitionTensor(P.exact()))
     x, y = np.random.default_rng(0).dirichlet(np.ones(P.n_states), 2)
     assert np.allclose(P.to_numpy(), G.array, 1e-14, 0) and np.allclose(F(x), G(x), 0, 1e-14)
     assert np.allclose(F.chain(x)(y), G.matrix(x) @ y) and np.allclose(F.transposed_chain(x)(y), y @ G.matrix(x))
     support = np.arange(P.n_states) % 2 == 0
-    assert F.recurrent_classes(support) == G.tensor.recurrent_classes(np.flatnonzero(support).tolist())
-    assert tuple(np.flatnonzero(F.closure(support))) == _tensor.closure(G.tensor, np.flatnonzero(support).tolist())
+    assert F.recurrent_classes(support) == dense.recurrent_classes(np.flatnonzero(support).tolist())
+    assert tuple(np.flatnonzero(F.closure(support))) == _tensor.closure(dense, np.flatnonzero(support).tolist())
     twice = P.teleport("2/3", [1] + [0] * (P.n_states - 1))
-    assert (twice.exact() == G.tensor.teleport("2/3", [1] + [0] * (P.n_states - 1)).exact()).all()
+    assert (twice.exact() == dense.teleport("2/3", [1] + [0] * (P.n_states - 1)).exact()).all()
 
 
 @settings(max_examples=150)
