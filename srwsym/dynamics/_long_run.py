@@ -229,12 +229,12 @@ class Inquiry:
         self._add(*listed.cycles)
         if listed.continua and not listed.cycles:
             x = np.array(list(map(sympy_float, listed.continua[0].samples[0])))
-            self._conclude(False, f"it has a continuum of {period}-cycles, which passes through {spell_vector(x)}")
+            self._conclude(False, f"there is a continuum of {period}-cycles, which passes through {spell_vector(x)}")
 
     def _add(self, *cycles: Cycle) -> None:
         self.result.cycles += cycles
         if proved := [cycle for cycle in self.result.cycles if cycle.proved]:
-            self._conclude(False, f"it has {min(proved, key=lambda cycle: cycle.verdict != 'stable').describe()}")
+            self._conclude(False, f"there is {min(proved, key=lambda cycle: cycle.verdict != 'stable').describe()}")
 
     def _by_enclosure(self) -> None:
         if self.tensor and self.system.size <= self.effort.most_entries:

@@ -70,7 +70,7 @@ class LongRun(Displayable):
         """In one line."""
         unproved = [f"there is evidence of {cycle.describe()}" for cycle in self.cycles if not cycle.proved]
         detail = self.reason if self.converges is not None else next(iter(unproved), self.evidence or self.reason)
-        return f"{self.verdict}: {detail}."
+        return f"{self.verdict}{', wherever defined' if self.converges and self.scope else ''}: {detail}."
 
     def to_dict(self) -> dict[str, Any]:
         names = ("dynamics", "converges", "verdict", "reason", "evidence", "walk_converges", "walk", "stopped", "scope")

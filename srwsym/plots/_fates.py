@@ -37,9 +37,8 @@ def fates(run: LongRun, ax: Axes | None = None) -> Axes:
     else:
         path = _one_path(run, float_map(P, run.dynamics)) if moves else np.eye(P.n_states)
         shown = np.vstack([cycle.points for cycle in run.cycles] or [path])
-        plane = np.linalg.svd(np.vstack([shown - shown.mean(axis=0), 1e-6 * (path - path[-1])]), full_matrices=False)[
-            2
-        ][:2].T
+        spread = np.vstack([shown - shown.mean(axis=0), 1e-6 * (path - path[-1])])  # the path only breaks ties
+        plane = np.linalg.svd(spread, full_matrices=False).Vh[:2].T
         if moves:
             ax.plot(*(path @ plane).T, color=GREY, linewidth=0.6, label="from one start")
     for cycle in run.cycles:

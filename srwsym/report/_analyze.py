@@ -3,11 +3,21 @@
 import contextlib
 import math
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from srwsym._base import MAX_ORDER, Deadline, InputError, PathLike, Progress, TimeLimit, interruptible, no_progress
+from srwsym._base import (
+    MAX_ORDER,
+    Deadline,
+    InputError,
+    PathLike,
+    Progress,
+    Seed,
+    TimeLimit,
+    interruptible,
+    no_progress,
+)
 from srwsym.algebra import TensorSystem, system_of
 from srwsym.closed_form import TwoState
 from srwsym.dynamics import BRIEF, Inquiry
@@ -36,7 +46,7 @@ def analyze(
     P: "Subject",
     *,
     fit: "Fit | None" = None,
-    rng: Any = None,
+    rng: Seed = None,
     engine: str = "auto",
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     workers: int | None = None,
@@ -116,10 +126,11 @@ def _gather_evidence(analysis: Analysis, witness: Witness, progress: Progress) -
 
 def _look_ahead(analysis: Analysis, generator: np.random.Generator, deadline: Deadline) -> None:
     found = analysis.fixed_points
+    # Equations have one dynamics only, which leaves time to prove its limit cycle.
+    effort = BRIEF._replace(proves_every_orbit=bool(found.tensor._wording.typed))
     for dynamics in found.tensor._wording.dynamics:
-        inquiry = Inquiry(
-            found, dynamics, BRIEF, generator, deadline.at_most(min(_LONG_RUN_SECONDS, deadline.remaining / 8))
-        )
+        budget = deadline.at_most(min(_LONG_RUN_SECONDS, deadline.remaining / 8))
+        inquiry = Inquiry(found, dynamics, effort, generator, budget)
         analysis.long_run[dynamics] = run = inquiry.decide()
         if dynamics == "flow":
             if analysis.warning and not (run.converges or run.evidence):  # too large for following many starts
