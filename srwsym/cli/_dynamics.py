@@ -6,9 +6,9 @@ from typing import Any
 import click
 
 import srwsym
-from srwsym._base import Deadline, InputError
+from srwsym._base import Deadline, InputError, OutOfReach
 from srwsym.cli import _options as option
-from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, deliver_table, draw, progress_bar, show, show_json
+from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, deliver_table, draw, progress_bar, say, show, show_json
 
 
 def _plot(path: str | None, picture: Callable[[Any], object]) -> None:
@@ -143,11 +143,15 @@ def long_run(
         return DONE if cycles.complete else INCOMPLETE
     with progress_bar() as progress:
         run = srwsym.long_run(P, dynamics, rng=seed, time_limit=time_limit, progress=progress)
-    deliver(
-        lambda: _plot(plot, lambda ax: srwsym.plots.fates(run, ax)),
-        lambda: show(run, as_json),
-        lambda: certificate and run.certificate(certificate, time_limit=time_limit),
-    )
+    deliver(lambda: _plot(plot, lambda ax: srwsym.plots.fates(run, ax)), lambda: show(run, as_json))
+    if certificate and run.converges is None:
+        say("notice", "no certificate was written, since convergence was not proved")
+    elif certificate:
+        try:
+            run.certificate(certificate, time_limit=time_limit)
+        except OutOfReach as obstacle:
+            say("notice", str(obstacle))
+            return INCOMPLETE
     return INCOMPLETE if run.converges is None or run.stopped else DONE
 
 

@@ -1,7 +1,7 @@
 """The commands that list every fixed point."""
 
 from contextlib import ExitStack
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,6 +12,9 @@ from srwsym.cli._executors import cluster, processes
 from srwsym.cli._families import deliver_family
 from srwsym.cli._learning import FITTING, READING, fitted, resampled, sequence_options
 from srwsym.cli._terminal import CONTRADICTED, DONE, INCOMPLETE, deliver, draw, progress_bar, say, show, show_json
+
+if TYPE_CHECKING:
+    from srwsym.enumeration import FixedPoints
 
 _SEARCH_OPTIONS = ("engine", "time_limit", "workers", "scheduler", "resume")
 
@@ -52,9 +55,14 @@ def _check_certifiable(P: Any, path: str | None) -> None:
         certifiable_tensor(P)
 
 
-def _certify(found: Any, path: str | None, time_limit: Deadline) -> None:
-    if path:
-        found.certificate(path, time_limit=time_limit)
+class _Certifier:
+    def __init__(self, path: str | None, deadline: Deadline) -> None:
+        self.path, self.deadline, self.was_stopped = path, deadline, False
+
+    def write(self, found: "FixedPoints") -> None:
+        if self.path:
+            is_partial = ["trust"] in found.certificate(self.path, time_limit=self.deadline)["tree"]
+            self.was_stopped = is_partial and self.deadline.passed
 
 
 def _draw(found: Any, path: str | None, runs: Any = ()) -> None:
@@ -112,9 +120,10 @@ def analyze(
         page = html and (lambda: write_atomically(html, analysis.to_html(title)))
         deliver_family(analysis, analysis.regions, as_json, plot, latex, page)
         return CONTRADICTED if analysis.contradicted else DONE if analysis.complete else INCOMPLETE
+    certifier = _Certifier(certificate, time_limit)
     deliver(
         lambda: _save(analysis.fixed_points, save),
-        lambda: _certify(analysis.fixed_points, certificate, time_limit),
+        lambda: certifier.write(analysis.fixed_points),
         lambda: _draw(analysis.fixed_points, plot, analysis.long_run.values()),
         lambda: write_atomically(latex, analysis.to_latex(shown)) if latex and latex != "-" else None,
         lambda: write_atomically(html, analysis.to_html(title, shown)) if html else None,
@@ -124,7 +133,8 @@ def analyze(
         return CONTRADICTED
     fitted_fully = not analysis.observed or analysis.observed.fit.converged
     resampled_fully = not analysis.bootstrap or analysis.bootstrap.samples == analysis.bootstrap.requested
-    return DONE if analysis.complete and fitted_fully and resampled_fully and not analysis.interrupted else INCOMPLETE
+    was_stopped = analysis.interrupted or certifier.was_stopped
+    return DONE if analysis.complete and fitted_fully and resampled_fully and not was_stopped else INCOMPLETE
 
 
 def _refuse(options: dict[str, Any], names: tuple[str, ...], why: str) -> None:
@@ -184,13 +194,14 @@ def fixed_points(
     if len(jobs) == 1:
         _check_certifiable(jobs[0][2], certificate)
         found = _run(srwsym.fixed_points, jobs[0][2], **search)
+        certifier = _Certifier(certificate, search["time_limit"])
         deliver(
             lambda: _save(found, save),
-            lambda: _certify(found, certificate, search["time_limit"]),
+            lambda: certifier.write(found),
             lambda: _draw(found, plot),
             lambda: _show(found, as_json, digits),
         )
-        return DONE if found.complete else INCOMPLETE
+        return DONE if found.complete and not certifier.was_stopped else INCOMPLETE
     if plot or save or certificate or search["resume"] or search["engine"] != "auto":
         raise InputError("--plot, --save, --certificate, --resume and --engine take one tensor at a time")
     results = _batch([P for _, _, P in jobs], search["scheduler"], search["workers"], seconds_each)

@@ -211,10 +211,10 @@ class LyapunovSearch:
         return X[margins < _MARGIN / 2]
 
     def _verified(self, space: _Space, delicate: bool) -> Candidate | None:
-        penalties, most_work = (_PENALTIES, 20 * _WORK) if delicate else (_PENALTIES[:3], _WORK)
+        penalties, most_work, patience = (_PENALTIES, 40 * _WORK, 4) if delicate else (_PENALTIES[:3], _WORK, 1)
         rows = np.vstack([space.further_rows, _usable(space.rows(self.samples))])
-        z, verifications = np.zeros(space.free.shape[1]), _VERIFICATIONS
-        for _ in range(_ROUNDS if len(rows) else 0):
+        z, verifications = np.zeros(space.free.shape[1]), patience * _VERIFICATIONS
+        for _ in range(patience * _ROUNDS if len(rows) else 0):
             proposed = _separate(rows, z, penalties, self.deadline)
             if proposed is None or proposed is z or not verifications:
                 break

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -27,11 +27,13 @@ from srwsym.tensor import (
     entries_of,
     exact_flattening,
     history_of,
-    is_model,
     require_small,
-    require_tensor,
+    require_subject,
     sparse_entries_of,
 )
+
+if TYPE_CHECKING:
+    from srwsym.models import Subject
 
 _VERIFIED_ENTRIES = 300_000
 Grid = list[list[str]]
@@ -189,14 +191,14 @@ def format_for(path: PathLike, format: str | None) -> str:
     return name
 
 
-def encode(P: TransitionTensor, format: str) -> bytes:
-    require_tensor(P)
-    if format == "json" and sparse_entries_of(P):
-        return to_json(P).encode()
-    if is_model(P):
+def encode(P: "Subject", format: str) -> bytes:
+    require_subject(P)
+    if not isinstance(P, TransitionTensor):
         if format != "txt":
             raise InputError(f"the {format} format cannot hold a model; write its equations as txt")
-        return P._as_text().encode()  # type: ignore[attr-defined]
+        return P._as_text().encode()
+    if format == "json" and sparse_entries_of(P):
+        return to_json(P).encode()
     require_small(P)
     try:
         if not P.is_rational and format not in _HOLD_SYMBOLS:
@@ -240,6 +242,6 @@ def _compare(P: TransitionTensor, data: bytes, format: str) -> None:
         notify(f"the {format} format {lost}; json is exact")
 
 
-def save(P: TransitionTensor, path: PathLike, format: str | None = None) -> None:
+def save(P: "Subject", path: PathLike, format: str | None = None) -> None:
     """Write P in `format`, or in the one that the file name implies. A failure leaves an old file as it was."""
     write_atomically(path, encode(P, format_for(path, format)))
