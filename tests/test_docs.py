@@ -46,6 +46,11 @@ def test_format_examples(tmp_path):
         assert [walk.tolist() for walk in srwsym.load_trajectories(path)] == [[1, 1, 0, 1], [0, 0, 1]], text
 
 
+def test_model_examples():
+    models = [srwsym.from_equations(text) for page in PAGES for text in blocks(page, "model")]
+    assert {model.dynamics for model in models} == {"flow", "power"}
+
+
 def test_links_lead_somewhere():
     for page in PAGES.values():
         for target in re.findall(r"\]\(([\w./-]+)\)", page.read_text(encoding="utf-8")):
@@ -58,6 +63,12 @@ def test_every_public_name_and_command_is_in_the_manual():
         name for name in (*srwsym.__all__, *srwsym.plots.__all__, *srwsym.claims.__all__) if name not in reference
     ] == []
     assert [name for name in main.commands if f"`{name} " not in commands] == []
+
+
+@pytest.mark.parametrize("name", srwsym.__all__)
+def test_the_examples_in_docstrings(name):
+    examples = doctest.DocTestFinder().find(getattr(srwsym, name), name, module=False, globs={"srwsym": srwsym})
+    assert sum(doctest.DocTestRunner().run(example).failed for example in examples) == 0
 
 
 def test_the_example_in_the_claims_docstring():
