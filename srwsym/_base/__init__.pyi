@@ -14,7 +14,7 @@ from ._errors import (
 from ._files import PathLike, read_bytes, read_limited, write_atomically
 from ._interrupts import hearing_ctrl_c, interruptible
 from ._jit import kernel, lean_kernel
-from ._kinds import Condition, Expression, Json, Number, Seed, Symbol, Vector
+from ._kinds import Condition, Exact, Expression, Json, Number, Seed, Symbol, Vector
 from ._limits import (
     MAX_DECIMAL_EXPONENT,
     MAX_DEGREE,
@@ -51,6 +51,7 @@ __all__ = [
     "TIME_IS_UP",
     "Condition",
     "Deadline",
+    "Exact",
     "Expression",
     "InputError",
     "Json",

@@ -15,6 +15,8 @@ Symbol: TypeAlias = Union["sympy.Symbol"]
 Condition: TypeAlias = Union["sympy.logic.boolalg.Boolean"]
 Number: TypeAlias = Union[int, float, str, Fraction, Decimal, "sympy.Expr"]
 """Taken exactly. Text may be a decimal, a fraction or a formula."""
+Exact: TypeAlias = Union[Fraction, "sympy.Expr"]
+"""What a `Number` becomes."""
 Vector: TypeAlias = Union[Sequence[Number], "np.ndarray"]
 Seed: TypeAlias = Union[int, Sequence[int], "np.random.Generator", "np.random.SeedSequence", None]
 Json: TypeAlias = dict[str, Any]

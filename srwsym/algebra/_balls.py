@@ -4,9 +4,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any
 
 from flint import ctx, fmpq
+
+from srwsym.algebra._kinds import Ball
 
 _PRECISION_LOCK = threading.RLock()
 
@@ -18,15 +19,15 @@ def working_precision(bits: int) -> Iterator[None]:
         yield
 
 
-def to_fmpq(value: Fraction | int) -> Any:
+def to_fmpq(value: Fraction | int) -> fmpq:
     return fmpq(value.numerator, value.denominator)
 
 
-def to_fraction(value: Any) -> Fraction:
+def to_fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
-def ball_bounds(ball: Any) -> tuple[Fraction, Fraction]:
+def ball_bounds(ball: Ball) -> tuple[Fraction, Fraction]:
     """The exact midpoint and radius of a real ball."""
     mid, radius = (
         int(mantissa) * Fraction(2) ** int(exponent)

@@ -11,6 +11,7 @@ import numpy as np
 from flint import fmpz_mat, fmpz_poly
 
 from srwsym._base import Deadline
+from srwsym.algebra._kinds import Polynomial
 
 Bounds = Sequence[tuple[Any, Any]]
 """Each variable's ends: fractions, or infinite floats."""
@@ -38,7 +39,7 @@ def _signs(array: np.ndarray, box: Bounds) -> np.ndarray:
     return (array > 0).astype(int) - (array < 0)
 
 
-def sign_on(polynomial: Any, bounds: Bounds, deadline: Deadline) -> int:
+def sign_on(polynomial: Polynomial, bounds: Bounds, deadline: Deadline) -> int:
     """1 or −1 if that is proved to be its sign throughout the open box, and otherwise 0."""
     used = [k for k, degree in enumerate(polynomial.degrees()) if degree > 0]
     if not used:

@@ -10,7 +10,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from srwsym._base import NO_DEADLINE, Deadline
-from srwsym.algebra._field import is_rational
+from srwsym.algebra._field import Scalar, is_rational
+from srwsym.algebra._kinds import Polynomial
 
 
 def characteristic_and_adjugate(
@@ -29,7 +30,7 @@ def characteristic_and_adjugate(
     return coefficients[::-1], adjugate * (-1) ** (len(A) - 1)
 
 
-def characteristic_polynomial(A: np.ndarray, deadline: Deadline) -> list[Any]:
+def characteristic_polynomial(A: np.ndarray, deadline: Deadline) -> list[Scalar]:
     """For exact numbers."""
     if is_rational(A):
         return list(fmpq_mat(*A.shape, list(A.flat)).charpoly().coeffs())
@@ -55,7 +56,7 @@ def hurwitz(coefficients: Sequence[Any]) -> Any:
     return determinant_by_minors(rows)
 
 
-def _signed_product(entry: Any, minor: Any, positive: bool) -> Any:
+def _signed_product(entry: Polynomial, minor: Polynomial, positive: bool) -> Polynomial:
     return (entry if positive else -entry) * minor
 
 
@@ -81,7 +82,7 @@ def determinant_by_minors(
     return next(iter(minors.values()))
 
 
-def tree_weights(rates: np.ndarray, deadline: Deadline = NO_DEADLINE) -> list[Any]:
+def tree_weights(rates: np.ndarray, deadline: Deadline = NO_DEADLINE) -> list[Polynomial]:
     """In proportion to the stationary vector of these rates from column to row, by the Markov chain tree theorem."""
     laplacian = np.diag(rates.sum(axis=0)) - rates
     minors = (np.delete(np.delete(laplacian, state, 0), state, 1) for state in range(len(rates)))

@@ -7,13 +7,13 @@ separation bound of Burnikel, Funke, Mehlhorn, Schirra and Schmitt.
 import functools
 import math
 from collections.abc import Mapping
-from typing import Any
 
 import sympy
 from flint import arb, fmpq, fmpq_poly
 
-from srwsym._base import NO_DEADLINE, Deadline, OutOfReach, shorten
+from srwsym._base import NO_DEADLINE, Deadline, Expression, OutOfReach, Symbol, shorten
 from srwsym.algebra._balls import working_precision
+from srwsym.algebra._kinds import Ball
 from srwsym.algebra._roots import RootSet
 
 _TRANSCENDENTAL_BITS = 1 << 14
@@ -35,16 +35,16 @@ _FUNCTIONS = {getattr(sympy, name): getattr(arb, name) for name in _SAME_NAME.sp
 
 
 @functools.lru_cache(maxsize=256)
-def roots_of(coefficients: tuple[Any, ...]) -> RootSet:
+def roots_of(coefficients: tuple[Expression, ...]) -> RootSet:
     """For SymPy rationals, the leading one first."""
     return RootSet(fmpq_poly([fmpq(int(c.p), int(c.q)) for c in reversed(coefficients)]))
 
 
-def ball_of(number: Any, bits: int, values: Mapping[Any, Any] | None = None) -> Any:
+def ball_of(number: Expression, bits: int, values: Mapping[Symbol, Expression] | None = None) -> Ball:
     """A real ball, which is NaN if the precision is too low or the number is not real. `values` are balls too."""
 
     @functools.cache
-    def ball(term: Any) -> Any:
+    def ball(term: Expression) -> Ball:
         if values and term in values:
             return values[term]
         if term.is_Rational or term.is_Float:
@@ -69,7 +69,7 @@ def ball_of(number: Any, bits: int, values: Mapping[Any, Any] | None = None) -> 
         return ball(number)
 
 
-def _heights(term: Any, degrees: dict[Any, int]) -> tuple[float, float]:
+def _heights(term: Expression, degrees: dict[Expression, int]) -> tuple[float, float]:
     """log₂ of bounds on the conjugates of two algebraic integers whose quotient is `term`."""
     if term.is_Rational:
         return int(term.p).bit_length(), int(term.q).bit_length()
@@ -90,9 +90,9 @@ def _heights(term: Any, degrees: dict[Any, int]) -> tuple[float, float]:
     return sum(bottoms) + max(t - b for t, b in zip(tops, bottoms)) + math.log2(len(tops)), sum(bottoms)
 
 
-def _separation_bits(number: Any) -> int | None:
+def _separation_bits(number: Expression) -> int | None:
     """If the number is not zero, it is at least 2^−bits in size. None unless it is plainly algebraic."""
-    degrees: dict[Any, int] = {}
+    degrees: dict[Expression, int] = {}
     try:
         top, bottom = _heights(number, degrees)
     except LookupError:
@@ -100,12 +100,12 @@ def _separation_bits(number: Any) -> int | None:
     return (math.prod(degrees.values()) - 1) * (math.ceil(top) + 1) + math.ceil(bottom) + 1
 
 
-def _is_zero(number: Any, ball: Any) -> bool:
+def _is_zero(number: Expression, ball: Ball) -> bool:
     bits = _separation_bits(number)
     return ball.is_zero() or (bits is not None and bool(abs(ball) < arb(2) ** -bits))
 
 
-def sympy_sign(number: Any, deadline: Deadline = NO_DEADLINE) -> int:
+def sympy_sign(number: Expression, deadline: Deadline = NO_DEADLINE) -> int:
     """The sign of a real SymPy number, or OutOfReach."""
     if number.is_Rational:
         return (number.p > 0) - (number.p < 0)
@@ -121,7 +121,7 @@ def sympy_sign(number: Any, deadline: Deadline = NO_DEADLINE) -> int:
     raise OutOfReach(f"could not decide the sign of {shorten(number)}")
 
 
-def sympy_float(number: Any) -> float:
+def sympy_float(number: Expression) -> float:
     """Right to the last digit, and far quicker than SymPy for a root of a long polynomial."""
     for bits in (128 << doubling for doubling in range(8)):
         if (ball := ball_of(number, bits)).rel_accuracy_bits() > 60:

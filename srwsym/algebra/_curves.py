@@ -12,12 +12,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 from srwsym._base import OutOfReach
 from srwsym.algebra._balls import to_fmpq
-from srwsym.algebra._field import Algebraic, compare, enclose, identify, real_roots, sign
+from srwsym.algebra._field import Algebraic, Scalar, compare, enclose, identify, real_roots, sign
 from srwsym.algebra._ideals import evaluate
+from srwsym.algebra._kinds import Polynomial
 from srwsym.algebra._projection import generic_form, projected_equation
 from srwsym.algebra._real_points import stochastic_points
 from srwsym.algebra._strata import Piece
@@ -33,7 +34,7 @@ class CurveGraph(NamedTuple):
     edges: list[Edge]
 
 
-def curve_graph(piece: Piece, polynomials: Iterable[Any]) -> CurveGraph:
+def curve_graph(piece: Piece, polynomials: Iterable[Polynomial]) -> CurveGraph:
     curve = _Curve(piece)
     cuts = [u for polynomial in (*piece.walls, *polynomials) for u in curve.meets(polynomial)]
     fibres, slices = curve.cut_at(cuts)
@@ -47,7 +48,7 @@ def curve_graph(piece: Piece, polynomials: Iterable[Any]) -> CurveGraph:
     return CurveGraph([x for _, points in fibres for x in points], edges)
 
 
-def _rational_between(a: Any, b: Any) -> Any:
+def _rational_between(a: Scalar, b: Scalar) -> fmpq:
     """A short one, for distinct scalars in either order."""
     for bits in (8 << doubling for doubling in itertools.count()):
         (low, low_radius), (high, high_radius) = sorted((enclose(a, bits), enclose(b, bits)))
@@ -69,30 +70,30 @@ class _Curve:
         self.by_value = functools.cmp_to_key(functools.partial(compare, deadline=self.deadline))
         self._points: dict[str, list[np.ndarray]] = {}
 
-    def points(self, polynomial: Any) -> list[np.ndarray]:
+    def points(self, polynomial: Polynomial) -> list[np.ndarray]:
         key = str(polynomial.to_dict())
         if key not in self._points:
             self._points[key] = stochastic_points(self.ideal.plus(polynomial))
         return self._points[key]
 
-    def meets(self, polynomial: Any) -> list[Any]:
+    def meets(self, polynomial: Polynomial) -> list[Scalar]:
         if sum(degree > 0 for degree in polynomial.degrees()) == 1 and not self._shares(polynomial):
             return []
         return [x[self.axis] for x in self.points(polynomial)]
 
-    def _shares(self, univariate: Any) -> list[Any]:
+    def _shares(self, univariate: Polynomial) -> list[fmpq]:
         """Its roots in [0, 1]."""
         coefficients = [0] * (univariate.total_degree() + 1)
         for monomial, coefficient in univariate.terms():
             coefficients[sum(monomial)] = coefficient
         return [r for r in real_roots(fmpq_poly(coefficients), self.deadline) if sign(r) >= 0 and sign(1 - r) >= 0]
 
-    def apparent_crossings(self) -> list[Any]:
+    def apparent_crossings(self) -> list[Scalar]:
         """The values of u at which two edges may swap heights."""
         equation = projected_equation(self.ideal, [self.u, self.height])
         return self._shares(equation.resultant(equation.derivative(1), 1))
 
-    def fibre(self, value: Any, order: Any) -> list[np.ndarray]:
+    def fibre(self, value: Scalar, order: Polynomial) -> list[np.ndarray]:
         minimal = identify(value, self.deadline)[0] if isinstance(value, Algebraic) else fmpq_poly([-value, 1])
         conjugates = self.points(sum(c * self.u**power for power, c in enumerate(minimal.numer().coeffs())))
         points = [x for x in conjugates if not compare(x[self.axis], value, self.deadline)]
@@ -103,13 +104,13 @@ class _Curve:
             raise OutOfReach("two branches of the curve could not be told apart")
         return points
 
-    def cut_at(self, cuts: list[Any]) -> tuple[Fibres, Fibres]:
+    def cut_at(self, cuts: list[Scalar]) -> tuple[Fibres, Fibres]:
         """The points on each cut, and on a slice between each two."""
         values = [key.obj for key, _ in itertools.groupby(sorted(map(self.by_value, cuts)))]  # type: ignore[attr-defined]
         middles = itertools.starmap(_rational_between, itertools.pairwise(values))
         return [(u, self.fibre(u, self.depth)) for u in values], [(u, self.fibre(u, self.height)) for u in middles]
 
-    def limits(self, cut: Any, vertices: list[np.ndarray], middle: Any, edges: int) -> list[int]:
+    def limits(self, cut: Scalar, vertices: list[np.ndarray], middle: fmpq, edges: int) -> list[int]:
         """Which of a cut's vertices each edge runs to. Near the cut, no edge crosses a plane between two of them."""
         if len(vertices) == 1 or not edges:
             return [0] * edges

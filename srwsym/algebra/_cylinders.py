@@ -13,11 +13,12 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_poly
 
-from srwsym._base import Deadline, OutOfReach
+from srwsym._base import Deadline, Exact, OutOfReach
 from srwsym.algebra._balls import to_fmpq, to_fraction
 from srwsym.algebra._bernstein import Bounds, sign_on
 from srwsym.algebra._field import compare, enclose, real_roots
 from srwsym.algebra._ideals import factors
+from srwsym.algebra._kinds import Polynomial, Univariate
 from srwsym.tensor import simplest_between
 
 _MAX_CELLS = 20_000
@@ -33,27 +34,27 @@ class Cut(NamedTuple):
     """Its place in the level."""
 
 
-def irreducible_factors(polynomials: Iterable[Any], bounds: Bounds, deadline: Deadline) -> list[Any]:
+def irreducible_factors(polynomials: Iterable[Polynomial], bounds: Bounds, deadline: Deadline) -> list[Polynomial]:
     """The distinct ones that may vanish in the open box."""
-    found: dict[str, Any] = {}
+    found: dict[str, Polynomial] = {}
     for polynomial in {str(p): p for p in polynomials if not p.is_constant()}.values():
         deadline.check()
         found |= {str(factor): factor for factor, _ in factors(polynomial)}
     return sorted((p for p in found.values() if not sign_on(p, bounds, deadline)), key=lambda p: (len(p), str(p)))
 
 
-def specialised(polynomial: Any, point: Sequence[Fraction]) -> Any:
+def specialised(polynomial: Polynomial, point: Sequence[Fraction]) -> Univariate:
     """With values for the first variables, as a polynomial in the next. It must have no later ones."""
     terms = {m[len(point)]: c for m, c in fmpq_mpoly(polynomial).subs(dict(enumerate(map(to_fmpq, point)))).terms()}
     return fmpq_poly([terms.get(power, 0) for power in range(max(terms, default=0) + 1)])
 
 
-def value_at(polynomial: Any, point: Sequence[Fraction]) -> Any:
+def value_at(polynomial: Polynomial, point: Sequence[Fraction]) -> fmpq:
     """It must have none of the variables beyond these."""
     return fmpq_mpoly(polynomial)(*map(to_fmpq, point), *[fmpq(0)] * (len(polynomial.degrees()) - len(point)))
 
 
-def _at_an_end(polynomial: Any, variable: int, end: Any) -> Any:
+def _at_an_end(polynomial: Polynomial, variable: int, end: "Fraction | float") -> Polynomial:
     """At an infinite end, that is the leading coefficient."""
     top, bottom = (1, 0) if math.isinf(end) else end.as_integer_ratio()
     degree = int(polynomial.degrees()[variable])
@@ -64,7 +65,7 @@ def _at_an_end(polynomial: Any, variable: int, end: Any) -> Any:
     return polynomial.context().from_dict(terms)
 
 
-def _check_resultant(p: Any, q: Any, variable: int) -> None:
+def _check_resultant(p: Polynomial, q: Polynomial, variable: int) -> None:
     m, n = int(p.degrees()[variable]), int(q.degrees()[variable])
     terms = math.prod(int(n * a + m * b) + 1 for a, b in zip(p.degrees()[:variable], q.degrees()))
     bits = sum(power * max(c.bit_length() for c in f.coeffs()) for power, f in ((n, p), (m, q)))
@@ -72,19 +73,21 @@ def _check_resultant(p: Any, q: Any, variable: int) -> None:
         raise OutOfReach("the boundaries have too high a degree to decompose exactly")
 
 
-def check_decomposable(polynomials: Iterable[Any]) -> None:
+def check_decomposable(polynomials: Iterable[Polynomial]) -> None:
     """Fails early where the first projection would."""
     for p in polynomials:
         _check_resultant(p, p, len(p.degrees()) - 1)
 
 
-def _resultant(p: Any, q: Any, variable: int, deadline: Deadline) -> Any:
+def _resultant(p: Polynomial, q: Polynomial, variable: int, deadline: Deadline) -> Polynomial:
     deadline.check()
     _check_resultant(p, q, variable)
     return p.resultant(q, variable)
 
 
-def own_projection(p: Any, variable: int, ends: tuple[Any, Any], deadline: Deadline) -> list[Any]:
+def own_projection(
+    p: Polynomial, variable: int, ends: Sequence[Fraction | float], deadline: Deadline
+) -> list[Polynomial]:
     """Off their zeros, p's roots in this variable neither meet nor leave the range."""
     found = [_at_an_end(p, variable, end) for end in ends]
     if p.degrees()[variable] > 1:
@@ -92,7 +95,7 @@ def own_projection(p: Any, variable: int, ends: tuple[Any, Any], deadline: Deadl
     return found
 
 
-def just_beside(point: Point, polynomial: Any) -> Point:
+def just_beside(point: Point, polynomial: Polynomial) -> Point:
     """A point such that the polynomial has no zero between it and point + (ε, ε′, …), for any ε ≫ ε′ ≫ … > 0."""
     ring = fmpq_mpoly(polynomial).context()
     moved = fmpq_mpoly(polynomial).compose(*(v + to_fmpq(value) for v, value in zip(ring.gens(), point)))
@@ -107,7 +110,7 @@ def just_beside(point: Point, polynomial: Any) -> Point:
     return tuple(value + to_fraction(step) for value, step in zip(point, steps))
 
 
-def _ball(value: Any, bits: int) -> tuple[Any, Any]:
+def _ball(value: Any, bits: int) -> tuple[Exact, Exact]:
     return (value, 0) if isinstance(value, Fraction | float) else enclose(value, bits)
 
 
@@ -130,10 +133,12 @@ def simple_fractions(low: Any, high: Any) -> Iterator[Fraction]:
 class Cylinders:
     """Samples also keep off the zeros of `avoided`. A cell is named by its place in each stack, from the first."""
 
-    def __init__(self, polynomials: Iterable[Any], bounds: Bounds, avoided: Sequence[Any], deadline: Deadline) -> None:
+    def __init__(
+        self, polynomials: Iterable[Polynomial], bounds: Bounds, avoided: Sequence[Polynomial], deadline: Deadline
+    ) -> None:
         self.bounds = bounds
-        self.levels: list[list[Any]] = [[] for _ in bounds]
-        self._own: dict[tuple[int, int], list[Any]] = {}
+        self.levels: list[list[Polynomial]] = [[] for _ in bounds]
+        self._own: dict[tuple[int, int], list[Polynomial]] = {}
         waiting = list(polynomials)
         for variable in reversed(range(len(bounds))):
             level = self.levels[variable] = [p for p in waiting if p.degrees()[variable] > 0]
@@ -165,7 +170,7 @@ class Cylinders:
         rank = functools.cmp_to_key(functools.partial(compare, deadline=deadline))
         return sorted(cuts, key=lambda cut: rank(cut.value))
 
-    def _lift(self, name: tuple[int, ...], point: Point, avoided: Sequence[Any], deadline: Deadline) -> None:
+    def _lift(self, name: tuple[int, ...], point: Point, avoided: Sequence[Polynomial], deadline: Deadline) -> None:
         if len(name) == len(self.bounds):
             self.samples[name] = point
             if len(self.samples) > _MAX_CELLS:

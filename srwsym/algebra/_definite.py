@@ -15,6 +15,7 @@ from srwsym._base import Deadline
 from srwsym.algebra._balls import to_fmpq
 from srwsym.algebra._germs import coefficient_rows
 from srwsym.algebra._ideals import Monomial
+from srwsym.algebra._kinds import Polynomial
 from srwsym.algebra._linear import null_space
 
 _MAX_MONOMIALS = 210
@@ -30,7 +31,7 @@ def changes_sign(monomial: Monomial, signed: Sequence[bool]) -> bool:
     return any(free and exponent % 2 for exponent, free in zip(monomial, signed))
 
 
-def _lowest_powers(polynomial: Any, signed: Sequence[bool]) -> list[tuple[int, Any]] | None:
+def _lowest_powers(polynomial: Polynomial, signed: Sequence[bool]) -> list[tuple[int, Any]] | None:
     """Each variable's lowest pure power and its coefficient, if those terms are all positive."""
     found = []
     for k in range(len(signed)):
@@ -42,7 +43,7 @@ def _lowest_powers(polynomial: Any, signed: Sequence[bool]) -> list[tuple[int, A
     return found
 
 
-def is_positive_nearby(polynomial: Any, signed: Sequence[bool]) -> bool:
+def is_positive_nearby(polynomial: Polynomial, signed: Sequence[bool]) -> bool:
     """If so, it stays so when terms of a degree above all its own are added.
 
     Give each variable the weight 1/d, where u^d is its lowest pure power. Terms heavier than 1 are negligible. Each
@@ -61,7 +62,7 @@ def is_positive_nearby(polynomial: Any, signed: Sequence[bool]) -> bool:
     return all(fmpq_mat(form[:size, :size].tolist()).det() > 0 for size in range(1, len(form) + 1))
 
 
-def positive_radius(polynomial: Any, signed: Sequence[bool]) -> float | None:
+def positive_radius(polynomial: Polynomial, signed: Sequence[bool]) -> float | None:
     """An r such that the polynomial is positive wherever 0 < max |u_k| ≤ r."""
     if (lowest := _lowest_powers(polynomial, signed)) is None:
         return None
@@ -76,7 +77,7 @@ def positive_radius(polynomial: Any, signed: Sequence[bool]) -> float | None:
 
 
 def propose_positive(
-    polynomials: Sequence[Any],
+    polynomials: Sequence[Polynomial],
     signed: Sequence[bool],
     terms: list[Monomial],
     deadline: Deadline,

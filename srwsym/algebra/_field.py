@@ -12,6 +12,7 @@ from flint import arb, fmpq, fmpq_mat, fmpq_poly
 
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
 from srwsym.algebra._balls import ball_bounds, to_fmpq, to_fraction
+from srwsym.algebra._kinds import Univariate
 from srwsym.algebra._roots import RootSet
 
 _MAX_WORK = 3e7  # degree² × coefficient bits; FLINT then takes about a second, and cannot be interrupted
@@ -23,7 +24,7 @@ class NumberField:
     def __init__(self, roots: RootSet, index: int) -> None:
         self.roots, self.index, self.modulus = roots, index, roots.polynomial
 
-    def element(self, polynomial: Any, eigenvalue_of: Any = None) -> Any:
+    def element(self, polynomial: Univariate, eigenvalue_of: fmpq_mat = None) -> "Scalar":
         reduced = polynomial % self.modulus
         return reduced[0] if reduced.degree() <= 0 else Algebraic(self, reduced, eigenvalue_of)
 
@@ -31,15 +32,15 @@ class NumberField:
 class Algebraic:
     """An irrational element of a number field. Rational results come back as plain rationals."""
 
-    def __init__(self, field: NumberField, polynomial: Any, eigenvalue_of: Any = None) -> None:
+    def __init__(self, field: NumberField, polynomial: Univariate, eigenvalue_of: fmpq_mat | None = None) -> None:
         self.field, self.polynomial = field, polynomial
         self.eigenvalue_of = eigenvalue_of
         """A rational matrix with this eigenvalue, if one is known. Its entries are far shorter."""
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: "Scalar") -> "Scalar":
         return self.field.element(self.polynomial + _lift(other))
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: "Scalar") -> "Scalar":
         return self.field.element(self.polynomial * _lift(other))
 
     __radd__, __rmul__ = __add__, __mul__
@@ -47,16 +48,16 @@ class Algebraic:
     def __neg__(self) -> "Algebraic":
         return Algebraic(self.field, -self.polynomial)
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: "Scalar") -> "Scalar":
         return self + -other
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: "Scalar | int") -> "Scalar":
         return -self + other
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: "Scalar") -> "Scalar":
         return self * (fmpq(1) / other)
 
-    def __rtruediv__(self, other: Any) -> Any:
+    def __rtruediv__(self, other: "Scalar | int") -> "Scalar":
         self.check_size()
         unit, inverse, _ = self.polynomial.xgcd(self.field.modulus)
         return self.field.element(inverse / unit[0]) * other
@@ -65,7 +66,7 @@ class Algebraic:
         if self.field.modulus.degree() ** 2 * self.polynomial.numer().height_bits() > _MAX_WORK:
             raise OutOfReach("its exact coordinates are too large to compute with")
 
-    def __pow__(self, exponent: int) -> Any:
+    def __pow__(self, exponent: int) -> "Scalar":
         return self.field.element(self.polynomial**exponent)
 
     def __eq__(self, other: object) -> bool:
@@ -86,16 +87,16 @@ Scalar: TypeAlias = fmpq | Algebraic
 """An exact real number."""
 
 
-def _rebuild(modulus: Sequence[Fraction], polynomial: Sequence[Fraction], index: int) -> Any:
+def _rebuild(modulus: Sequence[Fraction], polynomial: Sequence[Fraction], index: int) -> Algebraic:
     field = NumberField(RootSet(fmpq_poly([to_fmpq(c) for c in modulus])), index)
     return field.element(fmpq_poly([to_fmpq(c) for c in polynomial]))
 
 
-def _lift(scalar: Any) -> Any:
+def _lift(scalar: "Scalar") -> Univariate:
     return scalar.polynomial if isinstance(scalar, Algebraic) else fmpq_poly([scalar])
 
 
-def enclose(scalar: Any, bits: int) -> tuple[Fraction, Fraction]:
+def enclose(scalar: "Scalar", bits: int) -> tuple[Fraction, Fraction]:
     """A midpoint and a radius of at most 2^−bits times its size."""
     if not isinstance(scalar, Algebraic):
         return to_fraction(fmpq(scalar)), Fraction(0)
@@ -107,13 +108,13 @@ def enclose(scalar: Any, bits: int) -> tuple[Fraction, Fraction]:
         precision *= 2
 
 
-def to_float(scalar: Any) -> float:
+def to_float(scalar: "Scalar") -> float:
     """The nearest float; infinite beyond their range."""
     mid = enclose(scalar, 64)[0]
     return float(mid) if abs(mid) < 2**1023 else math.inf if mid > 0 else -math.inf
 
 
-def spell_scalar(scalar: Any, digits: int) -> str:
+def spell_scalar(scalar: "Scalar", digits: int) -> str:
     """Significant digits, beyond the range of floats too."""
     mid = enclose(scalar, 64)[0]
     if not mid or 1e-300 < abs(mid) < 1e300:
@@ -121,7 +122,7 @@ def spell_scalar(scalar: Any, digits: int) -> str:
     return f"{Context(prec=digits).divide(mid.numerator, mid.denominator).normalize():g}"
 
 
-def sign(scalar: Any) -> int:
+def sign(scalar: "Scalar | int") -> int:
     """Of a scalar, or of a ball that excludes zero."""
     if isinstance(scalar, arb) and not (scalar > 0 or scalar < 0):
         raise OutOfReach("a sign is undecided at this precision")
@@ -129,7 +130,7 @@ def sign(scalar: Any) -> int:
     return (value > 0) - (value < 0)
 
 
-def is_irrational(scalar: Any) -> bool:
+def is_irrational(scalar: "Scalar") -> bool:
     return isinstance(scalar, Algebraic)
 
 
@@ -137,7 +138,7 @@ def is_rational(array: np.ndarray) -> bool:
     return not any(map(is_irrational, array.flat))
 
 
-def compare(a: Any, b: Any, deadline: Deadline = NO_DEADLINE) -> int:
+def compare(a: "Scalar", b: "Scalar", deadline: Deadline = NO_DEADLINE) -> int:
     """The sign of a − b, for scalars that may belong to different number fields."""
     if not (isinstance(a, Algebraic) and isinstance(b, Algebraic)) or a.field is b.field:
         return sign(a - b)
@@ -150,13 +151,13 @@ def compare(a: Any, b: Any, deadline: Deadline = NO_DEADLINE) -> int:
     return 0
 
 
-def real_roots(polynomial: Any, deadline: Deadline) -> list[Any]:
+def real_roots(polynomial: Univariate, deadline: Deadline) -> "list[Scalar]":
     """The distinct real roots of a rational polynomial, as scalars in no particular order."""
     sets = [RootSet(factor, deadline) for factor, _ in fmpq_poly(polynomial).factor()[1]]
     return [NumberField(s, index).element(fmpq_poly([0, 1])) for s in sets for index in range(s.real_count)]
 
 
-def identify(scalar: Algebraic, deadline: Deadline = NO_DEADLINE) -> tuple[Any, int]:
+def identify(scalar: Algebraic, deadline: Deadline = NO_DEADLINE) -> tuple[Univariate, int]:
     """The monic minimal polynomial, and which of its real roots this is."""
     deadline.check()
     if scalar.polynomial.is_gen():
@@ -177,7 +178,7 @@ def identify(scalar: Algebraic, deadline: Deadline = NO_DEADLINE) -> tuple[Any, 
         bits *= 2
 
 
-def _multiplication_matrix(scalar: Algebraic) -> Any:
+def _multiplication_matrix(scalar: Algebraic) -> fmpq_mat:
     scalar.check_size()
     modulus, rows, product = scalar.field.modulus, [], scalar.polynomial
     for _ in range(modulus.degree()):

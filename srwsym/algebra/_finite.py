@@ -15,6 +15,7 @@ from srwsym._base import Deadline, OutOfReach
 from srwsym.algebra._balls import working_precision
 from srwsym.algebra._field import NumberField
 from srwsym.algebra._ideals import Ideal, Monomial, standard_monomials, times
+from srwsym.algebra._kinds import Ball
 from srwsym.algebra._roots import RootSet
 
 MAX_SOLUTIONS = 256
@@ -51,7 +52,7 @@ class Orbit:
             bits *= 2
 
 
-def _rounded(ball: Any) -> float:
+def _rounded(ball: Ball) -> float:
     return 0.0 if ball.contains(0) else float(ball)
 
 
@@ -94,11 +95,11 @@ def _check_affordable(ideal: Ideal, rate: float, solutions: int, bits: int) -> N
         raise OutOfReach(f"exact algebra has no time for {solutions} solutions with {bits:,}-bit coefficients")
 
 
-def _columns(vectors: list[Any]) -> Any:
+def _columns(vectors: list[fmpq_mat]) -> fmpq_mat:
     return fmpq_mat([vector.entries() for vector in vectors]).transpose()
 
 
-def _multiplication_matrices(ideal: Ideal, monomials: dict[Monomial, int]) -> list[Any]:
+def _multiplication_matrices(ideal: Ideal, monomials: dict[Monomial, int]) -> list[fmpq_mat]:
     matrices = []
     for variable in range(len(ideal.variables)):
         matrix = fmpq_mat(len(monomials), len(monomials))
@@ -111,7 +112,7 @@ def _multiplication_matrices(ideal: Ideal, monomials: dict[Monomial, int]) -> li
     return matrices
 
 
-def _trace_form(ideal: Ideal, monomials: dict[Monomial, int], multipliers: list[Any]) -> Any:
+def _trace_form(ideal: Ideal, monomials: dict[Monomial, int], multipliers: list[fmpq_mat]) -> fmpq_mat:
     """Hermite's matrix trace(a·b) over the standard monomials. Its rank counts distinct solutions."""
     size = len(monomials)
     products = [multipliers[0] ** 0]

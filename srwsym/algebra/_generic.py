@@ -11,7 +11,6 @@ import math
 import operator
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from srwsym._base import Deadline, OutOfReach
 from srwsym.algebra._ideals import (
@@ -25,11 +24,12 @@ from srwsym.algebra._ideals import (
     standard_monomials,
     times,
 )
+from srwsym.algebra._kinds import Polynomial
 
 _MAX_SOLUTIONS = 32
 _MAX_BITS = 4_000_000  # in one coefficient; FLINT calls cannot be interrupted
 
-Terms = dict[Monomial, Any]
+Terms = dict[Monomial, Polynomial]
 """For each monomial in the unknowns, its coefficient: a non-zero polynomial in the parameters."""
 
 
@@ -56,7 +56,7 @@ def _shifted(terms: Terms, by: Monomial) -> Terms:
     return {tuple(map(operator.add, monomial, by)): c for monomial, c in terms.items()}
 
 
-def _combined(a: Any, first: Terms, b: Any, second: Terms) -> Terms:
+def _combined(a: Polynomial, first: Terms, b: Polynomial, second: Terms) -> Terms:
     total = dict(first) if a.is_one() else {monomial: a * c for monomial, c in first.items()}
     for monomial, c in second.items():
         if value := total.pop(monomial) + b * c if monomial in total else b * c:
@@ -64,7 +64,7 @@ def _combined(a: Any, first: Terms, b: Any, second: Terms) -> Terms:
     return total
 
 
-def _cancelled(terms: Terms, monomial: Monomial, by: _Polynomial) -> tuple[Terms, Any]:
+def _cancelled(terms: Terms, monomial: Monomial, by: _Polynomial) -> tuple[Terms, Polynomial]:
     """Without this monomial, and the factor by which the terms were multiplied."""
     mine, theirs = terms[monomial], by.terms[by.lead]
     check_polynomial_size(mine)
@@ -73,22 +73,22 @@ def _cancelled(terms: Terms, monomial: Monomial, by: _Polynomial) -> tuple[Terms
     return _combined(scale := theirs / common, terms, -mine / common, _shifted(by.terms, shift)), scale
 
 
-def _content(polynomials: Iterable[Any]) -> Any:
+def _content(polynomials: Iterable[Polynomial]) -> Polynomial:
     content, *others = sorted(polynomials, key=len)
     for other in others:
         content = content if content.is_one() else content.gcd(other)
     return content
 
 
-def check_polynomial_size(polynomial: Any) -> None:
+def check_polynomial_size(polynomial: Polynomial) -> None:
     if (terms := len(polynomial)) > 50 and terms * polynomial.coefficient(terms // 2).bit_length() > _MAX_BITS:
         raise OutOfReach("the polynomials in the symbols grow too large for exact algebra")
 
 
 class GenericSolutions:
-    def __init__(self, equations: Sequence[Any], unknowns: int, deadline: Deadline) -> None:
+    def __init__(self, equations: Sequence[Polynomial], unknowns: int, deadline: Deadline) -> None:
         self.ring, self.unknowns, self.deadline = equations[0].context(), unknowns, deadline
-        self.exceptional: list[Any] = []
+        self.exceptional: list[Polynomial] = []
         """Polynomials in the parameters. Where none vanishes, every solution is a limit of generic ones."""
         self._basis = Buchberger(self._primitive_remainder).run(map(self._collected, equations), deadline)
         self._leads = [p.lead for p in self._basis]
@@ -107,17 +107,17 @@ class GenericSolutions:
     def count(self) -> int:
         return len(self._monomials)
 
-    def _collected(self, polynomial: Any) -> _Polynomial:
-        groups: dict[Monomial, dict[Monomial, Any]] = defaultdict(dict)
+    def _collected(self, polynomial: Polynomial) -> _Polynomial:
+        groups: dict[Monomial, dict[Monomial, Polynomial]] = defaultdict(dict)
         for monomial, c in polynomial.terms():
             groups[tuple(map(int, monomial[: self.unknowns]))][(0,) * self.unknowns + monomial[self.unknowns :]] = c
         return _Polynomial({monomial: self.ring.from_dict(group) for monomial, group in groups.items()})
 
-    def _spread(self, terms: Terms) -> Any:
+    def _spread(self, terms: Terms) -> Polynomial:
         padding = (0,) * (self.ring.nvars() - self.unknowns)
         return sum((c * self.ring.term(1, m + padding) for m, c in terms.items()), self.ring.constant(0))
 
-    def _remainder(self, terms: Terms, basis: Sequence[_Polynomial]) -> tuple[Terms, Any]:
+    def _remainder(self, terms: Terms, basis: Sequence[_Polynomial]) -> tuple[Terms, Polynomial]:
         scale = self.ring.constant(1)
         settled: set[Monomial] = set()
         while waiting := terms.keys() - settled:
@@ -136,12 +136,12 @@ class GenericSolutions:
             terms = {monomial: c / content for monomial, c in terms.items()}
         return _Polynomial(terms)
 
-    def _reduced(self, terms: Terms, denominator: Any) -> tuple[Terms, Any]:
+    def _reduced(self, terms: Terms, denominator: Polynomial) -> tuple[Terms, Polynomial]:
         terms, scale = self._remainder(terms, self._basis)
         common = _content([denominator := denominator * scale, *terms.values()])
         return {monomial: c / common for monomial, c in terms.items()}, denominator / common
 
-    def _normal_form(self, terms: Terms, variable: int = 0) -> tuple[Terms, Any]:
+    def _normal_form(self, terms: Terms, variable: int = 0) -> tuple[Terms, Polynomial]:
         """By Horner's rule in one unknown after another, which keeps every step small."""
         one = self.ring.constant(1)
         if variable == self.unknowns or not terms:
@@ -156,15 +156,15 @@ class GenericSolutions:
             total, denominator = self._reduced(total, denominator * (below / common))
         return total, denominator
 
-    def simplified(self, polynomial: Any) -> tuple[Any, Any]:
+    def simplified(self, polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
         """A numerator of low degree in the unknowns, and a denominator without them."""
         terms, denominator = self._normal_form(self._collected(polynomial).terms)
         return self._spread(terms), denominator
 
-    def vanishes(self, polynomial: Any) -> bool:
+    def vanishes(self, polynomial: Polynomial) -> bool:
         return not self.simplified(polynomial)[0]
 
-    def norm(self, polynomial: Any) -> Any:
+    def norm(self, polynomial: Polynomial) -> Polynomial:
         """The numerator of the product of its values."""
         rows = {self._monomials[0]: self._normal_form(self._collected(polynomial).terms)}
         for monomial in self._monomials[1:]:
@@ -173,7 +173,7 @@ class GenericSolutions:
             rows[monomial] = self._reduced(_shifted(terms, times((0,) * self.unknowns, variable)), denominator)
         return self._determinant(list(rows.values()))
 
-    def _determinant(self, rows: list[tuple[Terms, Any]]) -> Any:
+    def _determinant(self, rows: list[tuple[Terms, Polynomial]]) -> Polynomial:
         """Its numerator. Each row is kept in lowest terms, since most of a minor is powers of denominators."""
         top = bottom = self.ring.constant(1)
         while rows:
@@ -182,7 +182,8 @@ class GenericSolutions:
             _, place, column = min((len(c), r, m) for r, (terms, _) in enumerate(rows) for m, c in terms.items())
             pivot_row, denominator = rows.pop(place)
             pivot = pivot_row[column]
-            common = (top := top * pivot).gcd(bottom := bottom * denominator)
+            top, bottom = top * pivot, bottom * denominator
+            common = top.gcd(bottom)
             top, bottom = top / common, bottom / common
             for r, (terms, below) in enumerate(rows):
                 self.deadline.check()
@@ -194,20 +195,20 @@ class GenericSolutions:
                     rows[r] = {m: c / common for m, c in terms.items()}, below / common
         return top.primitive()[1]
 
-    def characteristic(self, polynomial: Any) -> Any:
+    def characteristic(self, polynomial: Polynomial) -> Polynomial:
         """The polynomial in the spare variable whose roots are its values."""
         return self.norm(polynomial - self.ring.gens()[-1])
 
-    def cut_by(self, *equations: Any) -> "GenericSolutions":
+    def cut_by(self, *equations: Polynomial) -> "GenericSolutions":
         return GenericSolutions(
             [*(self._spread(p.terms) for p in self._basis), *equations], self.unknowns, self.deadline
         )
 
-    def parts(self, form: Any) -> list[tuple[Any, int]]:
+    def parts(self, form: Polynomial) -> list[tuple[Polynomial, int]]:
         """The irreducible factors of its characteristic polynomial."""
         return [(f, power) for f, power in factors(self.characteristic(form)) if f.degrees()[-1]]
 
-    def of(self, polynomial: Any, form: Any) -> Any:
+    def of(self, polynomial: Polynomial, form: Polynomial) -> Polynomial:
         """A simplified multiple of a polynomial in the spare variable, with `form` put in for that."""
         spare, total, denominator = self.ring.gens()[-1], self.ring.constant(0), self.ring.constant(1)
         for power in range(polynomial.degrees()[-1], -1, -1):
@@ -228,7 +229,7 @@ class GenericSolutions:
                 reduced = self.cut_by(*(self.of(math.prod(f for f, _ in self.parts(x)), x) for x in unknowns))
         return [reduced] if len(parts) == 1 else [reduced.cut_by(reduced.of(f, form)) for f, _ in parts]
 
-    def poles(self, coordinates: Iterable[Any]) -> list[Any]:
+    def poles(self, coordinates: Iterable[Polynomial]) -> list[Polynomial]:
         """Where one of these coordinates goes to infinity, which could cancel a zero of a norm."""
         spare = self.ring.gens()[-1]
         polynomials = map(self.characteristic, coordinates if self.count > 1 else ())

@@ -7,13 +7,13 @@ import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
 
 from srwsym._base import Deadline
 from srwsym.algebra._ideals import Monomial
+from srwsym.algebra._kinds import Polynomial
 from srwsym.algebra._linear import identity_matrix, row_reduce, solve_linear
 from srwsym.algebra._polynomials import Polynomials, as_vector
 
@@ -29,7 +29,7 @@ def monomials(variables: int, degrees: range, fast: Sequence[int] = ()) -> list[
     return [tuple(map(choice.count, range(variables))) for choice in choices]
 
 
-def truncated(polynomial: Any, degree: int, fast: Sequence[int] = ()) -> Any:
+def truncated(polynomial: Polynomial, degree: int, fast: Sequence[int] = ()) -> Polynomial:
     """Without the terms above this degree, nor those in which a `fast` variable has another factor."""
     if polynomial.total_degree() <= (1 if fast else degree):
         return polynomial
@@ -38,7 +38,7 @@ def truncated(polynomial: Any, degree: int, fast: Sequence[int] = ()) -> Any:
     return polynomial.context().from_dict(kept)
 
 
-def coefficient_rows(polynomials: Sequence[Any], columns: Sequence[Monomial]) -> np.ndarray:
+def coefficient_rows(polynomials: Sequence[Polynomial], columns: Sequence[Monomial]) -> np.ndarray:
     place = {monomial: column for column, monomial in enumerate(columns)}
     rows = np.full((len(polynomials), len(columns)), fmpq(0))
     for row, polynomial in zip(rows, polynomials):

@@ -16,7 +16,7 @@ from srwsym.algebra._kinds import Polynomial, Ring
 Monomial = tuple[int, ...]
 
 
-def polynomial_ring(states: int) -> Any:
+def polynomial_ring(states: int) -> Ring:
     """The states' variables and two spare ones, used by normal forms and saturation."""
     return fmpz_mpoly_ctx.get((*(f"x{i + 1}" for i in range(states)), "h", "y"), "degrevlex")
 
@@ -28,7 +28,7 @@ def with_integers(polynomials: Sequence[Polynomial], ring: Ring) -> list[Polynom
     return [ring.from_dict({(*m, *padded[len(m) :]): (c * scale).numerator for m, c in p.terms()}) for p in polynomials]
 
 
-def leading_monomial(polynomial: Any) -> Monomial:
+def leading_monomial(polynomial: Polynomial) -> Monomial:
     return tuple(map(int, polynomial.monomial(0)))
 
 
@@ -36,7 +36,7 @@ def divides(a: Monomial, b: Monomial) -> bool:
     return all(map(int.__le__, a, b))
 
 
-def factors(polynomial: Any) -> list[tuple[Any, int]]:
+def factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
     """The irreducible factors and their powers.
 
     Over ℚ, because python-flint 0.9 overflows when it sorts integer factors with long coefficients.
@@ -54,7 +54,7 @@ def grevlex_rank(monomial: Monomial) -> tuple[int, Monomial]:
     return sum(monomial), tuple(-e for e in reversed(monomial))
 
 
-def _reduce(polynomial: Any, basis: Sequence[Any]) -> Any:
+def _reduce(polynomial: Polynomial, basis: Sequence[Polynomial]) -> Polynomial:
     if not basis or polynomial.is_zero():
         return polynomial.primitive()[1]
     return polynomial.reduction_primitive_part(fmpz_mpoly_vec(list(basis), polynomial.context()))
@@ -63,14 +63,14 @@ def _reduce(polynomial: Any, basis: Sequence[Any]) -> Any:
 class Buchberger:
     """Buchberger's algorithm with Gebauer and Möller's criteria and the normal selection strategy."""
 
-    def __init__(self, reduce: Callable[[Any, Sequence[Any]], Any]) -> None:
+    def __init__(self, reduce: Callable[[Polynomial, Sequence[Polynomial]], Polynomial]) -> None:
         self.reduce = reduce
-        self.polynomials: list[Any] = []
+        self.polynomials: list[Polynomial] = []
         self.leads: list[Monomial] = []
         self.live: list[int] = []
         self.pairs: dict[tuple[int, int], Monomial] = {}
 
-    def run(self, generators: Iterable[Any], deadline: Deadline) -> list[Any]:
+    def run(self, generators: Iterable[Polynomial], deadline: Deadline) -> list[Polynomial]:
         waiting = sorted((g for g in generators if g), key=lambda g: grevlex_rank(leading_monomial(g)), reverse=True)
         while waiting or self.pairs:
             deadline.check()
@@ -85,7 +85,7 @@ class Buchberger:
                 self.reduce_tails(deadline)
         return sorted((self.polynomials[k] for k in self.live), key=lambda p: grevlex_rank(leading_monomial(p)))
 
-    def add(self, polynomial: Any) -> None:
+    def add(self, polynomial: Polynomial) -> None:
         lead, new = leading_monomial(polynomial), len(self.polynomials)
         self.pairs = {
             pair: lcm
@@ -113,13 +113,13 @@ class Buchberger:
                 self.polynomials[k] = self.reduce(self.polynomials[k], others)
 
 
-def groebner_basis(generators: Iterable[Any], deadline: Deadline) -> list[Any]:
+def groebner_basis(generators: Iterable[Polynomial], deadline: Deadline) -> list[Polynomial]:
     """In the order of the generators' ring. It is the reduced basis if that order is this module's."""
     return [p if p.leading_coefficient() > 0 else -p for p in Buchberger(_reduce).run(generators, deadline)]
 
 
 class Ideal:
-    def __init__(self, ring: Any, generators: Iterable[Any], deadline: Deadline) -> None:
+    def __init__(self, ring: Ring, generators: Iterable[Polynomial], deadline: Deadline) -> None:
         self.ring, self.deadline = ring, deadline
         self.variables = ring.gens()[:-2]
         self.basis = groebner_basis(generators, deadline)
@@ -130,10 +130,10 @@ class Ideal:
         other.deadline = deadline
         return other
 
-    def plus(self, *generators: Any) -> "Ideal":
+    def plus(self, *generators: Polynomial) -> "Ideal":
         return Ideal(self.ring, [*self.basis, *generators], self.deadline)
 
-    def __contains__(self, polynomial: Any) -> bool:
+    def __contains__(self, polynomial: Polynomial) -> bool:
         return not _reduce(polynomial, self.basis)
 
     @property
@@ -149,7 +149,7 @@ class Ideal:
     def is_linear(self) -> bool:
         return all(sum(lead) <= 1 for lead in self.leads)
 
-    def normal_form(self, polynomial: Any) -> tuple[Any, Any]:
+    def normal_form(self, polynomial: Polynomial) -> tuple[Any, Any]:
         """The normal form as a numerator and an integer denominator."""
         # FLINT drops the scale of a remainder; a spare variable that nothing reduces records it.
         marker = self.ring.gens()[-1]
@@ -157,7 +157,7 @@ class Ideal:
         scale = remainder[leading_monomial(marker)]
         return remainder - scale * marker, scale
 
-    def saturated(self, polynomial: Any) -> "Ideal":
+    def saturated(self, polynomial: Polynomial) -> "Ideal":
         """The closure of the solutions at which `polynomial` is not zero.
 
         Bayer's method: in a homogeneous ideal, dividing the basis by the last variable saturates by it.
@@ -174,12 +174,12 @@ class Ideal:
             ideal = Ideal(self.ring, [p.compose(*back) for p in divided], self.deadline)
         return ideal
 
-    def _homogeneous(self, polynomial: Any) -> Any:
+    def _homogeneous(self, polynomial: Polynomial) -> Polynomial:
         degree = polynomial.total_degree()
         return self.ring.from_dict({(*m[:-2], degree - sum(m), 0): c for m, c in polynomial.terms()})
 
 
-def evaluate(polynomial: Any, point: Iterable[Any]) -> Any:
+def evaluate(polynomial: Polynomial, point: Iterable[Any]) -> Any:
     """The value at a point whose coordinates are any scalars."""
     total: Any = 0
     for monomial, coefficient in polynomial.terms():

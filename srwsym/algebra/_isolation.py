@@ -9,6 +9,7 @@ import numpy as np
 from srwsym._base import OutOfReach
 from srwsym.algebra._field import enclose, is_rational
 from srwsym.algebra._ideals import evaluate
+from srwsym.algebra._kinds import Polynomial
 from srwsym.algebra._linear import null_space, row_reduce
 from srwsym.algebra._real_points import stochastic_points
 from srwsym.algebra._strata import Piece, Stratification
@@ -64,7 +65,7 @@ def _reaches(piece: Piece, x: np.ndarray, strata: Stratification) -> bool:
     return False
 
 
-def _curve_reaches(piece: Piece, x: np.ndarray, offsets: list[Any], scale: int) -> bool:
+def _curve_reaches(piece: Piece, x: np.ndarray, offsets: list[Polynomial], scale: int) -> bool:
     """Distance from x has its local extremes on curve ∩ simplex at finitely many special points. A sphere
     that holds none of them but x therefore meets the curve exactly when an arc runs from x to it."""
     ideal = piece.ideal

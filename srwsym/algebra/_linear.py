@@ -1,7 +1,5 @@
 """Exact linear algebra on object arrays of scalars. Rational matrices go to FLINT."""
 
-from typing import Any
-
 import numpy as np
 from flint import fmpq, fmpq_mat
 
@@ -13,7 +11,7 @@ def identity_matrix(size: int) -> np.ndarray:
     return np.eye(size, dtype=object) * fmpq(1)
 
 
-def _to_flint(matrix: np.ndarray) -> Any:
+def _to_flint(matrix: np.ndarray) -> fmpq_mat:
     return fmpq_mat(*matrix.shape, list(matrix.flat))
 
 

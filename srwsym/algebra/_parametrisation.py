@@ -7,13 +7,12 @@ import contextlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import sympy
 from flint import fmpz_mpoly_ctx
 
-from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
+from srwsym._base import NO_DEADLINE, Deadline, Expression, OutOfReach, Symbol
 from srwsym.algebra._field import to_float
 from srwsym.algebra._ideals import evaluate, groebner_basis
 from srwsym.algebra._linear import identity_matrix, null_space, row_reduce
@@ -26,8 +25,8 @@ _SECONDS_PER_CHOICE = 0.5
 
 
 def parametrise(
-    conserved: np.ndarray, piece: Piece, symbols: Sequence[Any], deadline: Deadline
-) -> tuple[dict[Any, Any], tuple[Any, ...]] | None:
+    conserved: np.ndarray, piece: Piece, symbols: Sequence[Symbol], deadline: Deadline
+) -> tuple[dict[Symbol, Expression], tuple[Expression, ...]] | None:
     """Each parameter as a linear form in x, and x in the parameters. Tries `conserved_forms` first."""
     parameters = sympy.symbols(f"t1:{piece.dimension + 1}") if piece.dimension > 1 else (sympy.Symbol("t"),)
     for forms in _candidate_forms(conserved, piece):
@@ -58,7 +57,9 @@ def conserved_forms(system: System) -> np.ndarray:
     return row_reduce(basis[:, order], NO_DEADLINE)[0][:, np.argsort(order)]
 
 
-def _solve_in_turn(piece: Piece, forms: np.ndarray, parameters: Sequence[Any], deadline: Deadline) -> tuple[Any, ...]:
+def _solve_in_turn(
+    piece: Piece, forms: np.ndarray, parameters: Sequence[Symbol], deadline: Deadline
+) -> tuple[Expression, ...]:
     """A lexicographic basis is triangular. Empty unless it is linear in each variable in turn."""
     n = forms.shape[1]
     ring = fmpz_mpoly_ctx.get(("v", n + len(forms)), "lex")

@@ -7,13 +7,13 @@ edge of every piece at one depth, so that a halving is one sparse matrix.
 import functools
 import itertools
 import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import sparse
 
 from srwsym._base import Deadline
+from srwsym.algebra._kinds import Polynomial
 from srwsym.tensor import UNIT_ROUNDOFF
 
 _BATCH_COEFFICIENTS = 1_000_000
@@ -29,7 +29,7 @@ def exponents(states: int, degree: int) -> np.ndarray:
     return np.diff(bars, axis=1, prepend=-1, append=degree + states - 1) - 1
 
 
-def multinomial(powers: Any) -> int:
+def multinomial(powers: Sequence[int]) -> int:
     return math.factorial(sum(powers)) // math.prod(map(math.factorial, powers))
 
 
@@ -39,14 +39,14 @@ def _places(powers: np.ndarray) -> np.ndarray:
     return np.searchsorted(exponents(states, degree) @ weights, powers @ weights)
 
 
-def bernstein_coefficients(polynomial: Any) -> np.ndarray:
+def bernstein_coefficients(polynomial: Polynomial) -> np.ndarray:
     """Each is correctly rounded."""
     powers = exponents(len(polynomial.degrees()), max(0, int(polynomial.total_degree()))).tolist()
     return np.array([int((c := polynomial[tuple(m)]).p) / int(c.q * multinomial(m)) for m in powers])
 
 
 @functools.lru_cache(maxsize=16)
-def _halvings(states: int, degree: int, k: int) -> list[tuple[Any, np.ndarray]]:
+def _halvings(states: int, degree: int, k: int) -> list[tuple[sparse.csr_array, np.ndarray]]:
     """For each half across the edge from corner 0 to k: the matrices that give its coefficients and its corners."""
     powers, halves = exponents(states, degree), []
     weights = np.array([[math.comb(a, j) / 2**a for j in range(degree + 1)] for a in range(degree + 1)])
@@ -65,7 +65,7 @@ PieceTest = Callable[[np.ndarray], np.ndarray]
 
 
 def failures(
-    polynomial: Any,
+    polynomial: Polynomial,
     margin: float,
     is_exempt: PieceTest,
     most_work: float,

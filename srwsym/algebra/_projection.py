@@ -1,23 +1,22 @@
 """A variety of dimension k seen through k + 1 linear forms, where it is a hypersurface with one equation."""
 
-from typing import Any
-
 import numpy as np
 from flint import fmpz_mat, fmpz_mpoly_ctx
 
 from srwsym._base import OutOfReach
 from srwsym.algebra._finite import solve_finite
 from srwsym.algebra._ideals import Ideal, factors
+from srwsym.algebra._kinds import Polynomial
 
 _MAX_MONOMIALS = 400
 
 
-def generic_form(ideal: Ideal, seed: int) -> Any:
+def generic_form(ideal: Ideal, seed: int) -> Polynomial:
     weights = np.random.default_rng(seed).integers(1, 1000, len(ideal.variables)).tolist()
     return sum(weight * x for weight, x in zip(weights, ideal.variables))
 
 
-def projected_equation(ideal: Ideal, forms: list[Any]) -> Any:
+def projected_equation(ideal: Ideal, forms: list[Polynomial]) -> Polynomial:
     """The polynomial of least degree in `forms` that lies in the ideal, found by linear algebra on normal forms."""
     plane = fmpz_mpoly_ctx.get(("u", len(forms)), "lex")
     newest = known = {(0,) * len(forms): (ideal.ring.constant(1), 1)}
@@ -38,7 +37,7 @@ def projected_equation(ideal: Ideal, forms: list[Any]) -> Any:
     raise OutOfReach("a continuum's degree is too high for exact algebra")
 
 
-def separating_polynomials(ideal: Ideal, free: list[int]) -> list[Any]:
+def separating_polynomials(ideal: Ideal, free: list[int]) -> list[Polynomial]:
     """One for each irreducible component of a smooth variety's closure; none if it is irreducible.
 
     Components do not depend on how the states are numbered, as the factors of a Gröbner basis do.

@@ -11,6 +11,7 @@ from srwsym._base import OutOfReach
 from srwsym.algebra._field import sign
 from srwsym.algebra._finite import solve_finite
 from srwsym.algebra._ideals import Ideal, evaluate, leading_monomial
+from srwsym.algebra._kinds import Polynomial
 
 _SAMPLES = 3
 _SLICES = 24
@@ -53,17 +54,19 @@ class Elimination:
         self.free = [column for column in columns if all(column != c for _, c, _ in self._steps)]
 
     @staticmethod
-    def _eliminate(row: list[Any], pivot_row: list[Any], column: int, previous: Any) -> list[Any]:
+    def _eliminate(
+        row: list[Polynomial], pivot_row: list[Polynomial], column: int, previous: Polynomial
+    ) -> list[Polynomial]:
         return [(pivot_row[column] * a - row[column] * b) / previous for a, b in zip(row, pivot_row)]
 
-    def critical_equations(self, gradient: list[Any]) -> list[Any]:
+    def critical_equations(self, gradient: list[Polynomial]) -> list[Polynomial]:
         """Where the minor is not zero, these vanish exactly when `gradient` is normal to the piece."""
         for step in self._steps:
             gradient = self._eliminate(gradient, *step)
         return gradient
 
 
-def smooth_points(ideal: Ideal, elimination: Elimination, walls: list[Any]) -> list[np.ndarray]:
+def smooth_points(ideal: Ideal, elimination: Elimination, walls: list[Polynomial]) -> list[np.ndarray]:
     """Some stochastic points off the walls. An empty list is a proof that there are none."""
     generator = np.random.default_rng(0)  # any values will do; fixed ones make the samples reproducible
     samples: list[np.ndarray] = []
@@ -75,11 +78,11 @@ def smooth_points(ideal: Ideal, elimination: Elimination, walls: list[Any]) -> l
     return (samples or points_on_every_part(ideal, elimination, walls))[:_SAMPLES]
 
 
-def _off_the_walls(cut: Ideal, walls: list[Any]) -> list[np.ndarray]:
+def _off_the_walls(cut: Ideal, walls: list[Polynomial]) -> list[np.ndarray]:
     return [x for x in stochastic_points(cut) if all(evaluate(wall, x) != 0 for wall in walls)]
 
 
-def points_on_every_part(ideal: Ideal, elimination: Elimination, walls: list[Any]) -> list[np.ndarray]:
+def points_on_every_part(ideal: Ideal, elimination: Elimination, walls: list[Polynomial]) -> list[np.ndarray]:
     """Π|wall|^weight vanishes on the boundary of the piece, so it has a maximum on every connected part."""
     generator = np.random.default_rng(0)
     product = math.prod(walls)

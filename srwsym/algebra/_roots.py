@@ -14,6 +14,7 @@ from flint import acb, acb_poly, arb, arb_poly, fmpq, fmpz_poly
 
 from srwsym._base import NO_DEADLINE, Deadline
 from srwsym.algebra._balls import working_precision
+from srwsym.algebra._kinds import Ball, Univariate
 
 _SHIFT = fmpz_poly([1, 1])
 
@@ -47,13 +48,13 @@ def _isolate(coefficients: list[Any], deadline: Deadline) -> list[tuple[Any, Any
 class RootSet:
     """Real roots are numbered in ascending order."""
 
-    def __init__(self, polynomial: Any, deadline: Deadline = NO_DEADLINE) -> None:
+    def __init__(self, polynomial: Univariate, deadline: Deadline = NO_DEADLINE) -> None:
         self.polynomial, self._integral = polynomial, polynomial.numer()
         self._intervals = _isolate(self._integral.coeffs(), deadline)
         self.real_count = len(self._intervals)
         self._complex: dict[int, list[Any]] = {}
 
-    def real_root(self, index: int, bits: int) -> Any:
+    def real_root(self, index: int, bits: int) -> Ball:
         """A ball with about `bits` correct bits."""
         low, high = self._intervals[index]
         grid = 2
@@ -65,7 +66,7 @@ class RootSet:
         with working_precision(bits + 8):
             return arb(low).union(arb(high))
 
-    def _narrowed(self, low: Any, high: Any, grid: int) -> tuple[Any, Any, bool]:
+    def _narrowed(self, low: fmpq, high: fmpq, grid: int) -> tuple[Any, Any, bool]:
         """Try the cells, of 2^grid, either side of the secant's guess."""
         at_low, at_high = self._value(low, grid + 4), self._value(high, grid + 4)
         with working_precision(grid + 16):
@@ -76,7 +77,7 @@ class RootSet:
                 low, high = (cut, high) if (self._value(cut, 2) > 0) == (at_low > 0) else (low, cut)
         return low, high, high - low <= cell
 
-    def _value(self, at: Any, accuracy: int) -> Any:
+    def _value(self, at: fmpq, accuracy: int) -> Ball:
         precision = at.height_bits() + accuracy + 64
         while True:  # ends, because no root is rational
             with working_precision(precision):
@@ -85,13 +86,13 @@ class RootSet:
                 return value
             precision *= 2
 
-    def evaluate(self, element: Any, index: int, bits: int) -> Any:
+    def evaluate(self, element: Univariate, index: int, bits: int) -> Ball:
         """A ball around the polynomial `element` at one real root. Its radius shrinks as `bits` grows."""
         root = self.real_root(index, bits)
         with working_precision(bits):
             return arb_poly(element.numer())(root) / element.denom()
 
-    def complex_roots(self, bits: int, deadline: Deadline = NO_DEADLINE) -> list[Any]:
+    def complex_roots(self, bits: int, deadline: Deadline = NO_DEADLINE) -> list[acb]:
         """Balls of radius under 2^−bits around the roots that are not real."""
         wanted = self.polynomial.degree() - self.real_count
         for balls in self._enclosures(bits, deadline) if wanted and bits not in self._complex else ():

@@ -7,11 +7,11 @@ g = 0 or a further x_i = 0, has a strictly larger ideal, and is split in turn.
 """
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from srwsym.algebra._ideals import Ideal, evaluate, factors
+from srwsym.algebra._kinds import Polynomial
 from srwsym.algebra._projection import separating_polynomials
 from srwsym.algebra._real_points import Elimination, points_on_every_part, smooth_points, stochastic_points
 
@@ -23,10 +23,10 @@ class Piece:
     ideal: Ideal
     elimination: Elimination
     support: list[int]
-    walls: list[Any]
+    walls: list[Polynomial]
     """The piece is smooth, and has its full support, where none of these vanishes."""
     samples: list[np.ndarray]
-    inflows: list[Any]
+    inflows: list[Polynomial]
 
     @property
     def dimension(self) -> int:
@@ -39,10 +39,10 @@ class Piece:
         """At least one on each connected part, where the piece has its full support."""
         return self.samples if self.ideal.is_linear else points_on_every_part(self.ideal, self.elimination, self.walls)
 
-    def has_zero_inside(self, polynomial: Any) -> bool:
+    def has_zero_inside(self, polynomial: Polynomial) -> bool:
         """Whether a polynomial in the support's states vanishes at a point of the piece where they are all positive."""
         mass, degree = sum(self.ideal.variables[i] for i in self.support), polynomial.total_degree()
-        form: Any = sum(self.ideal.ring.term(c, m) * mass ** (degree - sum(m)) for m, c in polynomial.terms())
+        form: Polynomial = sum(self.ideal.ring.term(c, m) * mass ** (degree - sum(m)) for m, c in polynomial.terms())
         if len({c > 0 for c in form.coeffs()}) == 1:
             return False
         zeros = Stratification(self.inflows)
@@ -54,7 +54,7 @@ class Piece:
 
 @dataclass(eq=False)
 class Stratification:
-    inflows: list[Any]
+    inflows: list[Polynomial]
     """For each share, a polynomial that vanishes at every solution at which that share does."""
     pieces: list[Piece] = field(default_factory=list)
     points: list[np.ndarray] = field(default_factory=list)
@@ -79,7 +79,7 @@ class Stratification:
         else:
             self._split_off_smooth_part(ideal)
 
-    def _forced_monomials(self, ideal: Ideal) -> list[Any]:
+    def _forced_monomials(self, ideal: Ideal) -> list[Polynomial]:
         """In the simplex, a vanishing sum of terms of one sign vanishes term by term."""
         vanishing = [inflow for x, inflow in zip(ideal.variables, self.inflows) if x in ideal] + ideal.basis
         sums = [p for p in vanishing if all(c > 0 for c in p.coeffs())]
@@ -106,7 +106,7 @@ class Stratification:
             self.split(ideal.plus(wall))
 
 
-def _proper_factors(ideal: Ideal) -> list[Any]:
+def _proper_factors(ideal: Ideal) -> list[Polynomial]:
     for polynomial in ideal.basis:
         ideal.deadline.check()
         found = factors(polynomial)

@@ -1,15 +1,15 @@
 """SymPy forms of exact scalars and polynomials."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import sympy
 from flint import fmpq
 
-from srwsym._base import NO_DEADLINE, Deadline
+from srwsym._base import NO_DEADLINE, Deadline, Expression, Symbol
 from srwsym.algebra._balls import to_fraction
-from srwsym.algebra._field import Algebraic, identify
+from srwsym.algebra._field import Algebraic, Scalar, identify
+from srwsym.algebra._kinds import Polynomial, Univariate
 from srwsym.algebra._roots import RootSet
 from srwsym.tensor import TransitionTensor, all_histories, exact_flattening, require_tensor
 
@@ -18,11 +18,11 @@ _SHORT_COEFFICIENT_BITS = 200
 _RADICAL_BITS = 1000
 
 
-def state_symbols(states: int) -> tuple[Any, ...]:
+def state_symbols(states: int) -> tuple[Symbol, ...]:
     return tuple(sympy.symbols(f"x1:{states + 1}"))
 
 
-def polynomial_system(P: TransitionTensor) -> tuple[list[Any], tuple[Any, ...]]:
+def polynomial_system(P: TransitionTensor) -> tuple[list[Expression], tuple[Symbol, ...]]:
     """SymPy expressions that vanish at the fixed points, F_i(x) − x_i and Σx − 1; and their symbols."""
     require_tensor(P)
     x = state_symbols(P.n_states)
@@ -30,19 +30,19 @@ def polynomial_system(P: TransitionTensor) -> tuple[list[Any], tuple[Any, ...]]:
     return [*(sympy.Add(*row) - own for row, own in zip(rows, x)), sum(x) - 1], x
 
 
-def polynomial_to_sympy(polynomial: Any, symbols: Sequence[Any]) -> Any:
+def polynomial_to_sympy(polynomial: Polynomial, symbols: Sequence[Symbol]) -> Expression:
     terms = {tuple(map(int, m[: len(symbols)])): int(c) for m, c in polynomial.terms()}
     return sympy.Poly.from_dict(terms, *symbols).as_expr()
 
 
-def scalar_to_sympy(scalar: Any, deadline: Deadline = NO_DEADLINE) -> Any:
+def scalar_to_sympy(scalar: Scalar, deadline: Deadline = NO_DEADLINE) -> Expression:
     """A rational, radicals where they are short and real, or else a root of the minimal polynomial."""
     if not isinstance(scalar, Algebraic):
         return sympy.Rational(to_fraction(fmpq(scalar)))
     return real_root(*identify(scalar, deadline))
 
 
-def square_root(value: Any) -> Any:
+def square_root(value: Expression) -> Expression:
     """SymPy 1.14 raises when its search for square factors splits a large integer into two composites."""
     try:
         return sympy.sqrt(value)
@@ -53,7 +53,7 @@ def square_root(value: Any) -> Any:
         return root if value > 0 else sympy.I * root
 
 
-def real_root(irreducible: Any, index: int) -> Any:
+def real_root(irreducible: Univariate, index: int) -> Expression:
     """The real root with this index, counted from the least."""
     coefficients = [int(c) for c in reversed(irreducible.numer().coeffs())]
     polynomial = sympy.Poly(coefficients, sympy.Symbol("t"))

@@ -2,11 +2,12 @@
 
 import contextlib
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
 
+from srwsym._base import Json
 from srwsym.algebra import Linear, system_of
 from srwsym.tensor import TransitionTensor
 
@@ -28,7 +29,7 @@ class Claim(NamedTuple):
 
 def _decimal(value: Fraction | float, places: int = _PLACES) -> str:
     units, rest = divmod(abs(scaled := round(Fraction(value) * 10**places)), 10**places)
-    return f"{'-' * (scaled < 0)}{units}.{rest:0{places}}".rstrip("0").rstrip(".")
+    return f"{'-' if scaled < 0 else ''}{units}.{rest:0{places}}".rstrip("0").rstrip(".")
 
 
 def _decimals(matrix: np.ndarray) -> list[list[str]]:
@@ -36,9 +37,9 @@ def _decimals(matrix: np.ndarray) -> list[list[str]]:
     return [[_decimal(Fraction(repr(value))) for value in row] for row in matrix.tolist()]
 
 
-def point_item(P: TransitionTensor, claim: Claim) -> dict[str, Any]:
+def point_item(P: TransitionTensor, claim: Claim) -> Json:
     """Without an error bound if the point cannot be certified."""
-    item: dict[str, Any] = {"x": [_decimal(value, _CENTRE_PLACES) for value in claim.x], "error": None}
+    item: Json = {"x": [_decimal(value, _CENTRE_PLACES) for value in claim.x], "error": None}
     x, d = np.array(claim.x, dtype=float), P.order - 1
     linear = system_of(P).floats.linearise(x)
     support = np.array([value != 0 for value in claim.x])
@@ -52,7 +53,7 @@ def point_item(P: TransitionTensor, claim: Claim) -> dict[str, Any]:
     return item | root | classes
 
 
-def _root_witness(slope: np.ndarray, x: np.ndarray, support: np.ndarray, d: int) -> dict[str, Any] | None:
+def _root_witness(slope: np.ndarray, x: np.ndarray, support: np.ndarray, d: int) -> Json | None:
     derivative = slope.copy()
     derivative[support.argmax()] += 1
     if not np.linalg.cond(derivative) < 1e12:
@@ -71,7 +72,7 @@ def _root_witness(slope: np.ndarray, x: np.ndarray, support: np.ndarray, d: int)
     }
 
 
-def _class_witness(tangent: Linear, dynamics: str, verdict: str, moved: float) -> dict[str, Any]:
+def _class_witness(tangent: Linear, dynamics: str, verdict: str, moved: float) -> Json:
     if verdict == "undefined":
         return {"class": verdict}
     unit = np.eye(len(tangent.slope))

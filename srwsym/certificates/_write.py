@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError, counted, notify
+from srwsym._base import Deadline, InputError, Json, counted, notify
 from srwsym.certificates._points import Claim, point_item
 from srwsym.certificates._tree import MAX_WORK, Tree
 from srwsym.tensor import TransitionTensor, entries_of, exact_flattening
@@ -25,7 +25,7 @@ def require_certifiable(P: TransitionTensor, points: int) -> None:
         raise InputError(f"a column's exact entries have over {_MAX_DIGITS:,} digits; round them to fewer decimals")
 
 
-def certificate(P: TransitionTensor, claims: Sequence[Claim], finite: bool, deadline: Deadline) -> dict[str, Any]:
+def certificate(P: TransitionTensor, claims: Sequence[Claim], finite: bool, deadline: Deadline) -> Json:
     """Unless the claims are known to be all the fixed points, the rest of the simplex is left to trust."""
     items = [point_item(P, claim) for claim in claims]
     centres = [np.array(claim.x, dtype=float) for claim in claims]
@@ -43,7 +43,7 @@ def certificate(P: TransitionTensor, claims: Sequence[Claim], finite: bool, dead
     return {"format": "srwsym-certificate", "version": 1, "flattening": flattening, "points": items, "tree": tree}
 
 
-def certificate_text(content: dict[str, Any]) -> str:
+def certificate_text(content: Json) -> str:
     """JSON with one row, point or step on each line."""
 
     def spelled(value: Any) -> str:

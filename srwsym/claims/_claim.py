@@ -2,12 +2,11 @@
 
 import functools
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import sympy
 
-from srwsym._base import Deadline, InputError, OutOfReach, shorten
+from srwsym._base import Condition, Deadline, Expression, InputError, OutOfReach, Seed, Symbol, shorten
 from srwsym.claims._result import Result
 from srwsym.claims._solver import Solver
 from srwsym.claims._substitution import Substitution, samples
@@ -17,7 +16,7 @@ from srwsym.claims._terms import announce_floats, constant, declared_signs, vari
 _BRANCHING = (sympy.Piecewise, sympy.sign, sympy.Heaviside, sympy.floor, sympy.ceiling, sympy.Max, sympy.Min)
 
 
-def is_polynomial(term: Any) -> bool:
+def is_polynomial(term: Expression) -> bool:
     """Then it is defined everywhere."""
     if term.is_Pow:
         whole_power = term.exp.is_Integer and term.exp >= 0
@@ -34,20 +33,20 @@ def is_polynomial(term: Any) -> bool:
 class Claim:
     """Statements on one region. Whatever cannot be decided raises OutOfReach, with the reason."""
 
-    def __init__(self, statements: list[Any], region: Any, deadline: Deadline, rng: Any) -> None:
+    def __init__(self, statements: list[Condition], region: Condition, deadline: Deadline, rng: Seed) -> None:
         announce_floats([*statements, region])
         self.variables = variables([*statements, region])
         self.region, self.deadline, self.generator = region, deadline, np.random.default_rng(rng)
 
     @property
-    def scope(self) -> Any:
+    def scope(self) -> Condition:
         return sympy.And(self.region, *declared_signs(symbol for group in self.variables for symbol in group))
 
     @functools.cached_property
     def solver(self) -> Solver:
         return Solver(self.variables, self.deadline)
 
-    def find(self, condition: Any) -> dict[Any, Any] | None:
+    def find(self, condition: Condition) -> dict[Symbol, Expression] | None:
         try:
             return self.solver.find(self.solver.truth(self.region).holds, condition)
         except OutOfReach as obstacle:
@@ -56,7 +55,7 @@ class Claim:
     def _samples(self) -> Iterator[Substitution]:
         return samples(self.variables, self.deadline.at_most(min(1.0, self.deadline.remaining / 4)), self.generator)
 
-    def vanishes(self, equation: Any) -> bool:
+    def vanishes(self, equation: Condition) -> bool:
         same = {symbol: group[0] for group in self.variables for symbol in group[1:]}
         same |= {number: constant(number) for number in equation.atoms(sympy.Float)}
         difference = equation.lhs.xreplace(same) - equation.rhs.xreplace(same)
@@ -66,7 +65,7 @@ class Claim:
             return True
         return not difference.is_rational_function() and sympy.simplify(difference) == 0
 
-    def refutation(self, statement: Any) -> Result | None:
+    def refutation(self, statement: Condition) -> Result | None:
         """None is a proof that the statement is false nowhere in the region."""
         for at in self._samples():
             if at.truth(self.region).holds and at.truth(statement).fails:
@@ -81,7 +80,7 @@ class Claim:
             raise OutOfReach(f"{outside}, and sampling found no counterexample")
         raise OutOfReach(f"Z3 proposed {point}, which substitution did not confirm")
 
-    def require_defined_somewhere(self, statement: Any, reduces_to_zero: bool) -> None:
+    def require_defined_somewhere(self, statement: Condition, reduces_to_zero: bool) -> None:
         """A claim about no points at all is a mistake, not a theorem."""
         if self.region == sympy.true and all(map(is_polynomial, statement.args)):
             return

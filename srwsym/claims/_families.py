@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from srwsym._base import Deadline, InputError, TimeLimit, interruptible, long_integers, shorten, whole_number
+from srwsym._base import Condition, Deadline, InputError, TimeLimit, interruptible, long_integers, shorten, whole_number
 from srwsym.algebra import Polynomials
 from srwsym.claims._family_search import Judge, Search, is_empty
 from srwsym.claims._prove import checked_condition, prove, unit_box
@@ -29,7 +29,7 @@ _MAX_CONTRACTION_ENTRIES = 5_000
 @interruptible
 @long_integers()
 def has_fixed_points(
-    P: Subject, count: int, region: Any = True, *, stable: str | None = None, time_limit: TimeLimit = 60.0
+    P: Subject, count: int, region: Condition = True, *, stable: str | None = None, time_limit: TimeLimit = 60.0
 ) -> Result:
     """Whether P has exactly `count` fixed points; or with `stable="flow"` or `"power"`, that many stable ones."""
     count, deadline = whole_number(count, "count", 0, 10**6), Deadline.after(time_limit)
@@ -49,7 +49,9 @@ def has_fixed_points(
 
 @interruptible
 @long_integers()
-def is_stable(P: Subject, region: Any = True, dynamics: str | None = None, *, time_limit: TimeLimit = 60.0) -> Result:
+def is_stable(
+    P: Subject, region: Condition = True, dynamics: str | None = None, *, time_limit: TimeLimit = 60.0
+) -> Result:
     """Whether the fixed points are isolated and all stable under `flow` or `power`."""
     dynamics, deadline = chosen_dynamics(P, dynamics), Deadline.after(time_limit)
 
@@ -65,7 +67,7 @@ def is_stable(P: Subject, region: Any = True, dynamics: str | None = None, *, ti
 
 @interruptible
 @long_integers()
-def is_contraction(P: Subject, region: Any = True, *, time_limit: TimeLimit = 60.0) -> Result:
+def is_contraction(P: Subject, region: Condition = True, *, time_limit: TimeLimit = 60.0) -> Result:
     """Whether the map is a contraction of the simplex in the 1-norm.
 
     Above order 3 a counterexample also has the shares `x_1`, `x_2`, … of a point at which it is not.
@@ -88,7 +90,7 @@ def is_contraction(P: Subject, region: Any = True, *, time_limit: TimeLimit = 60
     return replace(_never_expands([J], sympy.And(region, unit_box(*x, 1 - sum(x))), deadline), scope=region)
 
 
-def _contracts(P: Subject, region: Any, deadline: Deadline) -> Result:
+def _contracts(P: Subject, region: Condition, deadline: Deadline) -> Result:
     """F′ is a mixture of these matrices. Up to order 3 they are its values at the vertices."""
     if isinstance(P, Model):
         return Result("undecided", "this bound is for tensors")
@@ -99,7 +101,7 @@ def _contracts(P: Subject, region: Any, deadline: Deadline) -> Result:
     return _never_expands(list(slots.reshape(n, n, -1).transpose(2, 0, 1)), region, deadline)
 
 
-def _never_expands(matrices: list[np.ndarray], region: Any, deadline: Deadline) -> Result:
+def _never_expands(matrices: list[np.ndarray], region: Condition, deadline: Deadline) -> Result:
     pairs = (pair for matrix in matrices for pair in itertools.combinations(matrix.T, 2))
     norms = {sum(sympy.Abs(sympy.factor(entry), evaluate=False) for entry in a - b): None for a, b in pairs}
     for norm in norms:
@@ -108,7 +110,7 @@ def _never_expands(matrices: list[np.ndarray], region: Any, deadline: Deadline) 
     return Result("proved", "the derivative has 1-norm under 1 throughout the region (Z3)", scope=region)
 
 
-def _scope(P: Subject, region: Any, deadline: Deadline) -> Any:
+def _scope(P: Subject, region: Condition, deadline: Deadline) -> Condition:
     """The whole condition on the tensor's own symbols."""
     require_subject(P)
     was_given = region is not True
@@ -134,7 +136,7 @@ def _scope(P: Subject, region: Any, deadline: Deadline) -> Any:
     return region
 
 
-def _decided(P: Subject, region: Any, claim: Judge) -> Result:
+def _decided(P: Subject, region: Condition, claim: Judge) -> Result:
     search = Search(claim)
     for point, tally in itertools.chain(search.sampled(P, region), search.everywhere(P, symbols_of(P), region)):
         if (at := Substitution(point, claim.deadline.extended(1.0))).is_allowed and at.truth(region).holds:

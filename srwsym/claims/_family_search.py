@@ -8,11 +8,11 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
-from srwsym._base import Deadline, InputError, OutOfReach, shorten
+from srwsym._base import Condition, Deadline, Expression, InputError, OutOfReach, Symbol, shorten
 from srwsym.algebra import scalar_to_sympy
 from srwsym.claims._claim import Claim
 from srwsym.claims._substitution import Substitution, samples
@@ -21,7 +21,7 @@ from srwsym.models import Model, Subject
 
 _SAMPLES = 30
 
-Point = dict[Any, Any]
+Point = dict[Symbol, Expression]
 Counterexamples = Iterator[tuple[Point, Tally]]
 
 
@@ -32,7 +32,7 @@ class Judge(NamedTuple):
     deadline: Deadline
 
 
-def is_empty(region: Any, deadline: Deadline) -> bool:
+def is_empty(region: Condition, deadline: Deadline) -> bool:
     """True only if that is proved."""
     if region in (sympy.true, sympy.false):
         return bool(region == sympy.false)
@@ -55,7 +55,7 @@ class Search:
         self.is_vacuous = True
         """Until a value in the region is met at which the family is valid."""
 
-    def sampled(self, P: Subject, region: Any) -> Counterexamples:
+    def sampled(self, P: Subject, region: Condition) -> Counterexamples:
         """These are simpler than a cell's sample, and need no algebra."""
         brief = Search(self.judge._replace(deadline=self.deadline.at_most(min(2.0, self.deadline.remaining / 4))))
         inside = (at for at in samples([[s] for s in symbols_of(P)], brief.deadline, 0) if at.truth(region).holds)
@@ -79,13 +79,13 @@ class Search:
         if not holds:
             yield point, tally
 
-    def _is_in(self, region: Any, point: Point) -> bool:
+    def _is_in(self, region: Condition, point: Point) -> bool:
         holds = (at := Substitution(point, self.deadline)).truth(region).holds
         if at.in_doubt and not holds:
             self.obstacles.append(f"it is not known whether {point} lies in the region")
         return bool(holds)
 
-    def everywhere(self, P: Subject, symbols: Sequence[Any], region: Any) -> Counterexamples:
+    def everywhere(self, P: Subject, symbols: Sequence[Symbol], region: Condition) -> Counterexamples:
         if not symbols:
             yield from self.at(P, {})
             return
@@ -118,7 +118,7 @@ class Search:
                 yield from self._on_a_wall(P, symbols, region & sympy.Eq(wall, 0), wall)
                 rest &= sympy.Ne(wall, 0)
 
-    def _on_a_wall(self, P: Subject, symbols: Sequence[Any], region: Any, wall: Any) -> Counterexamples:
+    def _on_a_wall(self, P: Subject, symbols: Sequence[Symbol], region: Condition, wall: Symbol) -> Counterexamples:
         for symbol in symbols:
             slope, *rest = sympy.Poly(wall, symbol).all_coeffs()
             if len(rest) == 1 and is_empty(region & sympy.Eq(slope, 0), self.deadline):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from srwsym._base import InputError, shorten
+from srwsym._base import Condition, InputError, shorten
 
 COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "==": operator.eq,
@@ -31,7 +31,7 @@ class Truth(NamedTuple):
         return Truth(self.fails, self.holds)
 
 
-def check_statement(statement: Any, name: str) -> None:
+def check_statement(statement: Condition, name: str) -> None:
     if statement.func in _CONNECTIVES:
         for part in statement.args:
             check_statement(part, name)
@@ -53,7 +53,7 @@ class Logic:
     def some(self, parts: Iterable[Any]) -> Any:
         return any(parts)
 
-    def truth(self, statement: Any) -> Truth:
+    def truth(self, statement: Condition) -> Truth:
         if isinstance(statement, sympy.Rel):
             return self.comparison(statement)
         kind, parts = statement.func, list(map(self.truth, statement.args))

@@ -6,26 +6,46 @@ import numpy as np
 import sympy
 from sympy.logic.boolalg import Boolean
 
-from srwsym._base import Deadline, InputError, OutOfReach, TimeLimit, interruptible, long_integers, shorten
+from srwsym._base import (
+    Condition,
+    Deadline,
+    Expression,
+    InputError,
+    Number,
+    OutOfReach,
+    Seed,
+    TimeLimit,
+    Vector,
+    interruptible,
+    long_integers,
+    shorten,
+)
 from srwsym.claims._claim import Claim, is_polynomial
 from srwsym.claims._logic import check_statement
 from srwsym.claims._result import Result
 from srwsym.tensor import exact_value
 
 
-def unit_box(*values: Any) -> Any:
+def unit_box(*values: Expression) -> Condition:
     """The region where each value lies in [0, 1]."""
     return sympy.And(*(bound for value in values for bound in (value >= 0, value <= 1)))
 
 
-def simplex(*values: Any) -> Any:
+def simplex(*values: Expression) -> Condition:
     """The region where the values are a probability vector."""
     return sympy.And(*(value >= 0 for value in values), sympy.Eq(sum(values), 1))
 
 
 @interruptible
 @long_integers()
-def identity(left: Any, right: Any = 0, region: Any = True, *, time_limit: TimeLimit = 10.0, rng: Any = None) -> Result:
+def identity(
+    left: "Expression | Vector",
+    right: "Expression | Vector" = 0,
+    region: Condition = True,
+    *,
+    time_limit: TimeLimit = 10.0,
+    rng: Seed = None,
+) -> Result:
     """Whether two expressions, or two arrays of them, are equal wherever both are defined in `region`."""
     equations = [sympy.Eq(a, b, evaluate=False) for a, b in _pairs(left, right)]
     claim = Claim(equations, checked_condition(region, "the region"), Deadline.after(time_limit), rng)
@@ -45,7 +65,7 @@ def identity(left: Any, right: Any = 0, region: Any = True, *, time_limit: TimeL
 
 @interruptible
 @long_integers()
-def prove(statement: Any, region: Any = True, *, time_limit: TimeLimit = 10.0, rng: Any = None) -> Result:
+def prove(statement: Condition, region: Condition = True, *, time_limit: TimeLimit = 10.0, rng: Seed = None) -> Result:
     """Whether `statement` is true at every point where `region` is. Both are SymPy comparisons joined by &, | and ~.
 
     Sampling, seeded by `rng`, can only refute. `time_limit` bounds sampling and Z3.
@@ -77,14 +97,14 @@ def _pairs(left: Any, right: Any) -> list[tuple[Any, Any]]:
     return [(_term(p), _term(q)) for p, q in np.broadcast(a.ravel(), b.ravel())]
 
 
-def _term(value: Any) -> Any:
+def _term(value: Number) -> Expression:
     if isinstance(value, float | np.floating) and np.isfinite(value):
         return sympy.Float(float(str(value)))
     exact = sympy.S.One * exact_value(value)  # refuses what is not real
     return value if isinstance(value, sympy.Expr) else exact
 
 
-def checked_condition(value: Any, name: str) -> Any:
+def checked_condition(value: Any, name: str) -> Condition:
     if isinstance(value, list | tuple):
         return sympy.And(*(checked_condition(part, name) for part in value))
     if value is False:

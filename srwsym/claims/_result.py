@@ -1,10 +1,10 @@
 """The outcome of a claim."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 
+from srwsym._base import Condition, Expression, Symbol
 from srwsym.display import Displayable, Document, Formula, Verdict, joined
 
 
@@ -13,9 +13,9 @@ class Result(Displayable):
     verdict: str
     """`proved`, `refuted` or `undecided`."""
     method: str
-    counterexample: dict[Any, Any] | None = None
+    counterexample: dict[Symbol, Expression] | None = None
     """For a refuted claim: exact values, checked by substitution."""
-    scope: Any = None
+    scope: Condition | None = None
     """The values that the verdict is about, as a SymPy condition."""
 
     def __bool__(self) -> bool:

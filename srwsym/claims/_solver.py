@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from srwsym._base import INTERRUPTED, Deadline, OutOfReach, import_extra
+from srwsym._base import INTERRUPTED, Condition, Deadline, Expression, OutOfReach, Symbol, import_extra
 from srwsym.claims._logic import COMPARISONS, Logic, Truth
 from srwsym.claims._terms import DOMAINS, SIGNS, constant
 
@@ -24,7 +24,7 @@ class _Term(NamedTuple):
 
 
 class Solver(Logic):
-    def __init__(self, variables: list[list[Any]], deadline: Deadline) -> None:
+    def __init__(self, variables: list[list[Symbol]], deadline: Deadline) -> None:
         self.z3, self.deadline = import_extra("z3", "proofs"), deadline
         self.context = self.z3.Context()
         self.variables = {s: self.z3.Real(f"v{k}", self.context) for k, group in enumerate(variables) for s in group}
@@ -45,12 +45,12 @@ class Solver(Logic):
     def some(self, parts: Iterable[Any]) -> Any:
         return self.z3.Or([self.z3.BoolVal(False, self.context), *parts])
 
-    def comparison(self, relation: Any) -> Truth:
+    def comparison(self, relation: Condition) -> Truth:
         left, right = map(self._term, relation.args)
         holds, defined = COMPARISONS[relation.rel_op](left.value, right.value), [left.defined, right.defined]
         return Truth(self.every([*defined, holds]), self.every([*defined, self.z3.Not(holds)]))
 
-    def _translate(self, term: Any) -> _Term:
+    def _translate(self, term: Expression) -> _Term:
         z3, term = self.z3, constant(term)
         if term in self.variables:
             return _Term(self.variables[term], self.every([]))
@@ -79,25 +79,25 @@ class Solver(Logic):
         domain = [COMPARISONS[relation](side, 0) for side, relation in DOMAINS[term.func](*values)]
         return _Term(z3.FreshReal("u", self.context), self.every([*defined, *domain]))
 
-    def _piecewise(self, pieces: tuple[Any, ...]) -> _Term:
+    def _piecewise(self, pieces: tuple[sympy.Basic, ...]) -> _Term:
         if not pieces:
             return _Term(self.z3.RealVal(0, self.context), self.some([]))
         then, chosen, rest = self._term(pieces[0].expr), self.truth(pieces[0].cond), self._piecewise(pieces[1:])
         defined = [self.every([chosen.holds, then.defined]), self.every([chosen.fails, rest.defined])]
         return _Term(self.z3.If(chosen.holds, then.value, rest.value), self.some(defined))
 
-    def _power(self, base: Any, exponent: Any) -> _Term:
+    def _power(self, base: Expression, exponent: Expression) -> _Term:
         value, defined = self._term(base) if exponent.q == 1 else self._root(base, exponent.q)
         power = functools.reduce(operator.mul, [value] * abs(exponent.p) or [self.z3.RealVal(1, self.context)])
         return _Term(power, defined) if exponent >= 0 else _Term(1 / power, self.every([defined, value != 0]))
 
-    def _new_root(self, radicand: Any, degree: int) -> _Term:
+    def _new_root(self, radicand: Expression, degree: int) -> _Term:
         inside, root = self._term(radicand), self.z3.FreshReal("r", self.context)
         power = functools.reduce(operator.mul, [root] * degree)
         self.facts += [root >= 0, self.z3.Implies(inside.value >= 0, power == inside.value)]
         return _Term(root, self.every([inside.defined, inside.value >= 0]))
 
-    def find(self, *conditions: Any) -> dict[Any, Any] | None:
+    def find(self, *conditions: Any) -> dict[Symbol, Expression] | None:
         """A point where all the conditions hold, or None as a proof that there is none."""
         solver = self.z3.SolverFor("QF_NRA", ctx=self.context)
         solver.set("ctrl_c", False)
@@ -119,7 +119,7 @@ class Solver(Logic):
         model = solver.model()
         return {symbol: self._number(model.eval(variable, True)) for symbol, variable in self.variables.items()}
 
-    def _number(self, value: Any) -> Any:
+    def _number(self, value: Any) -> Expression:
         if self.z3.is_rational_value(value):
             return sympy.Rational(value.as_fraction())
         coefficients = [sympy.Rational(c.as_fraction()) for c in reversed(value.poly())]

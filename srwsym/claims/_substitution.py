@@ -1,12 +1,11 @@
 """Proved truth values at a point, and points to try."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import sympy
 
-from srwsym._base import Deadline, OutOfReach
+from srwsym._base import Condition, Deadline, Expression, OutOfReach, Seed, Symbol
 from srwsym.algebra import ball_of, sympy_sign
 from srwsym.claims._logic import COMPARISONS, Logic, Truth
 from srwsym.claims._terms import DOMAINS, constant
@@ -22,7 +21,7 @@ class _Undefined(Exception):
 class Substitution(Logic):
     """Every branch is chosen by a proved sign, since SymPy would choose by `evalf`."""
 
-    def __init__(self, point: dict[Any, Any], deadline: Deadline) -> None:
+    def __init__(self, point: dict[Symbol, Expression], deadline: Deadline) -> None:
         self.point, self.deadline = point, deadline
         self.in_doubt = False
         """Whether some comparison could not be decided. It then counts as neither true nor false."""
@@ -31,7 +30,7 @@ class Substitution(Logic):
     def is_allowed(self) -> bool:
         return all(sympy.check_assumptions(value, **symbol.assumptions0) for symbol, value in self.point.items())
 
-    def comparison(self, relation: Any) -> Truth:
+    def comparison(self, relation: Condition) -> Truth:
         try:
             left, right = map(self._value, relation.args)
             holds = COMPARISONS[relation.rel_op](self._sign(left - right), 0)
@@ -42,10 +41,10 @@ class Substitution(Logic):
             return Truth(False, False)
         return Truth(holds, not holds)
 
-    def _sign(self, number: Any) -> int:
+    def _sign(self, number: Expression) -> int:
         return sympy_sign(number, self.deadline)
 
-    def _value(self, term: Any) -> Any:
+    def _value(self, term: Expression) -> Expression:
         if term in self.point:
             return self.point[term]
         if isinstance(term, sympy.Piecewise):
@@ -68,12 +67,12 @@ class Substitution(Logic):
             raise OutOfReach
         return self._real(term.func(*parts, evaluate=all(p.is_Rational and abs(p) < _LARGEST_POWER for p in parts)))
 
-    def _real(self, number: Any) -> Any:
+    def _real(self, number: Expression) -> Expression:
         if not (number.is_Rational or ball_of(number, 256).is_finite()):
             raise OutOfReach
         return number
 
-    def _power(self, base: Any, exponent: Any) -> Any:
+    def _power(self, base: Expression, exponent: Expression) -> Expression:
         if not exponent.is_Rational or abs(exponent.p) > _LARGEST_POWER:
             if self._sign(base) <= 0:
                 raise OutOfReach
@@ -85,7 +84,7 @@ class Substitution(Logic):
             raise _Undefined
         return sympy.Pow(base, exponent, evaluate=base.is_Rational or exponent.is_Integer) if sign else sympy.S.Zero
 
-    def _branch(self, kind: Any, parts: list[Any]) -> Any:
+    def _branch(self, kind: sympy.Basic, parts: list[Expression]) -> Expression | None:
         if kind in (sympy.Max, sympy.Min):
             best = parts[0]
             for part in parts[1:]:
@@ -97,7 +96,7 @@ class Substitution(Logic):
             return (sympy.S.Zero, parts[1], sympy.S.One)[self._sign(parts[0]) + 1]
         return None
 
-    def _piecewise(self, term: Any) -> Any:
+    def _piecewise(self, term: Expression) -> Expression:
         for value, condition in term.args:
             truth = self.truth(condition)
             if truth.holds:
@@ -107,7 +106,7 @@ class Substitution(Logic):
         raise _Undefined
 
 
-def samples(variables: list[list[Any]], deadline: Deadline, rng: Any) -> Iterator[Substitution]:
+def samples(variables: list[list[Symbol]], deadline: Deadline, rng: Seed) -> Iterator[Substitution]:
     """Simple fractions, mostly in [0, 1], that the symbols' assumptions allow."""
     generator = np.random.default_rng(rng)
     for attempt in range(_SAMPLES if variables else 1):
@@ -115,7 +114,7 @@ def samples(variables: list[list[Any]], deadline: Deadline, rng: Any) -> Iterato
             break
         denominator = 2 + attempt // 8
         low, high = (0, denominator) if attempt % 4 else (-3 * denominator, 3 * denominator)
-        point: dict[Any, Any] = {}
+        point: dict[Symbol, Expression] = {}
         for group, top in zip(variables, generator.integers(low, high + 1, len(variables)).tolist()):
             point |= dict.fromkeys(group, sympy.Rational(top, 1 if any(s.is_integer for s in group) else denominator))
         if (at := Substitution(point, deadline)).is_allowed:

@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from srwsym._base import InputError, notify
+from srwsym._base import Condition, Expression, InputError, Symbol, notify
 from srwsym.tensor import float_value
 
 SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<=", "nonzero": "!="}
@@ -24,12 +24,12 @@ DOMAINS: dict[Any, Callable[[Any], Any]] = {
 """For each smooth function with a simple domain: terms in its argument, and how each must compare with 0."""
 
 
-def constant(term: Any) -> Any:
+def constant(term: Expression) -> Expression:
     """The rational that a Float stands for. Any other term is returned as it is."""
     return sympy.Rational(float_value(term)) if term.is_Float else term
 
 
-def announce_floats(parts: Iterable[Any]) -> None:
+def announce_floats(parts: Iterable[Condition]) -> None:
     """Short binary fractions such as 0.25 survive floating-point arithmetic, and need no notice."""
     floats = sorted({f for part in parts for f in part.atoms(sympy.Float) if sympy.Rational(f).q > 2**20}, key=str)
     if floats:
@@ -40,7 +40,7 @@ def announce_floats(parts: Iterable[Any]) -> None:
         )
 
 
-def declared_signs(symbols: Iterable[Any]) -> list[Any]:
+def declared_signs(symbols: Iterable[Symbol]) -> list[Condition]:
     """What their assumptions say, as comparisons that SymPy does not turn into True."""
     return [
         sympy.Rel(symbol, 0, relation, evaluate=False)
@@ -50,7 +50,7 @@ def declared_signs(symbols: Iterable[Any]) -> list[Any]:
     ]
 
 
-def variables(parts: Iterable[Any]) -> list[list[Any]]:
+def variables(parts: Iterable[Condition]) -> list[list[Symbol]]:
     """The symbols, grouped by name: those with one name are one variable, with all of their assumptions."""
     groups = defaultdict(list)
     for symbol in sorted(set().union(*(part.free_symbols for part in parts)), key=sympy.default_sort_key):

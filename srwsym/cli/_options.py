@@ -110,7 +110,11 @@ def _tensor_file(*more_layouts: str) -> Decorator:
             "--layout", type=layouts, help="One column or row per history, one line per entry, or a game's payoffs."
         ),
         click.option("--history", type=histories, help="How a row's history is written."),
-        *[click.option("--missing", type=click.Choice(MISSING_RULES), help=_MISSING_HELP)] * (not more_layouts),
+        *(
+            [click.option("--missing", type=click.Choice(MISSING_RULES), help=_MISSING_HELP)]
+            if (not more_layouts)
+            else []
+        ),
         click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
         text_file,
     )
@@ -198,9 +202,8 @@ def read_network_or_tensor(
         try:
             P = read_tensor(source, **file)
         except InputError as error:
-            raise InputError(
-                f"{error}{'. If it is a network, pass --motif' * (not for_tensors and os.path.isfile(source))}"
-            ) from None
+            may_be_a_network = not for_tensors and os.path.isfile(source)
+            raise InputError(f"{error}. If it is a network, pass --motif" if may_be_a_network else str(error)) from None
         return require_tensor(P)
     if for_tensors:
         raise InputError(f"--{for_tensors[0].replace('values', 'set')} is for a tensor's file, not for a network")

@@ -5,20 +5,21 @@ whether each end is a root, and then the slope of G there. proofs_checks proves 
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 from sympy import And, Eq
 
+from srwsym._base import Condition, Expression
+
 
 @dataclass(frozen=True)
 class Case:
-    condition: Any
-    equilibria: tuple[tuple[Any, str], ...]
+    condition: Condition
+    equilibria: tuple[tuple[sympy.Basic, str], ...]
     """Every equilibrium in [0, 1], with its class."""
 
 
-def case_split(a: Any, b: Any, c: Any, d: Any, quadratic: Any) -> list[Case]:
+def case_split(a: Expression, b: Expression, c: Expression, d: Expression, quadratic: sympy.Poly) -> list[Case]:
     """Every case with Property B that these entries allow. `quadratic` is G as a SymPy polynomial."""
     A, B, C = (quadratic.nth(power) for power in (2, 1, 0))
     zero, one = sympy.S.Zero, sympy.S.One
@@ -46,5 +47,5 @@ def case_split(a: Any, b: Any, c: Any, d: Any, quadratic: Any) -> list[Case]:
     return [Case(condition, tuple(points)) for condition, points in cases if condition != sympy.false]
 
 
-def _fixing(entry: Any, value: int) -> dict[Any, int]:
+def _fixing(entry: Expression, value: int) -> dict[Expression, int]:
     return {entry: value} if entry.is_Symbol else {}

@@ -7,25 +7,26 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_poly
 
-from srwsym.algebra import NumberField, RootSet, real_root, scalar_to_sympy, sign, sympy_sign
+from srwsym._base import Expression
+from srwsym.algebra import NumberField, RootSet, Univariate, real_root, scalar_to_sympy, sign, sympy_sign
 
 
 @dataclass(frozen=True)
 class Equilibrium:
-    x: Any
+    x: Expression
     """A SymPy number, or the whole interval [0, 1] if the field vanishes."""
     multiplicity: int | None
-    slope: Any
+    slope: Expression
     verdict: str
-    basin: Any
+    basin: sympy.Set
     """The starts that converge to it, as a SymPy set."""
 
 
-def to_flint(polynomial: Any) -> Any:
+def to_flint(polynomial: sympy.Poly) -> Univariate:
     return fmpq_poly([fmpq(int(c.p), int(c.q)) for c in reversed(polynomial.all_coeffs())])
 
 
-def find_equilibria(numerator: Any, denominator: Any) -> list[Equilibrium]:
+def find_equilibria(numerator: sympy.Poly, denominator: sympy.Poly) -> list[Equilibrium]:
     """For coprime SymPy polynomials over ℚ. The denominator has no root in [0, 1]."""
     if numerator.is_zero:
         whole = sympy.Interval(0, 1)
@@ -50,11 +51,18 @@ def find_equilibria(numerator: Any, denominator: Any) -> list[Equilibrium]:
     return [_classified(*entry, fences[k], fences[k + 2]) for k, entry in enumerate(found)]
 
 
-def _compare_roots(a: tuple[Any, ...], b: tuple[Any, ...]) -> int:
+def _compare_roots(a: tuple[Expression, ...], b: tuple[Expression, ...]) -> int:
     return sympy_sign(a[0] - b[0])
 
 
-def _classified(x: Any, multiplicity: int, slope: Any, sign_above: int, below: Any, above: Any) -> Equilibrium:
+def _classified(
+    x: Expression,
+    multiplicity: int,
+    slope: Expression,
+    sign_above: int,
+    below: Expression | None,
+    above: Expression | None,
+) -> Equilibrium:
     from_below = x != 0 and sign_above * (-1) ** multiplicity > 0
     from_above = x != 1 and sign_above < 0
     sides = [attracts for attracts, exists in ((from_below, x != 0), (from_above, x != 1)) if exists]

@@ -8,12 +8,15 @@ from typing import Any
 import sympy
 from sympy.integrals.rationaltools import ratint_ratpart
 
+from srwsym._base import Condition, Expression, Symbol
 from srwsym.algebra import square_root
 from srwsym.closed_form._root_log_sum import RootLogSum, elementwise
 from srwsym.tensor import exact_value
 
 
-def integrate_quotient(top: Any, bottom: Any, x0: Any, x1: Any, *, as_time: bool = False) -> Any:
+def integrate_quotient(
+    top: sympy.Poly, bottom: sympy.Poly, x0: Expression, x1: Expression, *, as_time: bool = False
+) -> Expression:
     """With `as_time`, `bottom` is a field's numerator. It has a root in [0, 1], so a quadratic needs no
     arctangent, and where it vanishes altogether the time is infinite."""
     top, bottom = top.to_field(), bottom.to_field()
@@ -34,11 +37,11 @@ def integrate_quotient(top: Any, bottom: Any, x0: Any, x1: Any, *, as_time: bool
     return Piecewise(*pieces)
 
 
-def _change(expression: Any, x: Any, x0: Any, x1: Any) -> Any:
+def _change(expression: Expression, x: Symbol, x0: Expression, x1: Expression) -> Expression:
     return expression.subs(x, x1) - expression.subs(x, x0)
 
 
-def _with_rational_coefficients(top: Any, bottom: Any, x0: Any, x1: Any) -> Any:
+def _with_rational_coefficients(top: sympy.Poly, bottom: sympy.Poly, x0: Expression, x1: Expression) -> Expression:
     x = top.gen
     whole, rest = top.div(bottom)
     total = _change(whole.integrate().as_expr(), x, x0, x1)
@@ -57,7 +60,9 @@ def _with_rational_coefficients(top: Any, bottom: Any, x0: Any, x1: Any) -> Any:
     return total
 
 
-def _symbolic_cases(top: Any, bottom: Any, x0: Any, x1: Any, as_time: bool) -> list[tuple[Any, Any]]:
+def _symbolic_cases(
+    top: sympy.Poly, bottom: sympy.Poly, x0: Expression, x1: Expression, as_time: bool
+) -> list[tuple[Expression, Condition]]:
     x = top.gen
     whole, rest = top.div(bottom)
     polynomial_part = _change(whole.integrate().as_expr(), x, x0, x1)
@@ -71,7 +76,9 @@ def _symbolic_cases(top: Any, bottom: Any, x0: Any, x1: Any, as_time: bool) -> l
     return [(polynomial_part + over_roots, sympy.Ne(Discriminant(*bottom.all_coeffs()), 0)), (repeated, sympy.true)]
 
 
-def _cancelled(top: Any, bottom: Any, x0: Any, x1: Any) -> list[tuple[Any, Any]]:
+def _cancelled(
+    top: sympy.Poly, bottom: sympy.Poly, x0: Expression, x1: Expression
+) -> list[tuple[Expression, Condition]]:
     """The cases in which a proper fraction loses a pole. An end may then lie on it, and 0·log 0 must not appear."""
     p, q = (sympy.factor(top.nth(power)) for power in (1, 0))
     A, B, C = (bottom.nth(power) for power in (2, 1, 0))
@@ -87,7 +94,7 @@ class Discriminant(sympy.Function):
     """Of the polynomial with these coefficients. It is huge in symbols, so it waits until they are numbers."""
 
     @classmethod
-    def eval(cls, *coefficients: Any) -> Any:
+    def eval(cls, *coefficients: Any) -> Expression | None:
         if any(c.free_symbols for c in coefficients):
             return None
         exact = [sympy.S.One * exact_value(c) for c in coefficients]
@@ -101,17 +108,19 @@ class Discriminant(sympy.Function):
 class Piecewise(sympy.Piecewise):
     """Under `lambdify` only the case that holds is computed. NumPy's `select` would divide by zero in the others."""
 
-    def _numpycode(self, printer: Any) -> str:
+    def _numpycode(self, printer: sympy.Basic) -> str:
         names = ", ".join(sorted(map(printer._print, self.free_symbols)))
         cases = "".join(f"({printer._print(value)}) if ({printer._print(holds)}) else " for value, holds in self.args)
         vectorize = printer._module_format("numpy.vectorize")
         return f"{vectorize}(lambda {names}: {cases}float('nan'), otypes=[float])({names})[()]"
 
 
-def _low_degree(top: Any, bottom: Any, x0: Any, x1: Any) -> list[tuple[Any, Any]]:
+def _low_degree(
+    top: sympy.Poly, bottom: sympy.Poly, x0: Expression, x1: Expression
+) -> list[tuple[Expression, Condition]]:
     """The proper fraction top/bottom, for each sign of the discriminant that can occur."""
 
-    def logarithm(root: Any) -> Any:
+    def logarithm(root: Expression) -> Expression:
         return sympy.log((x1 - root) / (x0 - root))
 
     p, q = sympy.factor(top.nth(1)), sympy.factor(top.nth(0))

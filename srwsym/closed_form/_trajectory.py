@@ -7,10 +7,11 @@ import mpmath
 import sympy
 from flint import arb
 
+from srwsym._base import Expression, Symbol
 from srwsym.algebra import ball_of, working_precision
 
 
-def explicit_trajectory(numerator: Any, denominator: Any, x0: Any, t: Any) -> Any:
+def explicit_trajectory(numerator: sympy.Poly, denominator: sympy.Poly, x0: Expression, t: Symbol) -> Expression | None:
     """For a field over ℚ in lowest terms that is not zero at x0. None if there is no closed form here."""
     shape = numerator.degree(), denominator.degree()
     if shape[0] > 2 or shape[1] > 1:
@@ -35,7 +36,9 @@ def explicit_trajectory(numerator: Any, denominator: Any, x0: Any, t: Any) -> An
     return None
 
 
-def invert_time(time: Any, field: Any, x: Any, ends: tuple[Any, Any], t: Any, digits: int) -> Any:
+def invert_time(
+    time: Expression, field: Expression, x: Symbol, ends: tuple[Expression, Expression], t: Expression, digits: int
+) -> Any:
     """Solve time(x) = t between `ends`, the start and its limit.
 
     Newton's method, kept inside a bracket, works on log(time) in u = log((x − start)/(limit − x)). An error in u is

@@ -11,7 +11,19 @@ import mpmath
 import numpy as np
 import sympy
 
-from srwsym._base import MAX_OUTPUT_DIGITS, InputError, counted, for_console, long_integers, shorten, whole_number
+from srwsym._base import (
+    MAX_OUTPUT_DIGITS,
+    Expression,
+    InputError,
+    Json,
+    Number,
+    Symbol,
+    counted,
+    for_console,
+    long_integers,
+    shorten,
+    whole_number,
+)
 from srwsym.algebra import Polynomial, sympy_float, sympy_sign, system_of, to_fraction
 from srwsym.closed_form._cases import Case, case_split
 from srwsym.closed_form._equilibria import Equilibrium, find_equilibria
@@ -76,7 +88,7 @@ class TwoState(Displayable):
         # The mixing rate is a sum of entries times powers of x and 1 − x, so one interior point decides.
         self.property_b = sympy.expand(mixing.subs(self.x, sympy.S.Half) * 2 ** (P.order - 2)) > 0
 
-    def _new_symbol(self, name: str) -> Any:
+    def _new_symbol(self, name: str) -> Symbol:
         taken = {str(symbol) for symbol in self.tensor.free_symbols}
         while name in taken:
             name += "_"
@@ -97,11 +109,11 @@ class TwoState(Displayable):
         return case_split(a, b, c, d, self._drift)
 
     @cached_property
-    def potential(self) -> Any:
+    def potential(self) -> Expression:
         """V with V′ = −f and V(1/2) = 0. It falls along every trajectory."""
         return integrate_quotient(-self._top, self._bottom, sympy.S.Half, self.x)
 
-    def travel_time(self, x0: Any, x1: Any) -> Any:
+    def travel_time(self, x0: Number, x1: Number) -> Expression:
         """The time from x0 to x1: infinite towards an equilibrium, an InputError if x1 is never approached.
 
         With symbols, in the tensor or as ends, the formula holds while no equilibrium lies between the ends.
@@ -125,7 +137,7 @@ class TwoState(Displayable):
                 )
         return integrate_quotient(self._bottom, self._top, x0, x1, as_time=True)
 
-    def limit(self, x0: Any) -> Any:
+    def limit(self, x0: Number) -> Expression:
         """The equilibrium that the flow from x0 converges to."""
         x0 = _number(probability(x0, "x0"), "x0")
         sides = [(e.x, sympy_sign(e.x - x0)) for e in self.equilibria if e.multiplicity]
@@ -135,7 +147,7 @@ class TwoState(Displayable):
             return next(root for root, side in sides if side > 0)
         return next(root for root, side in reversed(sides) if side < 0)
 
-    def trajectory(self, x0: Any) -> Any:
+    def trajectory(self, x0: Number) -> Expression | None:
         """x as an expression in `self.t`, or None if it has no closed form; then use `position`."""
         x0 = sympy.S.One * probability(x0, "x0")
         if self._top.is_zero or (x0.is_number and self.limit(x0) == x0):
@@ -143,7 +155,7 @@ class TwoState(Displayable):
         system_of(self.tensor)
         return explicit_trajectory(self._top, self._bottom, x0, self.t)
 
-    def position(self, x0: Any, t: Any, digits: int = 15) -> Any:
+    def position(self, x0: Number, t: Number, digits: int = 15) -> mpmath.mpf:
         """x(t) as an mpmath number with `digits` correct digits."""
         x0, t = _number(probability(x0, "x0"), "x0"), _number(exact_value(t), "t")
         digits = whole_number(digits, "digits", 1, MAX_OUTPUT_DIGITS)
@@ -155,16 +167,16 @@ class TwoState(Displayable):
         return invert_time(self.travel_time(x0, self.x), self.field, self.x, (x0, limit), t, digits)
 
     @cached_property
-    def _integral(self) -> Any:
+    def _integral(self) -> Expression:
         return None if self._top.is_zero else self.travel_time(self._new_symbol("x0"), self.x)
 
     def _has_cases(self) -> bool:
         return isinstance(self.tensor, TransitionTensor) and not self.tensor.is_rational and self.tensor.order == 3
 
     @long_integers()
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         integral = self._integral
-        result: dict[str, Any] = {
+        result: Json = {
             "field": str(self.field),
             "property_b": str(self.property_b),
             "time_integral": None if integral is None else str(integral),
@@ -242,7 +254,7 @@ class TwoState(Displayable):
         return for_console(f"<TwoState: f(x) = {shorten(self.field, 100)[1:-1]}>")
 
 
-def _average_over_history(chances: Any, x: Any) -> Any:
+def _average_over_history(chances: Any, x: Symbol) -> Expression:
     """One entry of M(x). Like terms are gathered first, since expanding 2^(m−2) products is slow."""
     draws, totals = np.ndim(chances), [0] * (np.ndim(chances) + 1)
     for history, chance in np.ndenumerate(chances):
@@ -250,14 +262,14 @@ def _average_over_history(chances: Any, x: Any) -> Any:
     return sympy.Add(*(total * x ** (draws - second) * (1 - x) ** second for second, total in enumerate(totals)))
 
 
-def _number(value: Any, name: str) -> Any:
+def _number(value: Expression, name: str) -> Expression:
     value = sympy.S.One * value
     if not value.is_number:
         raise InputError(f"{name} must be a number here, not {shorten(value)}")
     return value
 
 
-def _by_cases(name: str, expression: Any) -> Document:
+def _by_cases(name: str, expression: Expression) -> Document:
     if isinstance(expression, sympy.Piecewise):
         return [
             Formula(
@@ -272,15 +284,15 @@ def _by_cases(name: str, expression: Any) -> Document:
     return [Formula([name, expression])]
 
 
-def _brief(number: Any) -> str:
+def _brief(number: Expression) -> str:
     text = expression_text(number)
     return text if len(text) <= 28 else f"≈ {sympy_float(number):.10g}"
 
 
-def _spell(value: Any, rounded: bool = False) -> str:
+def _spell(value: sympy.Basic, rounded: bool = False) -> str:
     """A number or set in interval notation."""
 
-    def end(number: Any) -> str:
+    def end(number: Expression) -> str:
         return f"{sympy_float(number):.6g}" if rounded else str(number)
 
     if isinstance(value, sympy.Interval):

@@ -5,7 +5,8 @@ Strings are always plain text and are escaped by each renderer, so a label canno
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+
+from srwsym._base import Expression
 
 MAX_ROWS = 20
 """Of a table of states, for a tensor too large to write out."""
@@ -33,7 +34,7 @@ class Heading:
 class Formula:
     """A line of text and SymPy expressions."""
 
-    parts: Sequence[Any]
+    parts: Sequence[str | Expression]
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,6 @@ Block = str | Verdict | Note | Heading | Formula | Table | Picture
 Document = list[Block]
 
 
-def joined(groups: Iterable[Sequence[Any]], separator: str = ", ") -> list[Any]:
+def joined(groups: Iterable[Sequence[str | Expression]], separator: str = ", ") -> list[str | Expression]:
     """Like str.join, for the parts of a Formula."""
     return [part for group in groups for part in (separator, *group)][1:]

@@ -5,7 +5,7 @@ import html
 import re
 from typing import Any
 
-from srwsym._base import long_integers, printable
+from srwsym._base import Expression, long_integers, printable
 from srwsym.display._blocks import Block, Document, Formula, Heading, Note, Picture, Table, Verdict
 from srwsym.display._latex import has_plain_symbols
 from srwsym.display._text import expression_text
@@ -27,7 +27,7 @@ def _text(text: str) -> str:
     return html.escape(printable(text))
 
 
-def _expression(expression: Any, offline: bool) -> str:
+def _expression(expression: Expression, offline: bool) -> str:
     import sympy
 
     if has_plain_symbols(expression):

@@ -1,9 +1,8 @@
 """A Document as LaTeX."""
 
 import re
-from typing import Any
 
-from srwsym._base import in_ascii, long_integers, printable
+from srwsym._base import Expression, in_ascii, long_integers, printable
 from srwsym.display._blocks import Block, Document, Formula, Heading, Note, Picture, Table, Verdict
 from srwsym.display._text import expression_text
 
@@ -20,7 +19,7 @@ _ESCAPES = str.maketrans(
 )
 
 
-def has_plain_symbols(expression: Any) -> bool:
+def has_plain_symbols(expression: Expression) -> bool:
     """SymPy copies symbol names into LaTeX as they are, so only plain ones may go that way."""
     return all(re.fullmatch(r"\w+", symbol.name) for symbol in expression.free_symbols)
 
@@ -29,7 +28,7 @@ def _text(text: str) -> str:
     return printable(text).translate(_ESCAPES)
 
 
-def _expression(expression: Any) -> str:
+def _expression(expression: Expression) -> str:
     import sympy
 
     return f"${sympy.latex(expression)}$" if has_plain_symbols(expression) else _text(expression_text(expression))

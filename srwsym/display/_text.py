@@ -3,15 +3,14 @@
 import io
 import re
 import textwrap
-from typing import Any
 
-from srwsym._base import for_console, long_integers, printable
+from srwsym._base import Expression, for_console, long_integers, printable
 from srwsym.display._blocks import Block, Document, Formula, Heading, Note, Picture, Table, Verdict
 
 _WIDTH = 100
 
 
-def expression_text(expression: Any) -> str:
+def expression_text(expression: Expression) -> str:
     """A SymPy expression as mathematicians write it on one line."""
     import sympy
 

@@ -1,11 +1,10 @@
 """How likely the walk is to end at each stable point, from simulated walks."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, counted, spell_vector
+from srwsym._base import Deadline, Json, counted, spell_vector
 from srwsym.display import Document, Table
 from srwsym.enumeration import FixedPoints
 from srwsym.numerics import float_map, follow, simulate
@@ -40,7 +39,7 @@ class Chances:
     def too_short(self) -> bool:
         return self.restless > _RESTLESS * self.walkers
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return asdict(self) | {"too_short": self.too_short}
 
     def document(self, found: FixedPoints) -> Document:

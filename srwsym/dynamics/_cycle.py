@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import spell_vector
+from srwsym._base import Json, spell_vector
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,7 +44,7 @@ class Cycle:
         opening = {"undecided": "a", "unstable": "an unstable"}.get(self.verdict, f"a {self.verdict}")
         return f"{opening} {kind} through {spell_vector(self.x)}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return vars(self) | {"points": self.points.tolist(), "period": None if math.isinf(self.period) else self.period}
 
     def __repr__(self) -> str:

@@ -9,13 +9,12 @@ import contextlib
 import functools
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
 
 from srwsym._base import Deadline, OutOfReach
-from srwsym.algebra import disc_count, system_of, working_precision
+from srwsym.algebra import Polynomial, disc_count, system_of, working_precision
 from srwsym.dynamics._cycle import Cycle
 from srwsym.dynamics._motion import Motion, tangent_slopes
 from srwsym.numerics import Field, FloatMap, PeriodicOrbit
@@ -47,7 +46,7 @@ def _sizes(forms: Sequence[Affine]) -> np.ndarray:
 
 
 class _Loop:
-    def __init__(self, polynomials: list[Any], nodes: np.ndarray, steps: np.ndarray) -> None:
+    def __init__(self, polynomials: list[Polynomial], nodes: np.ndarray, steps: np.ndarray) -> None:
         """`nodes` is shares but the last × arcs, and `steps` is each arc's length in the polynomial field's time."""
         self.nodes, self.steps, n = nodes, steps, len(nodes)
         self.field, self.derivatives = FloatPolynomials(polynomials, range(n + 1)), []

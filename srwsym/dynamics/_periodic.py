@@ -8,7 +8,7 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from srwsym._base import (
     MAX_ORDER,
     Deadline,
     InputError,
+    Json,
     OutOfReach,
     TimeLimit,
     counted,
@@ -63,6 +64,7 @@ _MAX_STALLED = 2_000
 _MAX_ITERATE_DEGREE, _MAX_ITERATE_MONOMIALS = 128, 600  # of a model
 
 if TYPE_CHECKING:
+    from srwsym.enumeration import Continuum
     from srwsym.models import Subject
 
 Orbit = Callable[[np.ndarray, float, int], tuple[np.ndarray, list[float]]]
@@ -80,7 +82,7 @@ class Cycles(Displayable):
     period: int
     cycles: list[Cycle]
     """The isolated cycles whose least period this is."""
-    continua: list[Any]
+    continua: list["Continuum"]
     """Continua of such points, as `fixed_points` gives them for the iterate."""
     obstacle: str | None
 
@@ -91,20 +93,21 @@ class Cycles(Displayable):
     @property
     def verdict(self) -> str:
         found = f"{counted(len(self.cycles), 'cycle')} of period {self.period}"
-        found += f" and {counted(len(self.continua), 'continuum', 'continua')} of them" * bool(self.continua)
+        if self.continua:
+            found += f" and {counted(len(self.continua), 'continuum', 'continua')} of them"
         return f"{found}, proved complete" if self.complete else f"{found} so far, INCOMPLETE: {self.obstacle}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         lists = {name: [item.to_dict() for item in getattr(self, name)] for name in ("cycles", "continua")}
         return {"period": self.period, "complete": self.complete, "verdict": self.verdict} | lists
 
     def _document(self) -> Document:
         rows = [
-            [str(number) * (step == 0), cycle.verdict * (step == 0), spell_vector(x)]
+            ["", "", spell_vector(x)] if step else [str(number), cycle.verdict, spell_vector(x)]
             for number, cycle in enumerate(self.cycles, 1)
             for step, x in enumerate(cycle.points)
         ]
-        return [Verdict(self.verdict, self.complete), *[Table(["cycle", "class", "points"], rows)] * bool(rows)]
+        return [Verdict(self.verdict, self.complete), *([Table(["cycle", "class", "points"], rows)] if rows else [])]
 
     def __repr__(self) -> str:
         return f"<Cycles: {self.verdict}>"
@@ -128,7 +131,7 @@ def periodic_points(P: "Subject", period: int, *, time_limit: TimeLimit = DEFAUL
         if is_tensor
         else BallSteps(system, deadline.extended(1.0)).orbit
     )
-    continua: list[Any] = []
+    continua: list[Continuum] = []
     try:
         if period == 1 or not is_tensor or (degree < MAX_ORDER and P.n_states ** (degree + 1) <= _MAX_WRITTEN_ENTRIES):
             roots, continua, obstacle = _of_the_iterate(P, orbit, period, deadline)
@@ -195,7 +198,7 @@ def _written_out(P: "Subject", times: int, deadline: Deadline) -> "Subject":
 
 def _of_the_iterate(
     P: "Subject", orbit: Orbit, period: int, deadline: Deadline
-) -> tuple[list[_Root], list[Any], str | None]:
+) -> tuple[list[_Root], list["Continuum"], str | None]:
     found = fixed_points(_written_out(P, period, deadline), time_limit=deadline)
     roots = [_Root(p.x, 1.001 * float(np.ptp(p.enclosure, axis=1).sum()), p.power.verdict) for p in found.points]
     continua, obstacle = [], None if found.complete else found.reason

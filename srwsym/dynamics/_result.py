@@ -1,7 +1,6 @@
 """What `long_run` returns."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -72,7 +71,7 @@ class LongRun(Displayable):
         detail = self.reason if self.converges is not None else next(iter(unproved), self.evidence or self.reason)
         return f"{self.verdict}{', wherever defined' if self.converges and self.scope else ''}: {detail}."
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         names = ("dynamics", "converges", "verdict", "reason", "evidence", "walk_converges", "walk", "stopped", "scope")
         return {name: getattr(self, name) for name in names} | {
             "states": list(self.fixed_points.tensor.names),

@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import sympy
 
-from srwsym._base import Deadline, Expression, InputError, OutOfReach, long_integers
+from srwsym._base import Deadline, Expression, InputError, Json, Number, OutOfReach, Symbol, long_integers
 from srwsym.algebra import (
     Piece,
     System,
@@ -24,7 +23,7 @@ from srwsym.tensor import exact_value
 _LAST_SECONDS = 1.0
 
 
-def _point_to_dict(x: tuple[Any, ...]) -> dict[str, Any]:
+def _point_to_dict(x: tuple[Expression, ...]) -> Json:
     return {"x": list(map(sympy_float, x)), "exact": list(map(str, x))}
 
 
@@ -32,13 +31,13 @@ def _point_to_dict(x: tuple[Any, ...]) -> dict[str, Any]:
 class Arc:
     """A part of a curve with one proved class and one number of unstable directions."""
 
-    ends: tuple[tuple[Any, ...], ...]
+    ends: tuple[tuple[Expression, ...], ...]
     """Two exact points that do not belong to it, or none for a closed loop."""
     x: tuple[float, ...]
     """A point on it."""
     stability: Stability
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "ends": list(map(_point_to_dict, self.ends)),
             "x": list(self.x),
@@ -53,12 +52,12 @@ class Continuum:
 
     dimension: int
     """The real dimension inside the simplex."""
-    symbols: tuple[Any, ...]
-    equations: tuple[Any, ...]
-    samples: tuple[tuple[Any, ...], ...]
-    parameters: dict[Any, Any]
+    symbols: tuple[Symbol, ...]
+    equations: tuple[Expression, ...]
+    samples: tuple[tuple[Expression, ...], ...]
+    parameters: dict[Symbol, Expression]
     """Each parameter of `parametrisation` as a linear form in x."""
-    parametrisation: tuple[Any, ...] | None
+    parametrisation: tuple[Expression, ...] | None
     """x in the parameters, valid where it is defined and non-negative; None if none was found."""
     flow: Stability
     """The class across the continuum, proved everywhere off its boundary."""
@@ -66,10 +65,10 @@ class Continuum:
     flow_arcs: tuple[Arc, ...]
     """For a curve, cut exactly where the class changes. Empty where that is undefined or out of reach."""
     power_arcs: tuple[Arc, ...]
-    _isolated: tuple[tuple[Any, ...], ...]
+    _isolated: tuple[tuple[Expression, ...], ...]
     _poles: Sequence[Expression] = ()
 
-    def contains(self, x: Sequence[Any]) -> bool:
+    def contains(self, x: Sequence[Number]) -> bool:
         """An exact test. A float stands for the simplest fraction that rounds to it."""
         if len(x) != len(self.symbols):
             raise InputError(f"x has {len(x)} entries; give one for each of the {len(self.symbols)} states")
@@ -86,7 +85,7 @@ class Continuum:
     __contains__ = contains
 
     @long_integers()
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "dimension": self.dimension,
             "equations": [str(equation) for equation in self.equations],
@@ -104,7 +103,7 @@ class Continuum:
 
 
 def describe_continua(
-    system: System, symbols: tuple[Any, ...], pieces: list[Piece], isolated: list[np.ndarray], deadline: Deadline
+    system: System, symbols: tuple[Symbol, ...], pieces: list[Piece], isolated: list[np.ndarray], deadline: Deadline
 ) -> list[Continuum]:
     conserved = conserved_forms(system)
     pieces = sorted(pieces, key=lambda piece: (-piece.dimension, piece.support))
@@ -117,7 +116,7 @@ def describe_continua(
 
 def _describe(
     system: System,
-    symbols: tuple[Any, ...],
+    symbols: tuple[Symbol, ...],
     piece: Piece,
     conserved: np.ndarray,
     isolated: list[np.ndarray],
@@ -125,7 +124,7 @@ def _describe(
 ) -> Continuum:
     equations = tuple(polynomial_to_sympy(p, symbols) for p in piece.ideal.basis)
 
-    def in_sympy(x: np.ndarray) -> tuple[Any, ...]:
+    def in_sympy(x: np.ndarray) -> tuple[Expression, ...]:
         return tuple(scalar_to_sympy(value, deadline.extended(_LAST_SECONDS)) for value in x)
 
     def classified(dynamics: str, within: Deadline) -> tuple[Stability, tuple[Arc, ...]]:

@@ -10,7 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import MAX_OUTPUT_DIGITS, Deadline, OutOfReach, TimeLimit, spell_vector, whole_number
+from srwsym._base import (
+    MAX_OUTPUT_DIGITS,
+    Deadline,
+    Expression,
+    Json,
+    OutOfReach,
+    TimeLimit,
+    spell_vector,
+    whole_number,
+)
 from srwsym.algebra import System
 from srwsym.enumeration._multiplicity import local_multiplicity
 from srwsym.enumeration._roots import LOCATING_SECONDS, Root, compare_roots
@@ -42,7 +51,7 @@ class FixedPoint:
         parts = (mpmath.libmp.from_rational(*v.as_integer_ratio(), bits, "n") for v in self._root.enclose(bits)[0])
         return [mpmath.mp.make_mpf(part) for part in parts]
 
-    def exact(self, time_limit: TimeLimit = 30.0) -> tuple[Any, ...] | None:
+    def exact(self, time_limit: TimeLimit = 30.0) -> tuple[Expression, ...] | None:
         """The coordinates in SymPy: short radicals, or roots of their minimal polynomials.
 
         None if algebra cannot reach them within the limit.
@@ -57,7 +66,7 @@ class FixedPoint:
             return None
         return tuple(forms)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "x": self.x.tolist(),
             "enclosure": self.enclosure.tolist(),

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from srwsym._base import Deadline, InputError, PathLike, TimeLimit, counted, interruptible, write_atomically
+from srwsym._base import Deadline, InputError, Json, PathLike, TimeLimit, counted, interruptible, write_atomically
 from srwsym.display import Displayable, Document, Verdict
 from srwsym.enumeration import _summary
 from srwsym.enumeration._checkpoint import save_boxes
@@ -81,7 +81,7 @@ class FixedPoints(Displayable):
         save_boxes(path, self.tensor, [[(0.0,) * n, (1.0,) * n]] if self.continua else boxes)
 
     @interruptible
-    def certificate(self, path: PathLike | None = None, *, time_limit: TimeLimit = 120.0) -> dict[str, Any]:
+    def certificate(self, path: PathLike | None = None, *, time_limit: TimeLimit = 120.0) -> Json:
         """Witnesses that `srwsym verify` can check without trusting srwsym, also written to `path` if it is given.
 
         This redoes the search. What has no witness by the time limit is marked as left to trust.
@@ -97,7 +97,7 @@ class FixedPoints(Displayable):
             write_atomically(path, certificate_text(content))
         return content
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         result = {
             "complete": self.complete,
             "verdict": self.verdict,

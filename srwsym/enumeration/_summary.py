@@ -1,11 +1,11 @@
 """The sections of the report on a set of fixed points."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from srwsym._base import long_integers, spell_vector
+from srwsym._base import Expression, long_integers, spell_vector
 from srwsym.display import MAX_ROWS, Document, Formula, Heading, Table, Wording, joined
 from srwsym.enumeration._point import FixedPoint
 from srwsym.enumeration._regions import SAMPLES, Discarded, Region, ranges_left, share_left
@@ -78,7 +78,7 @@ def _notes(number: int, point: FixedPoint, wording: Wording) -> Document:
     return notes
 
 
-def _readable(value: Any) -> Any:
+def _readable(value: Expression) -> Expression:
     """A number without a short exact form as a decimal. The JSON form keeps it exact."""
     if not value.is_number or (len(text := str(value)) < 60 and "Root" not in text):
         return value
@@ -89,7 +89,7 @@ def _readable(value: Any) -> Any:
 
 @long_integers()
 def _continuum(number: int, continuum: "Continuum", wording: Wording) -> Document:
-    def listed(values: tuple[Any, ...], suffix: str = "") -> list[object]:
+    def listed(values: tuple[Expression, ...], suffix: str = "") -> list[object]:
         return joined((_readable(value), suffix) for value in values)
 
     document: Document = [
@@ -151,7 +151,7 @@ def unresolved(P: "Subject", found: list[FixedPoint], regions: list[Region]) -> 
         document.insert(1, f"A continuum through these points has not been excluded: {', '.join(open_points)}.")
     for region in regions[:_MAX_LISTED]:
         sides = [f"[{low:.4g}, {high:.4g}]" for low, high in zip(region.lower, region.upper)]
-        document.append(" × ".join(sides[:_MAX_STATES_ACROSS] + ["…"] * (len(sides) > _MAX_STATES_ACROSS)))
+        document.append(" × ".join(sides[:_MAX_STATES_ACROSS] + (["…"] if len(sides) > _MAX_STATES_ACROSS else [])))
     if len(regions) > _MAX_LISTED:
         document.append(f"… and {len(regions) - _MAX_LISTED} more, all in the JSON form.")
     return document

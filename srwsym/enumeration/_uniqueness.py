@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from srwsym._base import Exact
 from srwsym.tensor import TransitionTensor
 
 _MAX_SUBSET_STATES = 12
@@ -27,18 +28,18 @@ class UniquenessTest:
     note: str = ""
 
 
-def least_alpha(array: np.ndarray) -> Any:
+def least_alpha(array: np.ndarray) -> Exact:
     """The least α for which the tensor is a surfer: one minus the mass that all columns share."""
     return 1 - array.reshape(len(array), -1).min(axis=1).sum()
 
 
-def lipschitz_constant(array: np.ndarray) -> Any:
+def lipschitz_constant(array: np.ndarray) -> Exact:
     """The largest 1-norm of F′ on the tangent space. F′ is multilinear, so vertices bound it."""
     slots: Any = sum(np.moveaxis(array, axis, 1) for axis in range(1, array.ndim))
     return max(np.abs(slots[:, :j] - slots[:, j : j + 1]).sum(axis=0).max() for j in range(1, len(array))) / 2
 
 
-def li_ng_gamma(array: np.ndarray) -> Any:
+def li_ng_gamma(array: np.ndarray) -> Exact:
     """Over sets S and both history axes: the least flow out of S plus the least flow into it."""
     n, values = len(array), []
     for others in itertools.product((False, True), repeat=n - 1):

@@ -14,6 +14,8 @@ from srwsym._base import (
     Deadline,
     Expression,
     InputError,
+    Json,
+    Number,
     Symbol,
     TimeLimit,
     counted,
@@ -72,7 +74,7 @@ class Cell:
         )
 
     @property
-    def condition(self) -> Any:
+    def condition(self) -> Condition:
         return self._condition()
 
     def _numbers(self) -> list[str]:
@@ -80,7 +82,7 @@ class Cell:
         return self._tally.cells(dynamics) if self._tally else ["undecided"] * (1 + len(dynamics))
 
     @long_integers()
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {name: getattr(self, name) for name in _NUMBERS} | {
             "sample": {str(symbol): str(value) for symbol, value in self.sample.items()},
             "condition": None if self.boxes else str(self.condition),
@@ -94,13 +96,13 @@ class Cell:
 
 @dataclass(frozen=True)
 class Boundary:
-    polynomial: Any
+    polynomial: Expression
     kind: str
     cells: tuple[Cell, ...] = ()
     """With one symbol: a cell for each of its roots at which something happens."""
 
     @property
-    def values(self) -> list[Any]:
+    def values(self) -> list[Expression]:
         return [value for cell in self.cells for value in cell.sample.values()]
 
 
@@ -119,13 +121,13 @@ class Regions(Displayable):
 
     _family: SymbolicFamily
     _layout: Layout
-    domain: Any
+    domain: Condition
     """The open set of parameters that is meant: within the bounds, where the entries are positive."""
     cells: list[Cell]
     boundaries: list[Boundary] = field(default_factory=list)
-    hidden: list[Any] = field(default_factory=list)
+    hidden: list[Expression] = field(default_factory=list)
     """With several symbols: polynomials across which nothing changes. The cells make no claim on their zeros."""
-    formulas: list[tuple[Any, ...]] = field(default_factory=list)
+    formulas: list[tuple[Expression, ...]] = field(default_factory=list)
     """Each is a fixed point wherever it is real and non-negative."""
     undecided: float = 0.0
     """The share of the domain that no cell covers."""
@@ -139,7 +141,7 @@ class Regions(Displayable):
         return self._of_the_map or self
 
     @property
-    def symbols(self) -> tuple[Any, ...]:
+    def symbols(self) -> tuple[Symbol, ...]:
         return self._family.symbols
 
     @property
@@ -155,7 +157,7 @@ class Regions(Displayable):
             f"{spell_share(self.undecided)} undecided" if self.undecided else "a value is undecided"
         )
 
-    def at(self, values: Mapping[Any, Any], *, time_limit: TimeLimit = DEFAULT_TIME_LIMIT) -> Cell:
+    def at(self, values: Mapping[Any, Number], *, time_limit: TimeLimit = DEFAULT_TIME_LIMIT) -> Cell:
         """The cell that holds these values. Where none decides everything, they are solved as a cell of their own."""
         given = by_symbol(values, self.symbols, "the values")
         if missing := [str(symbol) for symbol, value in zip(self.symbols, given) if value is None]:
@@ -176,7 +178,7 @@ class Regions(Displayable):
         return Cell.at_one_value(self._family, tally_of(self._family.at(point), Deadline.after(time_limit)), sample)
 
     @long_integers()
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "complete": self.complete,
             "verdict": self.verdict,
@@ -194,7 +196,7 @@ class Regions(Displayable):
             "notes": list(self.notes),
         }
 
-    def _short(self, condition: Any) -> Any:
+    def _short(self, condition: Condition) -> Condition:
         """Without what the domain says, with boundaries by name and long numbers as decimals."""
         names, rule = {}, {}
         if len(self.symbols) > 1:
@@ -264,7 +266,7 @@ class Regions(Displayable):
             document.append(Formula([f"Region {number}: ", *self._where(cell), self._stable_ones(cell)]))
         document += [*self.notes, *self._family.wording.blocks(), *self._boundaries()]
         if len(self.symbols) > 1 and self.complete:
-            hidden = f", nor on the zeros of {counted(len(self.hidden), 'hidden polynomial')}" * bool(self.hidden)
+            hidden = f", nor on the zeros of {counted(len(self.hidden), 'hidden polynomial')}" if self.hidden else ""
             document.append(f"Nothing is claimed on a boundary itself or on the domain's edge{hidden}.")
         if self.formulas:
             document.append(Heading("Formulas, each a fixed point wherever it is real and non-negative"))
@@ -307,7 +309,7 @@ def _within_reason(parts: list[Any], otherwise: str) -> list[Any]:
     return parts if len(str(parts)) <= _LONGEST_FORMULA else [f"{otherwise}, given in the JSON form"]
 
 
-def _exactly(value: Any, boundary: int) -> str:
+def _exactly(value: Expression, boundary: int) -> str:
     text = "" if value.has(sympy.CRootOf) else expression_text(value)
     return text if 0 < len(text) <= 40 else f"a root of B{boundary}"
 

@@ -1,13 +1,14 @@
 """For which parameters a family has how many fixed points, and how many stable ones."""
 
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from srwsym._base import (
     Deadline,
     InputError,
+    Number,
     OutOfReach,
     Progress,
     TimeLimit,
@@ -34,7 +35,7 @@ from srwsym.tensor import require_subject, spell_faces
 @long_integers()
 def regions(
     P: Subject,
-    bounds: Mapping[Any, Any] | None = None,
+    bounds: Mapping[Any, Sequence[Number]] | None = None,
     *,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     progress: Progress = no_progress,

@@ -11,7 +11,7 @@ import numpy as np
 import sympy
 from flint import fmpq, fmpz_mpoly_ctx
 
-from srwsym._base import NO_DEADLINE, Expression, InputError, Symbol, shorten
+from srwsym._base import NO_DEADLINE, Exact, Expression, InputError, Number, Symbol, shorten
 from srwsym.algebra import (
     BOTH_DYNAMICS,
     Bounds,
@@ -48,7 +48,7 @@ _INFINITE = {"inf": math.inf, "+inf": math.inf, "infinity": math.inf, "oo": math
 ROUNDING_BITS = 70
 
 
-def checked_span(span: Any, name: str = "the range") -> tuple[Any, Any]:
+def checked_span(span: Any, name: str = "the range") -> tuple[Exact, Exact]:
     """Fractions, or infinite floats."""
     ends = list(map(_end, span)) if isinstance(span, list | tuple | np.ndarray) else []
     if len(ends) != 2 or None in ends or ends[0] >= ends[1]:
@@ -56,7 +56,7 @@ def checked_span(span: Any, name: str = "the range") -> tuple[Any, Any]:
     return ends[0], ends[1]
 
 
-def _end(given: Any) -> Any:
+def _end(given: Number) -> Exact:
     text = "" if isinstance(given, int | Fraction) else str(given).strip().lower().replace("−", "-")
     if text.removeprefix("-") in _INFINITE:
         return -math.inf if text.startswith("-") else math.inf

@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -113,7 +112,7 @@ def tally_of_found(found: FixedPoints, nearby: bool = False) -> Tally:
     return Tally.of(classes, len(found.continua), nearby, enclosures)
 
 
-def tally_at_root(family: SymbolicFamily, root: Any, deadline: Deadline) -> Tally:
+def tally_at_root(family: SymbolicFamily, root: Scalar, deadline: Deadline) -> Tally:
     """For one symbol with an irrational value. Floats settle simple points, and algebra the rest if they are few."""
     deadline = deadline.at_most(_IRRATIONAL_SECONDS)
     rough = None

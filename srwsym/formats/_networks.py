@@ -91,7 +91,7 @@ def _with_doubts(network: Network) -> Network:
     if marked := [word for word in words if word[0] in "#%" or " # " in word]:
         notify(f"read {shorten(marked[0])} as a node; a comment needs a line of its own and a space after its mark")
     if odd := words if 2 * len(words) < len(labels) else list(filter(MISSING_MARK.fullmatch, words)):
-        more = f" and {len(odd) - 1:,} more like it" * (len(odd) > 1)
+        more = f" and {len(odd) - 1:,} more like it" if len(odd) > 1 else ""
         notify(f"read {shorten(odd[0])}{more} as a node; if it is a missing or mistyped one, correct its lines")
     return network
 

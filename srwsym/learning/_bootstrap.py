@@ -2,13 +2,24 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, InputError, Progress, TimeLimit, counted, interruptible, no_progress, whole_number
+from srwsym._base import (
+    Deadline,
+    InputError,
+    Json,
+    Number,
+    Progress,
+    Seed,
+    TimeLimit,
+    Vector,
+    counted,
+    interruptible,
+    no_progress,
+    whole_number,
+)
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.enumeration import FixedPoints, fixed_points
 from srwsym.learning._fit import Fit, refitting
@@ -43,7 +54,7 @@ class Bootstrap(Displayable):
     def samples(self) -> int:
         return sum(self.outcomes.values())
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         def listed(values: np.ndarray) -> list[float] | None:
             return values.tolist() if np.isfinite(values).all() else None
 
@@ -94,9 +105,9 @@ def bootstrap(
     result: Fit,
     samples: int = 200,
     *,
-    alpha: Any = None,
-    v: Sequence[Any] | None = None,
-    rng: Any = None,
+    alpha: Number | None = None,
+    v: Vector | None = None,
+    rng: Seed = None,
     time_limit: TimeLimit = None,
     progress: Progress = no_progress,
 ) -> Bootstrap:

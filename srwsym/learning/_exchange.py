@@ -19,27 +19,38 @@ _MAX_CALLS = 200
 
 
 class _Problem(NamedTuple):
-    uses: np.ndarray
-    """Where the entries of each visited state begin."""
+    """A block is a next state i, and a row a distinct move to it. An entry is a pair (i, k) that matters by itself. A
+    term is an entry in a row, with the count c_k."""
+
+    entry_starts: np.ndarray
+    """Visited states + 1: where the entries of each k begin."""
     block: np.ndarray
+    """Of each entry."""
     starts: np.ndarray
-    """Where each entry's rows and counts begin."""
+    """Entries + 1: where each entry's terms begin."""
     row: np.ndarray
+    """Of each term."""
     visits: np.ndarray
+    """Each term's count."""
     row_block: np.ndarray
     weight: np.ndarray
+    """How often each row's move was seen."""
     states: float
 
 
 class _State(NamedTuple):
     q: np.ndarray
+    """Each entry's mass."""
     own: np.ndarray
     """Σ_k c_k·q_ik for each row."""
     claimed: np.ndarray
     """Σ_k q_ik for each block."""
     total: np.ndarray
-    price: np.ndarray
+    """T_i for each block."""
+    multiplier: np.ndarray
+    """For each block, the Lagrange multiplier of Σ_k q_ik ≤ T_i."""
     penalty: np.ndarray
+    """For each block, the weight of that constraint's squared excess."""
 
 
 @kernel
@@ -58,106 +69,132 @@ def _problem(moves: Moves, history: np.ndarray, block: np.ndarray, visited: int)
             if c:
                 row[size], count[size], size = first_row[b] + r, c, size + 1
         starts[e + 1] = size
-    uses = np.searchsorted(history, np.arange(visited + 1))
-    return _Problem(uses, block, starts, row, count, row_block, weight, moves.masses.sum())
+    entry_starts = np.searchsorted(history, np.arange(visited + 1))
+    return _Problem(entry_starts, block, starts, row, count, row_block, weight, moves.masses.sum())
 
 
 @kernel
-def _shift(p: _Problem, s: _State, entry: int, amount: float) -> None:
+def _shift(problem: _Problem, state: _State, entry: int, amount: float) -> None:
     if entry >= 0:
-        s.q[entry] += amount
-        s.claimed[p.block[entry]] += amount
-        for z in range(p.starts[entry], p.starts[entry + 1]):
-            s.own[p.row[z]] += amount * p.visits[z]
+        state.q[entry] += amount
+        state.claimed[problem.block[entry]] += amount
+        for term in range(problem.starts[entry], problem.starts[entry + 1]):
+            state.own[problem.row[term]] += amount * problem.visits[term]
 
 
 @kernel
-def _exchange(p: _Problem, s: _State) -> None:
-    """The entry −1 is the pool."""
-    for k in range(len(p.uses) - 1):
-        best, most, bend_best, worst, least, bend_worst, spare = -1, 0.0, 0.0, -1, np.inf, 0.0, 1.0
-        for e in range(p.uses[k], p.uses[k + 1]):
-            b = p.block[e]
-            charge = max(0.0, s.price[b] + s.penalty[b] * (s.claimed[b] - s.total[b]))
-            slope, bend, spare = -charge, s.penalty[b] * (charge > 0), spare - s.q[e]
-            for z in range(p.starts[e], p.starts[e + 1]):
-                ratio = p.visits[z] / (s.total[b] + s.own[p.row[z]])
-                slope, bend = slope + p.weight[p.row[z]] * ratio, bend + p.weight[p.row[z]] * ratio * ratio
-            if slope > most:
-                best, most, bend_best = e, slope, bend
-            if slope < least and s.q[e] > 0:
-                worst, least, bend_worst = e, slope, bend
-        if spare > 1e-15 and least > 0:
-            worst, least, bend_worst = -1, 0.0, 0.0
-        if best != worst and most > least:
-            amount = min((most - least) / (bend_best + bend_worst), s.q[worst] if worst >= 0 else spare)
+def _price(state: _State, b: int) -> float:
+    """What the augmented Lagrangian charges for more mass in this block."""
+    return max(0.0, state.multiplier[b] + state.penalty[b] * (state.claimed[b] - state.total[b]))
+
+
+@kernel
+def _derivatives(problem: _Problem, state: _State, entry: int) -> tuple[float, float]:
+    """The objective's slope in one entry, and the size of its second derivative."""
+    b = problem.block[entry]
+    price = _price(state, b)
+    slope, curvature = -price, state.penalty[b] if price > 0 else 0.0
+    for term in range(problem.starts[entry], problem.starts[entry + 1]):
+        row = problem.row[term]
+        ratio = problem.visits[term] / (state.total[b] + state.own[row])
+        slope += problem.weight[row] * ratio
+        curvature += problem.weight[row] * ratio * ratio
+    return slope, curvature
+
+
+@kernel
+def _exchange(problem: _Problem, state: _State) -> None:
+    """For each k, a Newton step from its entry of least slope to that of most. The entry −1 is the pool."""
+    for k in range(len(problem.entry_starts) - 1):
+        best, best_slope, curvature_best = -1, 0.0, 0.0
+        worst, worst_slope, curvature_worst = -1, np.inf, 0.0
+        spare = 1.0  # what k gives to the pool
+        for e in range(problem.entry_starts[k], problem.entry_starts[k + 1]):
+            slope, curvature = _derivatives(problem, state, e)
+            spare -= state.q[e]
+            if slope > best_slope:
+                best, best_slope, curvature_best = e, slope, curvature
+            if slope < worst_slope and state.q[e] > 0:
+                worst, worst_slope, curvature_worst = e, slope, curvature
+        if spare > 1e-15 and worst_slope > 0:
+            worst, worst_slope, curvature_worst = -1, 0.0, 0.0
+        if best != worst and best_slope > worst_slope:
+            amount = min(
+                (best_slope - worst_slope) / (curvature_best + curvature_worst), state.q[worst] if worst >= 0 else spare
+            )
             if best >= 0:  # past here a penalty sets in, which the step has not counted on
-                b = p.block[best]
-                room = s.total[b] - s.claimed[b] - s.price[b] / s.penalty[b]
+                b = problem.block[best]
+                room = state.total[b] - state.claimed[b] - state.multiplier[b] / state.penalty[b]
                 if 0 <= room < amount:
-                    amount = min(amount, room + (most - least) / (bend_best + bend_worst + s.penalty[b]))
-            _shift(p, s, best, amount)
-            _shift(p, s, worst, -amount)
+                    amount = min(
+                        amount,
+                        room + (best_slope - worst_slope) / (curvature_best + curvature_worst + state.penalty[b]),
+                    )
+            _shift(problem, state, best, amount)
+            _shift(problem, state, worst, -amount)
 
 
 @kernel
-def _step_totals(p: _Problem, s: _State, rows: np.ndarray) -> None:
-    slope, bend = np.zeros(len(rows)), np.zeros(len(rows))
-    for r in range(len(p.weight)):
-        b = p.row_block[r]
-        inverse = 1 / (s.total[b] + s.own[r])
-        slope[b] += p.weight[r] * inverse
-        bend[b] += p.weight[r] * inverse * inverse
-    level = softness = 0.0
+def _step_totals(problem: _Problem, state: _State, rows: np.ndarray) -> None:
+    """A Newton step on T that keeps ΣT = N, and never more than halves a total. Then the multipliers follow."""
+    slope, curvature = np.zeros(len(rows)), np.zeros(len(rows))
+    for r in range(len(problem.weight)):
+        b = problem.row_block[r]
+        inverse = 1 / (state.total[b] + state.own[r])
+        slope[b] += problem.weight[r] * inverse
+        curvature[b] += problem.weight[r] * inverse * inverse
+    level = total_inverse = 0.0
     for b in range(len(rows)):
-        charge = max(0.0, s.price[b] + s.penalty[b] * (s.claimed[b] - s.total[b]))
-        stiffness = bend[b] / np.sqrt(rows[b])
-        slope[b], bend[b] = slope[b] + charge, bend[b] + s.penalty[b]
-        level, softness = level + slope[b] / bend[b], softness + 1 / bend[b]
-        s.penalty[b] = stiffness if not stiffness / 4 < s.penalty[b] < 4 * stiffness else s.penalty[b]
-    level, length = (level + s.total.sum() - p.states) / softness, 1.0
+        matching = curvature[b] / np.sqrt(rows[b])  # a penalty of the objective's own scale
+        slope[b] += _price(state, b)
+        curvature[b] += state.penalty[b]
+        level += slope[b] / curvature[b]
+        total_inverse += 1 / curvature[b]
+        if not matching / 4 < state.penalty[b] < 4 * matching:  # changing it at every step would stall the multipliers
+            state.penalty[b] = matching
+    level, length = (level + state.total.sum() - problem.states) / total_inverse, 1.0
     for b in range(len(rows)):
-        slope[b] = (slope[b] - level) / bend[b]
-        length = min(length, -0.5 * s.total[b] / slope[b]) if slope[b] < 0 else length
+        slope[b] = (slope[b] - level) / curvature[b]
+        length = min(length, -0.5 * state.total[b] / slope[b]) if slope[b] < 0 else length
     for b in range(len(rows)):
-        s.total[b] += length * slope[b]
-        s.price[b] = max(0.0, s.price[b] + s.penalty[b] * (s.claimed[b] - s.total[b]))
+        state.total[b] += length * slope[b]
+        state.multiplier[b] = _price(state, b)
 
 
 @kernel
-def _pool_shares(s: _State) -> np.ndarray:
-    shares = np.maximum(s.total - s.claimed, 0.0) * (s.price == 0) + 1e-300
+def _pool_shares(state: _State) -> np.ndarray:
+    shares = np.maximum(state.total - state.claimed, 0.0) * (state.multiplier == 0) + 1e-300
     return shares / shares.sum()
 
 
 @kernel
-def _gap(p: _Problem, s: _State) -> float:
+def _gap(problem: _Problem, state: _State) -> float:
     """Of the feasible point that the pool's shares give."""
-    total = s.claimed + (p.states - s.claimed.sum()) * _pool_shares(s)
-    y, base = np.empty(len(p.weight)), np.zeros(len(total))
+    total = state.claimed + (problem.states - state.claimed.sum()) * _pool_shares(state)
+    y, base = np.empty(len(problem.weight)), np.zeros(len(total))
     for r in range(len(y)):
-        y[r] = p.weight[r] / (total[p.row_block[r]] + s.own[r])
-        base[p.row_block[r]] += y[r]
+        y[r] = problem.weight[r] / (total[problem.row_block[r]] + state.own[r])
+        base[problem.row_block[r]] += y[r]
     level = base.max()
-    gap = p.states * level - p.weight.sum()
-    for k in range(len(p.uses) - 1):
+    gap = problem.states * level - problem.weight.sum()
+    for k in range(len(problem.entry_starts) - 1):
         best = level
-        for e in range(p.uses[k], p.uses[k + 1]):
-            slope = base[p.block[e]]
-            for z in range(p.starts[e], p.starts[e + 1]):
-                slope += p.visits[z] * y[p.row[z]]
+        for e in range(problem.entry_starts[k], problem.entry_starts[k + 1]):
+            slope = base[problem.block[e]]
+            for term in range(problem.starts[e], problem.starts[e + 1]):
+                slope += problem.visits[term] * y[problem.row[term]]
             best = max(best, slope)
         gap += best - level
     return gap
 
 
 @kernel
-def _run(p: _Problem, s: _State, rows: np.ndarray, tolerance: float) -> bool:
+def _run(problem: _Problem, state: _State, rows: np.ndarray, tolerance: float) -> bool:
     for _ in range(_CHECKS):
         for _ in range(_PASSES):
-            _exchange(p, s)
-            _step_totals(p, s, rows)
-        if _gap(p, s) < tolerance:
+            _exchange(problem, state)
+            _step_totals(problem, state, rows)
+        if _gap(problem, state) < tolerance:
             return True
     return False
 

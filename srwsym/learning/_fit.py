@@ -12,7 +12,9 @@ from srwsym._base import (
     MAX_ENTRIES,
     Deadline,
     InputError,
+    Json,
     Progress,
+    Seed,
     TimeLimit,
     counted,
     interruptible,
@@ -63,7 +65,7 @@ class Fit(Displayable):
             raise InputError("no test sequence has three known states in a row, so there is nothing to score")
         return errors
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "log_likelihood": self.log_likelihood,
             "gap": self.gap if math.isfinite(self.gap) else None,
@@ -121,7 +123,7 @@ def fit(
     tolerance: float = 1e-4,
     smoothing: float | str = 0.0,
     time_limit: TimeLimit = None,
-    rng: Any = None,
+    rng: Seed = None,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Fit:

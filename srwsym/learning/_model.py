@@ -58,7 +58,8 @@ def as_tensor(panels: Sequence[PanelFit], labels: Sequence[str] | None = None) -
     for last, (targets, visited, weights, *_) in enumerate(panels):
         rows, columns = np.nonzero(weights[:, : len(visited)])
         stored.append((targets[rows], last + n * visited[columns], weights[rows, columns]))
-        shared += [(targets, np.full(len(targets), last), weights[:, -1])] * (len(visited) < n)
+        if len(visited) < n:
+            shared.append((targets, np.full(len(targets), last), weights[:, -1]))
     tables = [Columns.of(*map(np.concatenate, zip(*parts))) if parts else Columns.none() for parts in (stored, shared)]
     return of_sparse_entries(SparseEntries(n, 3, tables[0], False, tables[1]), labels)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from srwsym._base import Expression, InputError, Symbol, in_ascii, notify, one_of, shorten
+from srwsym._base import Expression, InputError, Number, Symbol, in_ascii, notify, one_of, shorten
 from srwsym.tensor import exact_value, parse_right_side, plain_spelling
 
 _NAME = r"[^\W\d_]\w*"
@@ -116,7 +116,7 @@ def _by_their_sum(shares: list[str], sides: list[Any]) -> str:
     return "map" if total else "flow"
 
 
-def exact_formula(value: Any, shares: Iterable[str] = ()) -> tuple[Expression, list[Expression]]:
+def exact_formula(value: Number, shares: Iterable[str] = ()) -> tuple[Expression, list[Expression]]:
     """From text, a number or SymPy, with plain symbols; and what it divides by."""
     if isinstance(value, str):
         for share in shares:  # x(t) is x

@@ -89,7 +89,7 @@ def from_polynomials(polynomials: Sequence[Any], variables: str | Sequence[Any])
     return PolynomialMap(np.frompyfunc(exact_value, 1, 1)(np.array(columns, dtype=object).T), sides, Wording("power"))
 
 
-def _polynomial(text: Any, name: str, x: list[Any]) -> Any:
+def _polynomial(text: Any, name: str, x: list[Symbol]) -> Any:
     import sympy
 
     try:
@@ -102,12 +102,12 @@ def _polynomial(text: Any, name: str, x: list[Any]) -> Any:
         raise InputError(f"{shorten(text)}, for {name}, is not a polynomial in {', '.join(map(str, x))}") from None
 
 
-def _column(forms: list[Any], monomial: tuple[int, ...], names: list[str]) -> list[Any]:
+def _column(forms: list[Any], monomial: tuple[int, ...], names: list[str]) -> list[Expression]:
     import sympy
 
     orderings = math.factorial(sum(monomial)) // math.prod(map(math.factorial, monomial))
     column = [form.coeff_monomial(monomial) / orderings for form in forms]
-    term = "*".join(name + f"^{power}" * (power > 1) for name, power in zip(names, monomial) if power)
+    term = "*".join(name + (f"^{power}" if power > 1 else "") for name, power in zip(names, monomial) if power)
     if (total := sympy.cancel(sum(column))) != 1:
         raise InputError(
             f"the polynomials do not sum to 1 on the simplex: made homogeneous, their coefficients of {term} sum to "

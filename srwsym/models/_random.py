@@ -1,10 +1,8 @@
 """Random tensors: the paper's uniform ones, and the benchmark families."""
 
-from typing import Any
-
 import numpy as np
 
-from srwsym._base import one_of
+from srwsym._base import Seed, one_of
 from srwsym.models._rules import checked_shape
 from srwsym.tensor import TransitionTensor, history_of
 
@@ -12,7 +10,7 @@ _STEPS = 10_000
 _STICKINESS = 0.7
 
 
-def random_tensor(states: int, order: int = 3, family: str = "uniform", *, rng: Any = None) -> TransitionTensor:
+def random_tensor(states: int, order: int = 3, family: str = "uniform", *, rng: Seed = None) -> TransitionTensor:
     """A random tensor with independent columns.
 
     - `uniform`: each column is uniform on the simplex.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import MAX_DEGREE, MAX_ENTRIES, MAX_ORDER, InputError, shorten, whole_number
+from srwsym._base import MAX_DEGREE, MAX_ENTRIES, MAX_ORDER, Exact, InputError, shorten, whole_number
 from srwsym.tensor import ROUNDING_ALLOWANCE, TransitionTensor, check_size, exact_value, probability
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def urn(
         return urn(lambda *drawn: [(first := listed[drawn.count(palette[0])]), 1 - first], len(listed) - 1, palette)
     n, draws = len(palette), whole_number(draws, "draws", 1, MAX_DEGREE)
 
-    def chances(history: Sequence[int]) -> list[Any]:
+    def chances(history: Sequence[int]) -> list[Exact]:
         drawn = [palette[ball] for ball in history]
         return _chances_of(rule(*drawn), palette, drawn)
 
@@ -62,7 +62,7 @@ def urn(
     return TransitionTensor(array, palette)
 
 
-def _chances_of(outcome: Any, colours: list[Any], drawn: list[Any]) -> list[Any]:
+def _chances_of(outcome: Any, colours: list[Any], drawn: list[Any]) -> list[Exact]:
     """What a rule returned, as one chance for each colour."""
     where = f"for the draws {shorten(drawn)[1:-1]} the rule returned {shorten(outcome)}"
     if hasattr(outcome, "items"):

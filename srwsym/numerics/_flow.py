@@ -2,13 +2,12 @@
 
 import math
 import threading
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import NO_DEADLINE, Deadline, InputError, OutOfReach, spell_vector
+from srwsym._base import NO_DEADLINE, Deadline, InputError, OutOfReach, Vector, spell_vector
 from srwsym.numerics._choice import float_map
 from srwsym.numerics._map import FloatMap, onto_simplex, start_of
 from srwsym.tensor import TransitionTensor, chosen_dynamics, is_model, pattern_of, spell_faces, stationary_vector
@@ -96,9 +95,7 @@ class FlowPath:
         return f"<FlowPath to t = {self.times[-1]:g}, ending at {spell_vector(self.x[-1])}>"
 
 
-def flow(
-    P: "Subject", start: Sequence[Any] | np.ndarray | None = None, duration: float = 50.0, samples: int = 400
-) -> FlowPath:
+def flow(P: "Subject", start: Vector | None = None, duration: float = 50.0, samples: int = 400) -> FlowPath:
     """Integrate the flow from `start` (default: uniform), and sample it at evenly spaced times."""
     if not 0 < duration < math.inf or samples < 2:
         raise InputError("the duration must be a positive number, and samples at least 2")

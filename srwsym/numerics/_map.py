@@ -1,10 +1,10 @@
 """x ↦ P·x…x in floats."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from srwsym._base import Vector
 from srwsym.tensor import TransitionTensor, distribution, require_tensor
 
 if TYPE_CHECKING:
@@ -65,10 +65,10 @@ def onto_simplex(x: np.ndarray) -> np.ndarray:
     return x / x.sum()
 
 
-def start_of(states: int, x: Sequence[Any] | np.ndarray | None) -> np.ndarray:
+def start_of(states: int, x: Vector | None) -> np.ndarray:
     if x is None:
         return np.full(states, 1 / states)
     plain = isinstance(x, np.ndarray) and x.dtype == float and x.shape == (states,) and states > 1000
-    if plain and np.min(x) >= 0 and abs(np.sum(x) - 1) < 1e-9:  # making each share exact would take seconds
+    if plain and np.min(x) >= 0 and abs(np.sum(x) - 1) < 1e-9:  # making each share exact would take seconds  # type: ignore[arg-type]
         return onto_simplex(np.asarray(x))
     return distribution(states, list(x), "the start").astype(float)

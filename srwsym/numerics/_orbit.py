@@ -1,11 +1,10 @@
 """A periodic orbit of the flow, by shooting from the end of a long trajectory."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline
+from srwsym._base import Deadline, Json
 from srwsym.numerics._flow import Field
 from srwsym.numerics._map import FloatMap
 
@@ -21,7 +20,7 @@ class PeriodicOrbit:
     multipliers: tuple[complex, ...]
     """Floquet multipliers on the tangent space, largest first. One is 1, along the orbit."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "x": self.x.tolist(),
             "period": self.period,

@@ -9,14 +9,16 @@ import functools
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from srwsym._base import (
     Deadline,
     InputError,
+    Json,
     Progress,
+    Seed,
     TimeLimit,
     counted,
     interruptible,
@@ -57,7 +59,7 @@ class Simulation(Displayable):
     stopped: str | None = None
     """Why there are fewer steps than were asked for."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "steps": self.steps,
             "stopped": self.stopped,
@@ -104,7 +106,7 @@ def simulate(
     steps: int,
     walkers: int = 1,
     *,
-    rng: Any = None,
+    rng: Seed = None,
     start: int | str | None = None,
     checkpoints: Sequence[int] = (),
     keep_trajectories: bool = False,

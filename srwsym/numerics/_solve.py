@@ -2,13 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import NO_DEADLINE, Deadline, InputError, counted, interruptible, one_of, whole_number
+from srwsym._base import NO_DEADLINE, Deadline, InputError, Json, Vector, counted, interruptible, one_of, whole_number
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.numerics import _iterations
 from srwsym.numerics._choice import float_map
@@ -39,7 +38,7 @@ class Solution(Displayable):
     def residual(self) -> float:
         return float(self.residuals[-1])
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "x": self.x.tolist(),
             "states": list(self.names),
@@ -72,7 +71,7 @@ def solve(
     P: "Subject",
     method: str = "continuation",
     *,
-    start: Sequence[Any] | np.ndarray | None = None,
+    start: Vector | None = None,
     tolerance: float = 1e-12,
     max_iterations: int = 10_000,
     shift: float = 1.0,

@@ -39,7 +39,7 @@ def overview(found: FixedPoints, runs: Iterable[LongRun] = ()) -> Figure:
     """Rows of pictures. A run is drawn if it has basins to show, or a cycle."""
     P = found.tensor
     shown = [partial(fates, run) for run in runs if P.n_states == 3 or (run.cycles and P.n_states > 2)]
-    rows: list[tuple[float, list[Callable[..., object]]]] = [(4.5, [*shown])] * bool(shown)
+    rows: list[tuple[float, list[Callable[..., object]]]] = [(4.5, [*shown])] if shown else []
     if P.n_states == 2 and (P._wording.typed == "power" or found.undefined):
         rows = [(4.5, [partial(graph, found)])]
     elif P.n_states == 2 and has_motion(P, "flow"):
@@ -49,9 +49,8 @@ def overview(found: FixedPoints, runs: Iterable[LongRun] = ()) -> Figure:
     else:
         if not (shown and len(found.points) == 1 and np.ptp(found.points[0].x) < 1e-9):  # it would have one colour
             rows.append((min(6.0, 2.2 + 0.25 * len(found.points)), [partial(heat_map, found)]))
-        rows += [(3.2, [partial(eigenvalues, found, dynamics) for dynamics in P._wording.dynamics])] * bool(
-            found.points
-        )
+        if found.points:
+            rows.append((3.2, [partial(eigenvalues, found, dynamics) for dynamics in P._wording.dynamics]))
     heights = [height for height, _ in rows]
     figure = Figure(
         figsize=(11 if any(len(pictures) > 1 for _, pictures in rows) else 7.5, sum(heights)), layout="constrained"

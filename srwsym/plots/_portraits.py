@@ -13,7 +13,7 @@ from srwsym._base import InputError
 from srwsym.algebra import sympy_float
 from srwsym.closed_form import TwoState
 from srwsym.display import Wording
-from srwsym.enumeration import FixedPoints
+from srwsym.enumeration import Continuum, FixedPoints
 from srwsym.numerics import FloatMap, float_map, stepped
 from srwsym.plots._style import (
     GREY,
@@ -151,7 +151,7 @@ def _arrows(ax: Axes, F: FloatMap, dynamics: str, outline: Any) -> None:
     streams.lines.set_clip_path(outline)
 
 
-def _draw_continuum(ax: Axes, continuum: Any, dynamics: str) -> None:
+def _draw_continuum(ax: Axes, continuum: Continuum, dynamics: str) -> None:
     across, arcs = getattr(continuum, dynamics).verdict, getattr(continuum, f"{dynamics}_arcs")
     style, name = line(across, 4), f"continuum, {across}"
     if continuum.dimension == 2:

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,7 +65,7 @@ def _second_eigenvector(apply: Callable[[np.ndarray], np.ndarray], n: int, deadl
         yield (vector / vector[np.abs(vector).argmax()]).real
 
 
-def _orderings(motifs: Motifs, n: int, alpha: Any, deadline: Deadline) -> Iterator[tuple[str, np.ndarray]]:
+def _orderings(motifs: Motifs, n: int, alpha: Fraction, deadline: Deadline) -> Iterator[tuple[str, np.ndarray]]:
     """M(x) favours the densest knots, since elsewhere it mostly teleports. So the motifs' own walk is tried too."""
     keys = np.ravel_multi_index(tuple(motifs.states[:0:-1]), (n,) * (len(motifs.states) - 1))
     weights = np.maximum(np.rint(motifs.weights * (2**30 / motifs.weights.max())), 1).astype(np.int64)
@@ -83,7 +84,7 @@ def _orderings(motifs: Motifs, n: int, alpha: Any, deadline: Deadline) -> Iterat
     )
 
 
-def best_cut(motifs: Motifs, n: int, alpha: Any, deadline: Deadline) -> tuple[float, str, np.ndarray] | None:
+def best_cut(motifs: Motifs, n: int, alpha: Fraction, deadline: Deadline) -> tuple[float, str, np.ndarray] | None:
     """Its conductance, the ordering that gave it, and one side. The motifs must connect the states."""
     cuts = []
     for name, vector in _orderings(motifs, n, alpha, deadline):

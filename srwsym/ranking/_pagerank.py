@@ -2,13 +2,12 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, OutOfReach, TimeLimit, counted, interruptible
+from srwsym._base import Deadline, Json, Number, OutOfReach, TimeLimit, Vector, counted, interruptible
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.subdivision import sparse_root
 from srwsym.tensor import TransitionTensor, listed_states, require_tensor, sparse_entries_of
@@ -65,7 +64,7 @@ class Ranking(Displayable):
         lines = (f"{rank},{quoted(name)},{score!r},{first}\n" for rank, name, score, first in self._rows(None))
         return "rank,state,score,tied from rank\n" + "".join(lines)
 
-    def to_dict(self, top: int | None = None) -> dict[str, Any]:
+    def to_dict(self, top: int | None = None) -> Json:
         return {
             "unique": self.unique,
             "error": self.error,
@@ -91,8 +90,9 @@ class Ranking(Displayable):
             ranks = counted(self.ordered, "rank is", "ranks are")
             proof += f"{'The top' if self.ties else 'All'} {ranks} proved to be in order."
             listed = ", ".join(f"{first:,} to {last:,}" for first, last in self.ties[:4])
-            more = f", and {len(self.ties) - 4:,} more runs" * (len(self.ties) > 4)
-            proof += f" Equal, or too close to order (=): ranks {listed}{more}." * bool(self.ties)
+            more = f", and {len(self.ties) - 4:,} more runs" if len(self.ties) > 4 else ""
+            if self.ties:
+                proof += f" Equal, or too close to order (=): ranks {listed}{more}."
         if self.stopped:
             proof += f" It stopped early: {self.stopped}."
         return [
@@ -108,8 +108,8 @@ class Ranking(Displayable):
 @interruptible
 def multilinear_pagerank(
     P: TransitionTensor,
-    alpha: Any = "0.85",
-    v: Sequence[Any] | None = None,
+    alpha: Number = "0.85",
+    v: Vector | None = None,
     *,
     time_limit: TimeLimit = 10.0,
 ) -> Ranking:

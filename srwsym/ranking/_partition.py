@@ -8,7 +8,18 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from srwsym._base import Deadline, InputError, Progress, TimeLimit, counted, interruptible, no_progress, whole_number
+from srwsym._base import (
+    Deadline,
+    InputError,
+    Json,
+    Number,
+    Progress,
+    TimeLimit,
+    counted,
+    interruptible,
+    no_progress,
+    whole_number,
+)
 from srwsym.display import Displayable, Document, Heading, Table, Verdict
 from srwsym.ranking._cuts import Motifs, best_cut
 from srwsym.tensor import TransitionTensor, entries_of, probability, require_tensor, sparse_entries_of
@@ -47,7 +58,7 @@ class Partition(Displayable):
 
         return "state,part\n" + "".join(f"{quoted(name)},{part + 1 or ''}\n" for name, part in self.membership.items())
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         cuts = [asdict(cut) | {"sizes": list(cut.sizes)} for cut in self.cuts]
         return {
             "status": "heuristic",
@@ -68,7 +79,7 @@ class Partition(Displayable):
             members.setdefault(part, []).append(name)
         alone = len(members.pop(-1, ()))
         rows = [
-            [str(part + 1), f"{len(names):,}", ", ".join(names[:6]) + ", …" * (len(names) > 6)]
+            [str(part + 1), f"{len(names):,}", ", ".join(names[:6]) + (", …" if len(names) > 6 else "")]
             for part, names in sorted(members.items())
         ]
         cuts = [
@@ -76,12 +87,14 @@ class Partition(Displayable):
             for k, c in enumerate(self.cuts, 1)
         ]
         document: Document = [Verdict(self._summary(), self.complete), Table(["part", "states", "such as"], rows)]
-        document += [
-            f"{counted(self.attached, 'state')} in no motif, or in a tiny component, joined their neighbours."
-        ] * bool(self.attached)
-        document += [f"In no part, for lack of any link to one: {counted(alone, 'state')}."] * bool(alone)
-        return document + [Heading("Cuts"), Table(["cut", "states", "motif conductance", "ordered by"], cuts)] * bool(
-            cuts
+        if self.attached:
+            document.append(
+                f"{counted(self.attached, 'state')} in no motif, or in a tiny component, joined their neighbours."
+            )
+        if alone:
+            document.append(f"In no part, for lack of any link to one: {counted(alone, 'state')}.")
+        return document + (
+            [Heading("Cuts"), Table(["cut", "states", "motif conductance", "ordered by"], cuts)] if cuts else []
         )
 
     def __repr__(self) -> str:
@@ -99,7 +112,7 @@ def partition(
     P: TransitionTensor,
     parts: int = 2,
     *,
-    alpha: Any = "0.99",
+    alpha: Number = "0.99",
     time_limit: TimeLimit = None,
     progress: Progress = no_progress,
 ) -> Partition:
@@ -140,7 +153,9 @@ def _motifs_and_edges(P: TransitionTensor) -> tuple[Motifs, Any]:
     n = P.n_states
     if (entries := sparse_entries_of(P)) is None:
         entries_of(P)  # refuses symbols, with the cure
-        return Motifs(np.array(places := np.nonzero(array := P.to_numpy())), array[places]), sparse.csr_array((n, n))
+        array = P.to_numpy()
+        places = np.nonzero(array)
+        return Motifs(np.array(places), array[places]), sparse.csr_array((n, n))
     stored, edges = entries.stored, entries.edges.matrix(n, n).sign()
     states = np.vstack([stored.rows, stored.per_entry(entries.histories.astype(np.int32))])
     return Motifs(

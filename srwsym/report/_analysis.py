@@ -1,11 +1,11 @@
 """What `analyze` returns, and its report in each form."""
 
 from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from srwsym._base import counted, long_integers, spell_vector
+from srwsym._base import Expression, Json, counted, long_integers, spell_vector
 from srwsym.algebra import system_of
 from srwsym.closed_form import TwoState
 from srwsym.display import (
@@ -42,7 +42,7 @@ class Analysis(Displayable):
 
     fixed_points: FixedPoints
     cross_checks: list[CrossCheck] = field(default_factory=list)
-    exact_forms: dict[int, tuple[Any, ...]] = field(default_factory=dict)
+    exact_forms: dict[int, tuple[Expression, ...]] = field(default_factory=dict)
     """By index into `points`, where they were cheap to find."""
     nearby: dict[int, str] = field(default_factory=dict)
     """By index into `points`: numerical evidence on points at which the flow is undefined."""
@@ -88,10 +88,11 @@ class Analysis(Displayable):
         verdicts |= {arc.stability.verdict for continuum in self.continua for arc in continuum.flow_arcs}
         if not self.complete or not P.has_property_b or verdicts & {"stable", "neutral"}:
             return None
-        return f"No fixed point is {'proved ' * ('undecided' in verdicts)}flow-stable, so the walk may never settle"
+        stable = "proved flow-stable" if "undecided" in verdicts else "flow-stable"
+        return f"No fixed point is {stable}, so the walk may never settle"
 
     @long_integers()
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         P, result = self.fixed_points.tensor, self.fixed_points.to_dict()
         for index, point in enumerate(result["points"]):
             point["exact"] = list(map(str, self.exact_forms[index])) if index in self.exact_forms else None

@@ -54,7 +54,9 @@ def _tally(method: str, outcomes: Iterable[Outcome], runs: str) -> CrossCheck:
             outcome.text,
         ),
     )
-    parts = [f"{counts[outcome]} {'→ ' * (outcome.status != NO_CONVERGENCE)}{outcome.text}" for outcome in ordered]
+    parts = [
+        f"{counts[outcome]} {'' if outcome.status == NO_CONVERGENCE else '→ '}{outcome.text}" for outcome in ordered
+    ]
     shown = ", ".join(parts[:5]) + (", …" if len(parts) > 5 else "")
     return CrossCheck(method, status, f"{counts.total()} {runs}: {shown}")
 

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import Deadline, OutOfReach, Progress, counted
+from srwsym._base import Deadline, Json, OutOfReach, Progress, counted
 from srwsym.algebra import sympy_float
 from srwsym.display import Displayable, Document, Picture, Table, Verdict, to_page
 from srwsym.families import Regions, regions, tally_of
@@ -34,7 +33,7 @@ class FamilyAnalysis(Displayable):
     def contradicted(self) -> bool:
         return any(check.status == CONTRADICTION for check in self.cross_checks)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return self.regions.to_dict() | {
             "cross_checks": list(map(asdict, self.cross_checks)),
             "contradicted": self.contradicted,
@@ -44,7 +43,13 @@ class FamilyAnalysis(Displayable):
         verdict, *rest = self.regions._document()
         alert = [Verdict(CONTRADICTED, False)] * self.contradicted
         rows = [[check.method, check.status, check.detail] for check in self.cross_checks]
-        return [verdict, *alert, *pictures, *rest, *[Table(["cross-check", "result", "detail"], rows)] * bool(rows)]
+        return [
+            verdict,
+            *alert,
+            *pictures,
+            *rest,
+            *([Table(["cross-check", "result", "detail"], rows)] if rows else []),
+        ]
 
     def to_html(self, title: str = "Regions") -> str:
         """One self-contained page that opens offline, with a phase diagram for one or two symbols."""

@@ -1,10 +1,10 @@
 """A fitted tensor's stable points beside the data that it came from."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from srwsym._base import Json
 from srwsym.display import Document, Heading, Table
 from srwsym.enumeration import FixedPoints
 from srwsym.learning import Fit
@@ -61,7 +61,7 @@ class Observed:
                 )
         return found
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "shares": self.shares.tolist(),
             "distance": self.distance,

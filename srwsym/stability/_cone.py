@@ -5,13 +5,13 @@ arbitrarily near it, starts there must leave, so it is unstable. A point is also
 """
 
 import itertools
-from typing import Any
 
 import numpy as np
 
 from srwsym._base import Deadline
 from srwsym.algebra import (
     Germ,
+    Polynomial,
     System,
     affordable_degrees,
     as_vector,
@@ -78,14 +78,16 @@ def _search(germ: Germ, dynamics: str) -> tuple[str, int] | None:
     return None
 
 
-def verdict_of(V: Any, fall: Any, signed: list[bool]) -> str | None:
+def verdict_of(V: Polynomial, fall: Polynomial, signed: list[bool]) -> str | None:
     """`fall` is V's decrease, truncated. If it is positive, its lowest powers outweigh what was cut off."""
     if not is_positive_nearby(fall, signed):
         return None
     return "stable" if is_positive_nearby(V, signed) else "unstable" if _dips(V, signed) else None
 
 
-def _falls(germ: Germ, dynamics: str, terms: list[tuple[int, ...]], degree: int, fast: tuple[int, ...]) -> list[Any]:
+def _falls(
+    germ: Germ, dynamics: str, terms: list[tuple[int, ...]], degree: int, fast: tuple[int, ...]
+) -> list[Polynomial]:
     """How much each monomial falls in a step, or in unit time, up to this degree."""
     powers = [germ.ring.term(1, term) for term in terms]
     if dynamics == "flow":
@@ -108,7 +110,7 @@ def _positive_on_the_orthant(terms: list[tuple[int, ...]], signed: list[bool]) -
     return np.vstack([unsigned, np.hstack([pure, np.ones((len(pure), 1))])])
 
 
-def _dips(V: Any, signed: list[bool]) -> bool:
+def _dips(V: Polynomial, signed: list[bool]) -> bool:
     """Whether V starts negative along a curve on which each coordinate is 0, ±t or t²."""
     t = V.context().gens()[0]
     choices = ([0 * t, t, -t] if free else [0 * t, t, t * t] for free in signed)

@@ -31,9 +31,9 @@ from srwsym.algebra import (
 
 
 class SpectralFactor(NamedTuple):
-    coefficients: list[Any]
+    coefficients: list[Polynomial]
     """Integer polynomials in x, from the constant term up. For a flow the roots are scaled by a positive function."""
-    breaks: list[Any]
+    breaks: list[Polynomial]
     """Irreducible polynomials in x. The counts are constant along any path on which none vanishes."""
 
     def roots_at(self, x: np.ndarray, dynamics: str, deadline: Deadline) -> RootCount:
@@ -89,29 +89,29 @@ class _Functions:
         self.basis = [self.ring.from_dict(p.to_dict()) for p in self.ideal.basis]
         self.each_reduced = np.frompyfunc(self.reduced, 1, 1)
 
-    def reduced(self, value: Any) -> Any:
+    def reduced(self, value: Any) -> Polynomial:
         before, value = None, self.ring.constant(1) * value
         while before is None or value != before:
             self.deadline.check()
             before, value = value, functools.reduce(operator.mod, self.basis, value)
         return value
 
-    def characteristic(self, A: np.ndarray) -> tuple[list[Any], np.ndarray]:
+    def characteristic(self, A: np.ndarray) -> tuple[list[Polynomial], np.ndarray]:
         return characteristic_and_adjugate(A, self.deadline, self.each_reduced)
 
-    def integral(self, polynomials: list[Any]) -> list[Any]:
+    def integral(self, polynomials: list[Polynomial]) -> list[Polynomial]:
         return with_integers(polynomials, self.ideal.ring)
 
-    def irreducible(self, polynomial: Any) -> list[Any]:
+    def irreducible(self, polynomial: Polynomial) -> list[Polynomial]:
         self.deadline.check()
         return [factor for factor, _ in factors(*self.integral([polynomial]))]
 
-    def split(self, polynomial: list[Any]) -> list[list[Any]]:
+    def split(self, polynomial: list[Polynomial]) -> list[list[Polynomial]]:
         """Its distinct factors. Only on a linear piece are these the same however the states are numbered."""
         if not self.ideal.is_linear:
             return [polynomial]
         root = self.ring.gens()[-1]
-        whole: Any = sum(c * root**power for power, c in enumerate(polynomial))
+        whole: Polynomial = sum(c * root**power for power, c in enumerate(polynomial))
         parts = []
         for factor, _ in whole.factor()[1]:
             part = [self.ring.constant(0)] * (factor.degrees()[-1] + 1)
@@ -121,7 +121,9 @@ class _Functions:
         return parts
 
 
-def _deflated(polynomial: list[Any], root: "Polynomial | int", on: _Functions) -> tuple[list[Any], Any]:
+def _deflated(
+    polynomial: list[Polynomial], root: "Polynomial | int", on: _Functions
+) -> tuple[list[Polynomial], Polynomial]:
     """Without the roots that always equal `root`, and its value there."""
     while True:
         horner = list(polynomial[-1:])
@@ -132,7 +134,7 @@ def _deflated(polynomial: list[Any], root: "Polynomial | int", on: _Functions) -
         polynomial = horner[-2::-1]
 
 
-def _tests(polynomial: list[Any], radius: Polynomial | None, on: _Functions) -> Iterator[Any]:
+def _tests(polynomial: list[Polynomial], radius: Polynomial | None, on: _Functions) -> Iterator[Polynomial]:
     """What vanishes where a root reaches the circle of this radius; or without one, the imaginary axis."""
     flow = radius is None
     for root in (0,) if radius is None else (radius, -radius):

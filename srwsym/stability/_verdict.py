@@ -1,9 +1,8 @@
 """The result of classifying one point under one dynamics."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from srwsym._base import for_console
+from srwsym._base import Json, for_console
 
 NO_FLOW, NO_MAP = "the model is a map, and has no flow", "the model is a flow, and has no map"
 
@@ -29,7 +28,7 @@ class Stability:
             return "undefined"
         return self.verdict + (f" ({self.unstable_directions})" if self.unstable_directions else "")
 
-    def to_dict(self, name: str) -> dict[str, Any]:
+    def to_dict(self, name: str) -> Json:
         return {
             name: self.verdict,
             f"{name}_reason": self.reason,

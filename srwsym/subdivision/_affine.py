@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from srwsym.algebra import Polynomial
 from srwsym.tensor import UNIT_ROUNDOFF
 
 _TINY = 1e-290  # covers underflow
@@ -55,20 +56,20 @@ class Affine:
     def __neg__(self) -> "Affine":
         return Affine(-self.terms, self.rest)
 
-    def __add__(self, other: Any) -> "Affine":
+    def __add__(self, other: "Affine | np.ndarray | float") -> "Affine":
         if isinstance(other, Affine):
             return Affine(self.terms + other.terms, self.rest + other.rest + rounding(0) * (self.size + other.size))
         terms = self.terms.copy()
         terms[0] += other
         return Affine(terms, self.rest + rounding(0) * (self.size + np.abs(other)))
 
-    def __sub__(self, other: Any) -> "Affine":
+    def __sub__(self, other: "Affine | np.ndarray | float") -> "Affine":
         return self + -other
 
-    def __rsub__(self, other: Any) -> "Affine":
+    def __rsub__(self, other: "Affine | np.ndarray | float") -> "Affine":
         return -self + other
 
-    def __mul__(self, other: Any) -> "Affine":
+    def __mul__(self, other: "Affine | np.ndarray | float") -> "Affine":
         if not isinstance(other, Affine):
             return Affine(self.terms * other, (self.rest + rounding(0) * self.size) * np.abs(other) + _TINY)
         a, b = self.terms[0], other.terms[0]
@@ -91,7 +92,7 @@ def combinations(weights: np.ndarray, forms: Sequence[Affine], error: float = 0.
 class FloatPolynomials:
     """Polynomials with rational coefficients, each divided by `scale`, in the `variables` of their ring."""
 
-    def __init__(self, polynomials: Sequence[Any], variables: Sequence[int], scale: Any = 1) -> None:
+    def __init__(self, polynomials: Sequence[Polynomial], variables: Sequence[int], scale: Any = 1) -> None:
         self._steps: dict[tuple[int, ...], tuple[int, int, int]] = {(0,) * len(variables): (0, 0, 0)}
         entries = [
             (

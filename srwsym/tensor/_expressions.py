@@ -30,7 +30,7 @@ class _Sized(NamedTuple):
     digits: float = 0
 
 
-def parse_expression(text: str) -> Any:
+def parse_expression(text: str) -> Expression:
     return _Parser(text).parse()
 
 
@@ -56,7 +56,7 @@ class _Parser:
     def refusal(self, why: str | None = None) -> InputError:
         return InputError(f"cannot read {shorten(self.text.strip())}: {why or self.cure}")
 
-    def parse(self) -> Any:
+    def parse(self) -> Expression:
         result = self.sum(0)
         if self.tokens[-1]:
             raise self.refusal()

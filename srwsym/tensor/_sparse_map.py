@@ -149,7 +149,8 @@ class SparseMap:
             sources = columns.per_entry(columns.keys)
             unlisted = np.setdiff1d(np.flatnonzero(active), columns.keys)
             pairs += [(columns.rows[active[sources]], sources[active[sources]]), (np.full_like(unlisted, n), unlisted)]
-        pairs += [(np.full(n, n + 1), np.arange(n))] * bool(entries.jump)
+        if entries.jump:
+            pairs.append((np.full(n, n + 1), np.arange(n)))
         for hub, vector in enumerate((entries.fill, entries.target), n):
             reached = np.arange(n) if vector is None else np.flatnonzero(list(map(bool, vector)))
             pairs.append((reached, np.full_like(reached, hub)))

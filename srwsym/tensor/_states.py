@@ -36,7 +36,7 @@ def state_index(names: Sequence[str], state: int | str, what: str) -> int:
     if not isinstance(state, str):
         return whole_number(state, what, 0, len(names) - 1)
     if state not in names:
-        listed = spell_states(names, range(min(len(names), 50))) + " and more" * (len(names) > 50)
+        listed = spell_states(names, range(min(len(names), 50))) + (" and more" if len(names) > 50 else "")
         raise InputError(f"{what} is {shorten(state)}; the states are {listed}")
     return names.index(state)
 

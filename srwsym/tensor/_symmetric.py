@@ -5,10 +5,10 @@ import itertools
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
+from srwsym._base import Symbol
 from srwsym.tensor._entries import DenseEntries, Entries, integer_weights
 from srwsym.tensor._tensor import TransitionTensor
 
@@ -30,7 +30,7 @@ class SymmetricTensor(TransitionTensor):
         return all(type(entry) is Fraction for entry in self._columns.flat)
 
     @property
-    def free_symbols(self) -> set[Any]:
+    def free_symbols(self) -> set[Symbol]:
         return set().union(*(getattr(entry, "free_symbols", ()) for entry in self._columns.flat))
 
     @functools.cached_property

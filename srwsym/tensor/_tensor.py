@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import MAX_ENTRIES, InputError, Number, OutOfReach, Vector, one_of, recorded_notices
+from srwsym._base import MAX_ENTRIES, InputError, Number, OutOfReach, Symbol, Vector, one_of, recorded_notices
 from srwsym.display import Wording
 from srwsym.tensor._arrays import as_flattening, order_of, unflatten
 from srwsym.tensor._entries import UNIT_ROUNDOFF, DenseEntries, Entries
@@ -87,7 +87,7 @@ class TransitionTensor:
         return isinstance(self._data, Entries)
 
     @property
-    def free_symbols(self) -> set[Any]:
+    def free_symbols(self) -> set[Symbol]:
         if isinstance(self._data, Entries):
             return set()
         return set().union(*(entry.free_symbols for entry in self._data.flat))
@@ -140,7 +140,7 @@ class TransitionTensor:
         surfer._alpha = alpha
         return surfer
 
-    def subs(self, values: Mapping[Any, Any]) -> "TransitionTensor":
+    def subs(self, values: Mapping[Any, Number]) -> "TransitionTensor":
         """The tensor with symbols, given as such or by name, replaced by values."""
         if not (rule := substitution(self.free_symbols, values, "the tensor")):
             return self
@@ -227,7 +227,7 @@ def entries_of(P: TransitionTensor) -> Entries:
     return P._data
 
 
-def needs_numbers(symbols: set[Any], owner: str) -> InputError:
+def needs_numbers(symbols: set[Symbol], owner: str) -> InputError:
     if not symbols:
         return InputError("this needs rational entries; replace the irrational ones by decimals")
     return InputError(
@@ -296,7 +296,7 @@ def approximated(P: TransitionTensor, floats: np.ndarray, pattern: np.ndarray) -
     return P._with(DenseEntries(floats, 2 * UNIT_ROUNDOFF, pattern, refuse, True), P.labels)
 
 
-def last_alpha(P: TransitionTensor) -> Any:
+def last_alpha(P: TransitionTensor) -> Fraction | None:
     """The α of the last teleportation, or None."""
     return P._alpha
 

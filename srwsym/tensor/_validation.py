@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from srwsym._base import MAX_TERMS, InputError, counted, notify, printable, shorten
+from srwsym._base import MAX_TERMS, InputError, Number, counted, notify, printable, shorten
 from srwsym.tensor._arrays import history_of, order_of, unflatten
 from srwsym.tensor._entries import UNIT_ROUNDOFF, DenseEntries, Entries, integer_weights
 from srwsym.tensor._values import exact_value
@@ -87,7 +87,7 @@ class Validator:
             self._check_sums(np.frompyfunc(Fraction, 2, 1)(totals, denominators), Fraction(1), noise)
         return DenseEntries.of_weights(weights)
 
-    def _check_sums(self, sums: np.ndarray, one: Any, noise: float) -> None:
+    def _check_sums(self, sums: np.ndarray, one: Number, noise: float) -> None:
         miss = abs(sums - one)
         bad = (sums == 0) if self.normalize else (miss > (0.005 + noise if noise else ROUNDING_ALLOWANCE))
         if bad.any():
@@ -101,7 +101,7 @@ class Validator:
                 "results are about the tensor with each column rescaled to sum to exactly 1"
             )
 
-    def _cure(self, total: Any) -> str:
+    def _cure(self, total: Number) -> str:
         if self._last_axis_is_stochastic():
             return (
                 "the last axis does sum to 1, so if that is the next state pass next_axis=-1 "

@@ -7,11 +7,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from srwsym._base import Expression, InputError, Number, Symbol, in_ascii, shorten
+from srwsym._base import Exact, Expression, InputError, Number, Symbol, in_ascii, shorten
 from srwsym.tensor._numbers import parse_number, plain_spelling, simplest_between, simplest_fraction
 
 
-def exact_value(value: Any) -> Any:
+def exact_value(value: Number) -> Exact:
     """A Fraction for any rational number or its text, else a SymPy expression."""
     if isinstance(value, Fraction):
         return value
@@ -34,7 +34,7 @@ def exact_value(value: Any) -> Any:
     raise InputError(f"{shorten(value)} is not a real number")
 
 
-def float_value(number: Any) -> Fraction:
+def float_value(number: Expression) -> Fraction:
     """What a SymPy Float stands for at its own precision: a simple fraction that rounds to it, or its decimal."""
     negative, mantissa, exponent, length = number._mpf_
     exact = int(mantissa) * Fraction(2) ** int(exponent)
@@ -48,7 +48,7 @@ def float_value(number: Any) -> Fraction:
     return (printed if typed else simplest) * (-1) ** negative
 
 
-def _exact_sympy(value: Any) -> Any:
+def _exact_sympy(value: Expression) -> Exact:
     import sympy
 
     if not isinstance(value, sympy.Expr) or value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo, sympy.I):
@@ -57,7 +57,7 @@ def _exact_sympy(value: Any) -> Any:
     return Fraction(int(value.p), int(value.q)) if value.is_Rational else value
 
 
-def probability(value: Any, name: str) -> Any:
+def probability(value: Number, name: str) -> Exact:
     """`value` exactly, refused if it is a number outside [0, 1]."""
     try:
         exact = exact_value(value)

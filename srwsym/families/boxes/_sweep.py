@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srwsym._base import NO_DEADLINE, ONE_BLAS_THREAD, Deadline, OutOfReach, worker_count
-from srwsym.algebra import hurwitz, pencil_polynomial, sign_on
+from srwsym.algebra import Polynomial, hurwitz, pencil_polynomial, sign_on
 from srwsym.families._face_system import FaceSystem
 from srwsym.families._model_family import ModelFamily
 from srwsym.families._symbolic import SymbolicFamily
@@ -91,7 +91,7 @@ class Sweep:
         self.outside: list[Tile] = []
         """On each of these an entry is negative."""
 
-    def _floats(self, polynomials: list[Any], variables: Any = None) -> FloatPolynomials:
+    def _floats(self, polynomials: list[Polynomial], variables: Any = None) -> FloatPolynomials:
         scale = max((abs(c) for p in polynomials for c in p.coeffs()), default=1)
         return FloatPolynomials(polynomials, variables or self.variables, scale)
 

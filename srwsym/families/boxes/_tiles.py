@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 import sympy
 
@@ -93,7 +92,7 @@ def _in_tiles(sweep: Sweep, nothing: Regions, deadline: Deadline) -> Regions:
 def _union_of_boxes(symbols: Sequence[Symbol], boxes: Sequence[Box], domain: Condition) -> Condition:
     """Built without SymPy's checks, which compare every pair of terms."""
 
-    def join(kind: Any, terms: list[Condition]) -> Condition:
+    def join(kind: sympy.Basic, terms: list[Condition]) -> Condition:
         joined = sympy.Basic.__new__(kind, *terms)
         joined._argset = frozenset(terms)  # noqa: SLF001
         return joined if len(terms) > 1 else terms[0]

@@ -12,6 +12,7 @@ import numpy as np
 from srwsym._base import (
     Deadline,
     InputError,
+    Number,
     OutOfReach,
     Progress,
     TimeLimit,
@@ -47,7 +48,7 @@ def bifurcations(
     P: Subject,
     v: "Vector | None" = None,
     *,
-    span: Sequence[Any] = (0, 1),
+    span: Sequence[Number] = (0, 1),
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     progress: Progress = no_progress,
 ) -> Bifurcations:

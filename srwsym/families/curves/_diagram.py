@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import counted, long_integers
+from srwsym._base import Expression, Json, counted, long_integers
 from srwsym.display import Displayable, Document, Heading, Table, Verdict, Wording
 
 
@@ -34,10 +33,10 @@ class Event:
     """`proved` if a bifurcation is proved to lie in `interval`, else `numerical`."""
     reason: str
     points: tuple[tuple[float, ...], ...]
-    exact: Any = None
+    exact: Expression | None = None
     """The value as a SymPy number, where algebra found it."""
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         lists = {"interval": list(self.interval), "points": list(map(list, self.points))}
         return vars(self) | lists | {"exact": None if self.exact is None else str(self.exact)}
 
@@ -90,7 +89,7 @@ class Bifurcations(Displayable):
         return self.finished and not self.unexcluded and all(interval.agrees for interval in self.intervals)
 
     @long_integers()
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         return {
             "parameter": self.parameter,
             "states": list(self.names),

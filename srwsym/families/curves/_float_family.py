@@ -142,7 +142,7 @@ class Family:
         return values if dynamics == "flow" else np.log(values + 1e-300 + 0j)
 
 
-def _across(low: Any, high: Any) -> tuple[Univariate, Univariate]:
+def _across(low: Fraction, high: Fraction) -> tuple[Univariate, Univariate]:
     """The parameter as a quotient of polynomials in s."""
     s = fmpq_poly([0, 1])
     if math.isinf(low) and math.isinf(high):

@@ -6,7 +6,16 @@ from dataclasses import replace
 from typing import Any
 
 from srwsym._base import Deadline, InputError, OutOfReach, Progress, no_progress
-from srwsym.algebra import Cut, Cylinders, check_decomposable, evaluate, irreducible_factors, is_irrational, to_fraction
+from srwsym.algebra import (
+    Cut,
+    Cylinders,
+    Polynomial,
+    check_decomposable,
+    evaluate,
+    irreducible_factors,
+    is_irrational,
+    to_fraction,
+)
 from srwsym.families._symbolic import TensorFamily
 from srwsym.families._tally import Tally, tally_at_root, tally_of
 from srwsym.families.exact._elimination import Elimination
@@ -21,7 +30,7 @@ class Decomposition:
         self,
         elimination: Elimination,
         dynamics: Sequence[str],
-        further: Sequence[Any] = (),
+        further: Sequence[Polynomial] = (),
         progress: Progress = no_progress,
     ) -> None:
         self.elimination, self.family, deadline = elimination, elimination.family, elimination.deadline
@@ -46,11 +55,11 @@ class Decomposition:
             if self.family.is_inside(sample):
                 self.tallies[name] = tally_of(self.family.at(sample), deadline, nearby=True)
 
-    def kind_of(self, polynomial: Any) -> str:
+    def kind_of(self, polynomial: Polynomial) -> str:
         """`invalid` is for the edge of a model's domain, and only if nothing else happens there."""
         return self.critical[str(polynomial)].kind if str(polynomial) in self.critical else "degenerate"
 
-    def keeps_count(self, polynomial: Any) -> bool:
+    def keeps_count(self, polynomial: Polynomial) -> bool:
         """Whether only a class can change on its zeros."""
         causes = self.critical[str(polynomial)].causes if str(polynomial) in self.critical else []
         return (
@@ -86,7 +95,7 @@ class Decomposition:
             raise OutOfReach("whether the model keeps the simplex at that value alone is not known")
         return False
 
-    def _from_the_sides(self, place: int, polynomial: Any) -> Tally | None:
+    def _from_the_sides(self, place: int, polynomial: Polynomial) -> Tally | None:
         """A simple zero of a single norm is one eigenvalue, or one pair, of one point crossing with non-zero speed."""
         before, after = self.tallies.get((place,)), self.tallies.get((place + 1,))
         causes = self.critical[str(polynomial)].causes if str(polynomial) in self.critical else []

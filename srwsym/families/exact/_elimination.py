@@ -53,7 +53,7 @@ class Component(NamedTuple):
 
 
 class Critical(NamedTuple):
-    polynomial: Any
+    polynomial: Polynomial
     causes: list[str]
     """A kind for each time that it divides a norm."""
 
@@ -70,8 +70,8 @@ class Elimination:
         """Every point of these is fixed for all parameters."""
         self._found: dict[str, Critical] = {}
         self._folding: dict[str, list[Component]] = defaultdict(list)
-        self._characteristics: dict[Any, list[Any]] = {}
-        exceptional: list[Any] = []
+        self._characteristics: dict[Any, list[Polynomial]] = {}
+        exceptional: list[Polynomial] = []
         try:
             faces = family.pattern.invariant_faces(_MAX_FACES)
         except InputError:
@@ -84,10 +84,10 @@ class Elimination:
         for edge in family.edges:
             self._note(edge, self._kind_of_edge(edge, faces))
 
-    def _in_parameters(self, polynomial: Any) -> Any:
+    def _in_parameters(self, polynomial: Polynomial) -> Polynomial:
         return polynomial.project_to_context(self.family.ring)
 
-    def _solve_on(self, face: Face) -> list[Any]:
+    def _solve_on(self, face: Face) -> list[Polynomial]:
         if len(face) > _MAX_BLOCK + 1:
             raise OutOfReach(f"exact elimination reaches {_MAX_BLOCK + 1} states")
         system = FaceSystem(self.family, face)
@@ -145,7 +145,7 @@ class Elimination:
         )
         return "undefined" if loses_flow else "boundary"
 
-    def _note(self, polynomial: Any, kind: str, component: Component | None = None) -> None:
+    def _note(self, polynomial: Polynomial, kind: str, component: Component | None = None) -> None:
         check_polynomial_size(polynomial)
         for factor, power in factors(self._in_parameters(polynomial)):
             if not sign_on(factor, self.family.bounds, self.deadline):
@@ -153,7 +153,7 @@ class Elimination:
                 if component and kind == "fold":
                     self._folding[str(factor)].append(component)
 
-    def _blocks(self, component: Component, dynamics: str) -> Iterator[tuple[bool, list[Any]]]:
+    def _blocks(self, component: Component, dynamics: str) -> Iterator[tuple[bool, list[Polynomial]]]:
         """For the directions along the face and then those off it, the characteristic polynomial."""
         system, face, _ = component
         others = [state for state in range(len(system.x)) if state not in face]
@@ -176,7 +176,8 @@ class Elimination:
                 lowest = next(c for c in coefficients if not solutions.vanishes(c))
                 kind = "degenerate" if lowest is not coefficients[0] else "fold" if along else "boundary"
                 self._note(solutions.norm(lowest), kind, component)
-                multiple += [component] * (kind == "degenerate")
+                if kind == "degenerate":
+                    multiple.append(component)
             self._add_walls(component)
         for component in dict.fromkeys(multiple):
             self._add_collisions(component, multiple)
@@ -194,11 +195,11 @@ class Elimination:
             if not solutions.vanishes(share):
                 self._note(solutions.norm(share), "boundary")
 
-    def _eliminant(self, component: Component, base: int) -> Any:
-        form: Any = sum(base**k * share for k, share in enumerate(component.system.x))
+    def _eliminant(self, component: Component, base: int) -> Polynomial:
+        form: Polynomial = sum(base**k * share for k, share in enumerate(component.system.x))
         return component.solutions.characteristic(form)
 
-    def _meeting(self, a: Component, b: Component) -> Any:
+    def _meeting(self, a: Component, b: Component) -> Polynomial:
         """Not zero, and vanishes where a point of one meets another point of the other, on the same face."""
         for base in itertools.count(2):
             first = self._eliminant(a, base)
@@ -207,7 +208,7 @@ class Elimination:
                 break
         return first.resultant(second, "w")
 
-    def _meet(self, a: Component, b: Component, polynomial: Any) -> bool:
+    def _meet(self, a: Component, b: Component, polynomial: Polynomial) -> bool:
         small = a.solutions.count * b.solutions.count <= 32  # this only names the kind
         return a.face == b.face and small and not self._in_parameters(self._meeting(a, b)) % polynomial
 
@@ -236,7 +237,7 @@ class Elimination:
                     for norm in self._pair_norms(rest, solutions):
                         self._note(norm, PAIR_KINDS[dynamics])
 
-    def _pair_norms(self, coefficients: Sequence[Any], solutions: GenericSolutions) -> list[Any]:
+    def _pair_norms(self, coefficients: Sequence[Polynomial], solutions: GenericSolutions) -> list[Polynomial]:
         if norm := solutions.norm(hurwitz(coefficients)):
             return [norm]
         # Some pair always has the sum 0, so take the product of the other sums. It is noted as a multiple factor.

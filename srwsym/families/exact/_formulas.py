@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 
 from srwsym._base import Expression, Symbol
-from srwsym.algebra import ball_of, factors, square_root, sympy_float, sympy_sign, value_at
+from srwsym.algebra import Polynomial, ball_of, factors, square_root, sympy_float, sympy_sign, value_at
 from srwsym.families._tally import Tally
 from srwsym.families.exact._elimination import Component, Elimination
 
@@ -42,7 +42,7 @@ def stable_formulas(
     return frozenset(stable)
 
 
-def formulas(elimination: Elimination, samples: Sequence[Sequence[Fraction]]) -> list[tuple[Any, ...]]:
+def formulas(elimination: Elimination, samples: Sequence[Sequence[Fraction]]) -> list[tuple[Expression, ...]]:
     """Those that lie in the simplex at some sample."""
     return [
         x
@@ -53,7 +53,9 @@ def formulas(elimination: Elimination, samples: Sequence[Sequence[Fraction]]) ->
     ]
 
 
-def _of_component(elimination: Elimination, component: Component, samples: Sequence[Any]) -> Iterator[tuple[Any, ...]]:
+def _of_component(
+    elimination: Elimination, component: Component, samples: Sequence[Any]
+) -> Iterator[tuple[Expression, ...]]:
     """Each share is (a + b·√D)/c."""
     (system, _, solutions), family = component, elimination.family
     zero, one = system.ring.constant(0), system.ring.constant(1)
@@ -77,7 +79,7 @@ def _of_component(elimination: Elimination, component: Component, samples: Seque
             yield tuple(_tidy([family.expression(p / a.gcd(b).gcd(c)) for p in (a, b, c)], root) for a, b, c in parts)
 
 
-def _tidy(parts: list[Any], root: Any) -> Any:
+def _tidy(parts: list[Expression], root: Expression) -> Expression:
     a, b, c = parts
     if b == 0:
         return sympy.factor(a / c)
@@ -85,7 +87,7 @@ def _tidy(parts: list[Any], root: Any) -> Any:
     return (sympy.factor(sign * a) + sympy.factor(sign * b) * root) / sympy.factor(sign * c)
 
 
-def _is_stochastic(parts: list[Any], radicand: Any, side: int, sample: Sequence[Fraction]) -> bool:
+def _is_stochastic(parts: list[Polynomial], radicand: Polynomial, side: int, sample: Sequence[Fraction]) -> bool:
     if (under := value_at(radicand, sample)) < 0:
         return False
     for a, b, c in ((value_at(p, sample) for p in part) for part in parts):

@@ -175,7 +175,8 @@ class _Layout:
             [(self.headings.option("--columns", *states), "to leave such columns out")] if states and apart else []
         )
         if not wide and self.options.id is None and self._first_may_be_ids():
-            choices += [("--header", "if the first line names the columns")] * (self.options.header is None)
+            if self.options.header is None:
+                choices.append(("--header", "if the first line names the columns"))
             raise question("the first column may hold ids or states", _LINES, _WIDE, _LONG, *choices)
         if apart and apart != [sheet.width - 1]:  # walks may well end in states of their own
             problem = f"{self.headings.label(apart[0])} shares no value with the others, so it may not hold states"

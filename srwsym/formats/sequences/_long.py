@@ -218,7 +218,7 @@ class LongTable:
         headings, named = self.headings, [k for k in self._with_role("time") if self.sheet.column(k).all()]
         named = named or self._with_role("time")
         calendar = sorted((rank, k) for k in named if (rank := calendar_rank(headings[k])) is not None)
-        candidates = [[k for _, k in calendar]] * bool(calendar) + [
+        candidates = ([[k for _, k in calendar]] if calendar else []) + [
             [k] for k in named if calendar_rank(headings[k]) is None
         ]
         if len(candidates) > 1:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srwsym._base import InputError, counted
+from srwsym._base import InputError, Json, counted
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.formats._cells import whole_value
 from srwsym.formats.sequences._sheet import canonical
@@ -105,7 +105,7 @@ class Trajectories(Displayable):
             f"{counted(len(self), 'sequence')}, {counted(len(self.labels), 'state')}, {counted(self._visits, 'visit')}"
         )
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         how = self._provenance
         return {
             "layout": how and how.layout,

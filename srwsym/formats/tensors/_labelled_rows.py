@@ -60,7 +60,8 @@ def labelled_rows(rows: list[Row], options: Options) -> Callable[[], Reading] | 
 
     def read() -> Reading:
         reading = read_labelled(table, replace(options, layout="rows"))
-        reading.notes += [f"ignored {counted(len(ignored), 'column')}: {', '.join(ignored)}"] * bool(ignored)
+        if ignored:
+            reading.notes.append(f"ignored {counted(len(ignored), 'column')}: {', '.join(ignored)}")
         return reading
 
     return read

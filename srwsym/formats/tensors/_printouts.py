@@ -50,7 +50,7 @@ def printed_array(text: str, options: Options) -> np.ndarray | list[Row] | None:
         grid = _Grid.of(text)
         if not (grid.row_names or grid.column_names):
             return np.array(grid.entries, dtype=object)
-        head = [Row(0, ["", *grid.column_names] if grid.row_names else grid.column_names)] * bool(grid.column_names)
+        head = [Row(0, ["", *grid.column_names] if grid.row_names else grid.column_names)] if grid.column_names else []
         return head + [Row(k, grid.row_names[k - 1 : k] + cells) for k, cells in enumerate(grid.entries, 1)]
     return None
 
@@ -91,7 +91,8 @@ class _Grid:
             else:
                 if _R_INDEX.fullmatch(cells[0]) or grid.column_names or not is_number(cells[0]):
                     name = cells.pop(0)
-                    grid.row_names += [name] * (row == len(grid.entries) and not _R_INDEX.fullmatch(name))
+                    if row == len(grid.entries) and not _R_INDEX.fullmatch(name):
+                        grid.row_names.append(name)
                 grid.entries += [[] for _ in range(row + 1 - len(grid.entries))]
                 grid.entries[row] += [
                     str(scale * (parse_number(c) or 0)) if scale and is_number(c) else c for c in cells

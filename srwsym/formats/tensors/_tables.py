@@ -32,7 +32,8 @@ def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
     if sized := size_headed(rows):
         return read_pyttb(sized, options)
     if options.layout in (None, "rows") and (labelled := labelled_rows(rows, options)):
-        with contextlib.suppress(*[InputError] * (len(rows) == len(rows[-1].cells))):  # a square may be transposed
+        is_square = len(rows) == len(rows[-1].cells)  # and so may be transposed
+        with contextlib.suppress(InputError) if is_square else contextlib.nullcontext():
             return only_valid([("rows", labelled)], options)
     try:
         return _read_by_shape(rows, options)
