@@ -1,4 +1,8 @@
+import os
 import signal
+
+# Otherwise the clock would choose. tests/base/test_kernels.py compares the two ways, and tests the choice.
+os.environ.setdefault("SRWSYM_KERNELS", "compiled")
 
 import matplotlib
 import pytest

@@ -13,7 +13,7 @@ from ._errors import (
 )
 from ._files import PathLike, read_bytes, read_limited, write_atomically
 from ._interrupts import hearing_ctrl_c, interruptible
-from ._jit import kernel, lean_kernel
+from ._jit import kernel, kernel_with, lean_kernel
 from ._kinds import Condition, Exact, Expression, Json, Number, Seed, Symbol, Vector
 from ._limits import (
     MAX_DECIMAL_EXPONENT,
@@ -73,6 +73,7 @@ __all__ = [
     "in_ascii",
     "interruptible",
     "kernel",
+    "kernel_with",
     "lean_kernel",
     "long_integers",
     "no_progress",

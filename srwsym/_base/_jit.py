@@ -1,55 +1,109 @@
-"""The one way kernels are compiled: cached, without the GIL, and never with fastmath."""
+"""Kernels: loops that Python runs while a job is small, and Numba once compiling them would repay the wait.
 
-import contextlib
+A kernel is written once, in the part of Python that both understand. SRWSYM_KERNELS=compiled or =interpreted forces
+one way.
+"""
+
 import functools
-import logging
+import math
+import os
+import sys
+import threading
+import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from types import FunctionType
+from typing import Any, Generic, ParamSpec, TypeVar
 
-import numba
-from numba.core import event
+import numpy as np
 
-from srwsym._base._kernel_cache import KernelCache
-from srwsym._base._runtime import CLOCK
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-@functools.cache
-def _announce() -> None:
-    logging.getLogger("srwsym").info("compiling kernels for this machine; later runs reuse them")
-
-
-def _is_ours(compilation: Any) -> bool:
-    return str(compilation.data["dispatcher"].py_func.__module__).startswith("srwsym")
+_SECONDS_PER_STEP = 2e-7  # of an inner loop, in Python
+_STEPS_PER_ELEMENT = 10
+# Seconds in Python that repay reading a kernel from the cache, importing Numba first, and compiling.
+_WORTH_READING, _WORTH_IMPORTING, _WORTH_COMPILING = 0.03, 0.3, 2.0
+_LOCK = threading.RLock()
 
 
-class _CompileListener(event.Listener):
-    def on_start(self, started: Any) -> None:
-        if _is_ours(started):
-            CLOCK.pause()
-            _announce()
-
-    def on_end(self, ended: Any) -> None:
-        if _is_ours(ended):
-            CLOCK.resume()
+def _elements(value: object) -> int:
+    if isinstance(value, tuple):
+        return sum(map(_elements, value))
+    return value.size if isinstance(value, np.ndarray) else 0
 
 
-event.register("numba:compile", _CompileListener())
+class Kernel(Generic[Arguments, Result]):
+    """It keeps count of its time in Python, and changes over before that would pass the cost of changing."""
+
+    way = os.environ.get("SRWSYM_KERNELS")
+
+    def __init__(
+        self, function: Callable[Arguments, Result], steps: Callable[..., float] | None, options: dict[str, Any]
+    ) -> None:
+        functools.update_wrapper(self, function)
+        self.py_func: Any = function
+        self._steps = steps or (lambda *arguments: _STEPS_PER_ELEMENT * _elements(arguments))
+        self._options, self._seconds_in_python = options, 0.0
+        self._is_compiled = self._is_uncached = False
+
+    def _calling(self, version: Callable[["Kernel"], Any]) -> Any:
+        """A copy of the function that calls this version of each other kernel."""
+        function, names = self.py_func, dict(self.py_func.__globals__)
+        for name in function.__code__.co_names:
+            if isinstance(names.get(name), Kernel):
+                names[name] = version(names[name])
+        return functools.update_wrapper(FunctionType(function.__code__, names), function)
+
+    @functools.cached_property
+    def interpreted(self) -> Callable[..., Result]:
+        return self._calling(lambda other: other.interpreted)
+
+    @functools.cached_property
+    def compiled(self) -> Callable[..., Result]:
+        from srwsym._base._compiler import dispatcher
+
+        with _LOCK:
+            return dispatcher(self._calling(lambda other: other.compiled), self._options)
+
+    def __call__(self, *arguments: Arguments.args, **_: Arguments.kwargs) -> Result:
+        if self.way == "compiled" or (self._is_compiled and not self.way):
+            return self.compiled(*arguments)
+        expected = -math.inf if self.way else self._seconds_in_python + _SECONDS_PER_STEP * self._steps(*arguments)
+        worth_loading = _WORTH_READING if "srwsym._base._compiler" in sys.modules else _WORTH_IMPORTING
+        if expected > worth_loading and not (self._is_uncached and expected < _WORTH_COMPILING):
+            from srwsym._base._compiler import NotCached, only_from_the_cache
+
+            try:
+                with only_from_the_cache(expected < _WORTH_COMPILING):
+                    result = self.compiled(*arguments)
+                self._is_compiled = True
+                return result
+            except NotCached:
+                self._is_uncached = True
+        start = time.perf_counter()
+        with np.errstate(all="ignore"):  # as in compiled code
+            result = self.interpreted(*arguments)
+        self._seconds_in_python += time.perf_counter() - start
+        return result
 
 
-def kernel(function: Function) -> Function:
-    return _compiled(function)
+def kernel_with(
+    *, steps: Callable[..., float] | None = None, lean: bool = False, trusted: bool = True
+) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
+    """Makes a kernel. Its arguments are positional.
+
+    Args:
+        steps: From the arguments, about how many steps its inner loops take. The default follows the arrays' sizes.
+        lean: It neither makes nor returns arrays, and so needs no reference counts, which are atomic and slow.
+        trusted: Whether a proof rests on its arithmetic. If not, the compiler may fuse and reorder operations.
+    """
+    fastmath = False if trusted else {"contract", "reassoc", "nsz", "arcp"}
+    return lambda function: Kernel(function, steps, {"fastmath": fastmath} | ({"_nrt": False} if lean else {}))
 
 
-def lean_kernel(function: Function) -> Function:
-    """A kernel that neither makes nor returns arrays, and so needs no reference counts, which are atomic and slow."""
-    return _compiled(function, _nrt=False)
+def kernel(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    return kernel_with()(function)
 
 
-def _compiled(function: Function, **options: Any) -> Function:
-    compiled = numba.njit(function, nogil=True, error_model="numpy", **options)
-    if hasattr(compiled, "py_func"):  # not under NUMBA_DISABLE_JIT
-        with contextlib.suppress(RuntimeError, OSError):  # neither the install nor the home folder is writable
-            compiled._cache = KernelCache(function)  # noqa: SLF001
-    return compiled
+def lean_kernel(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    return kernel_with(lean=True)(function)

@@ -6,6 +6,7 @@ It also runs whatever machine code it finds. Anything wrong here only ever means
 
 import contextlib
 import hashlib
+import numbers
 import pickle
 from collections.abc import Callable, Iterator
 from types import CodeType
@@ -27,11 +28,12 @@ def _frozen_in(function: Callable[..., Any], seen: set[Any]) -> Iterator[object]
     yield from _code_parts(function.__code__)
     for name in function.__code__.co_names:
         value: Any = function.__globals__.get(name)
-        if isinstance(value, int | float):
+        if isinstance(value, numbers.Number):
             yield value
         elif hasattr(value, "_fields"):
             yield value._fields
         elif hasattr(value, "py_func") and value.py_func not in seen:
+            yield sorted(value.targetoptions.get("fastmath") or ())
             yield from _frozen_in(value.py_func, seen)
 
 
@@ -59,14 +61,15 @@ class _CheckedFile:
 
 
 class KernelCache(FunctionCache):
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], options: str) -> None:
         super().__init__(function)
+        self._options = options
         self._cache_file: Any = _CheckedFile(self._cache_file)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         sources = hashlib.sha256(repr(list(_frozen_in(self._py_func, set()))).encode()).hexdigest()
         # A named tuple prints without its fields, whose order is compiled in.
-        return list(map(_layout, signature)), *super()._index_key(signature, codegen)[1:], sources
+        return list(map(_layout, signature)), *super()._index_key(signature, codegen)[1:], sources, self._options
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

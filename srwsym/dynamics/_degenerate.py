@@ -16,6 +16,7 @@ from flint import fmpq_mat, fmpz_mat
 from srwsym._base import Deadline
 from srwsym.algebra import Polynomial, coefficient_rows, identity_matrix, null_space, to_fmpq
 from srwsym.dynamics._motion import Motion
+from srwsym.dynamics._separation import separate
 
 _MAX_ROUNDS = 14
 _CURVES = 260  # into each zero
@@ -117,9 +118,6 @@ def _leading_rows(zero: Zero, space: fmpz_mat) -> Iterator[tuple[int, ...]]:
 
 def feasible_space(zeros: list[Zero], functions: int, deadline: Deadline) -> tuple[fmpz_mat, np.ndarray] | None:
     """A basis as functions × columns, and in its terms the rows that can all be positive. None if nothing is left."""
-    from scipy.optimize import linprog
-    from scipy.sparse import eye_array, hstack
-
     space = fmpz_mat(np.eye(functions, dtype=int).tolist())
     for _ in range(_MAX_ROUNDS):
         deadline.check()
@@ -128,6 +126,11 @@ def feasible_space(zeros: list[Zero], functions: int, deadline: Deadline) -> tup
             return space, np.zeros((0, space.ncols()))
         rows = np.array([[entry / max(map(abs, row)) for entry in row] for row in exact])
         count, size = rows.shape
+        if separate(rows, np.zeros(size), (1e-2, 1e-4), deadline) is not None:
+            return space, rows
+        from scipy.optimize import linprog  # slow to import, and often not needed
+        from scipy.sparse import eye_array, hstack
+
         bounds, gains = [(None, None)] * size + [(0, 1)] * count, np.repeat([0.0, -1.0], [size, count])
         options = {"time_limit": deadline.at_most(10.0).remaining}
         best = linprog(gains, hstack([-rows, eye_array(count)]), np.zeros(count), bounds=bounds, options=options)

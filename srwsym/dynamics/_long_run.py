@@ -329,7 +329,7 @@ class Inquiry:
         if self.states > self.effort.most_states:
             raise OutOfReach(f"a Lyapunov function is sought for at most {self.effort.most_states} states")
         self._require_continuity()
-        for degree, logs in itertools.product(degrees, self._choices_of_logs):
+        for logs, degree in itertools.product(self._choices_of_logs, degrees):
             try:
                 candidate = self._search(logs).proof([degree], delicate)
             except OutOfReach as obstacle:
@@ -366,7 +366,9 @@ class Inquiry:
             return [()]
         avoided = _largest([face for face in self._invariant_faces if not any(s <= set(face) for s in attracting)])
         logs = tuple(tuple(state for state in range(self.states) if state not in face) for face in avoided)
-        return [logs, ()] if len(logs) > 1 else [()]
+        if len(logs) < 2:
+            return [()]
+        return [logs, ()] if self._walk_obstacle() else [(), logs]  # only a proof without them also decides the walk
 
     def _converges_without(self, group: Group) -> bool:
         run = self._on_face(tuple(state for state in range(self.states) if state not in group))

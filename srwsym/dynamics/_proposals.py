@@ -8,11 +8,11 @@ import numpy as np
 import scipy.linalg
 from flint import fmpq, fmpq_mat, fmpz_mat
 
-from srwsym._base import Deadline
 from srwsym.algebra import exponents, multinomial, to_fmpq
 from srwsym.dynamics._degenerate import feasible_space, zeros_of
 from srwsym.dynamics._lyapunov import Candidate, Verifier
 from srwsym.dynamics._motion import Group, Motion, monomial_values
+from srwsym.dynamics._separation import MARGIN, separate
 from srwsym.numerics import spread_starts
 
 _MAX_UNKNOWNS = 500
@@ -22,7 +22,6 @@ _ROUNDS = 20
 _VERIFICATIONS = 5
 _PENALTIES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-11)
 _WORK = 3e8  # coefficients that a first verification may handle
-_MARGIN = 0.3
 _DESCENTS = 400
 
 
@@ -59,27 +58,6 @@ class _Basis:
         }
         logs = dict(zip(self.logs, coefficients[len(self.weights) :]))
         return Candidate(self.motion.scale.context().from_dict(terms), self.degree, logs)
-
-
-def _separate(rows: np.ndarray, z: np.ndarray, penalties: Sequence[float], deadline: Deadline) -> np.ndarray | None:
-    """A short z with rows·z well above 0: Newton's method on Σ max(0, 1 − row·z)² + penalty·|z|²."""
-    for penalty in penalties:
-        for _ in range(40):
-            deadline.check()
-            short = 1 - rows @ z
-            if short.max() < 1 - _MARGIN:
-                return z
-            active = rows[short > 0]
-            step = np.linalg.solve(active.T @ active + penalty * np.eye(len(z)), active.sum(axis=0)) - z
-            gain, low, high = rows @ step, 0.0, 2.0
-            for _ in range(20):  # bisect for the best length
-                length = (low + high) / 2
-                still_falling = np.maximum(short - length * gain, 0) @ gain > penalty * (z + length * step) @ step
-                low, high = (length, high) if still_falling else (low, length)
-            z = z + length * step
-            if ((short - length * gain > 0) == (short > 0)).all():
-                break
-    return None
 
 
 class _Space:
@@ -208,14 +186,14 @@ class LyapunovSearch:
             new = space.rows(moved) @ z
             better = (new < margins) & self._is_apart(moved)
             X[better], margins[better] = moved[better], new[better]
-        return X[margins < _MARGIN / 2]
+        return X[margins < MARGIN / 2]
 
     def _verified(self, space: _Space, delicate: bool) -> Candidate | None:
         penalties, most_work, patience = (_PENALTIES, 40 * _WORK, 4) if delicate else (_PENALTIES[:3], _WORK, 1)
         rows = np.vstack([space.further_rows, _usable(space.rows(self.samples))])
         z, verifications = np.zeros(space.free.shape[1]), patience * _VERIFICATIONS
         for _ in range(patience * _ROUNDS if len(rows) else 0):
-            proposed = _separate(rows, z, penalties, self.deadline)
+            proposed = separate(rows, z, penalties, self.deadline)
             if proposed is None or proposed is z or not verifications:
                 break
             z = proposed

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srwsym._base import kernel
+from srwsym._base import kernel, kernel_with
 from srwsym.learning._moves import Moves
 
 _PASSES, _CHECKS = 10, 50
@@ -188,7 +188,7 @@ def _gap(problem: _Problem, state: _State) -> float:
     return gap
 
 
-@kernel
+@kernel_with(steps=lambda problem, *_: 10 * _CHECKS * _PASSES * len(problem.row))
 def _run(problem: _Problem, state: _State, rows: np.ndarray, tolerance: float) -> bool:
     for _ in range(_CHECKS):
         for _ in range(_PASSES):

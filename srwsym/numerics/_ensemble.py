@@ -3,6 +3,7 @@
 import numpy as np
 
 from srwsym._base import NO_DEADLINE, Deadline
+from srwsym.numerics._flow import Field
 from srwsym.numerics._map import FloatMap
 
 _FLOW_STEP = 0.25
@@ -14,7 +15,7 @@ def _normalised(X: np.ndarray) -> np.ndarray:
     return X / X.sum(axis=1, keepdims=True)
 
 
-def stepped(F: FloatMap, X: np.ndarray, dynamics: str) -> np.ndarray:
+def stepped(F: FloatMap | Field, X: np.ndarray, dynamics: str) -> np.ndarray:
     """For the flow, Shu and Osher's third-order step, which mixes Euler steps and so stays in the simplex."""
     if dynamics == "power":
         return _normalised(F.targets(X, dynamics))

@@ -61,6 +61,10 @@ class Field:
             raise InputError("this trajectory comes too near a point at which the equations are undefined")
         return velocity
 
+    def targets(self, X: np.ndarray, dynamics: str) -> np.ndarray:
+        """As a `FloatMap`'s, but accurate however nearly reducible M(x) is."""
+        return np.array([x + self.F.time_unit * self(0.0, x) for x in X])
+
     def solve(self, start: np.ndarray, duration: float, tolerance: float = 1e-10, **options: Any) -> Any:
         from scipy.integrate import LSODA, solve_ivp
 

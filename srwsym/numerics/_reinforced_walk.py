@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from srwsym._base import InputError, kernel
+from srwsym._base import InputError, kernel_with
 from srwsym.numerics._sparse_walk import next_uniform
+from srwsym.numerics._walk import steps_of_walks
 from srwsym.tensor import needs_numbers
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Weights(NamedTuple):
         return cls(np.array(starts), *map(np.array, zip(*terms)))
 
 
-@kernel
+@kernel_with(steps=steps_of_walks)
 def reinforced_walk(
     weights: Weights,
     streams: np.ndarray,

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srwsym._base import kernel
+from srwsym._base import kernel, kernel_with
+from srwsym.numerics._walk import CARRY_SHIFT, COUNTER_ROTATION, DROPPED_BITS, ROTATION, steps_of_walks
 from srwsym.tensor import Columns, SparseEntries
 
 
@@ -47,13 +48,13 @@ class Tables(NamedTuple):
 @kernel
 def next_uniform(s: np.ndarray) -> float:
     """The generator of `walk`, whose loop keeps it in registers."""
-    result, carry = np.int64((s[0] + s[3]) >> np.uint64(11)) * 2.0**-53, s[1] << np.uint64(17)
+    result, carry = np.int64((s[0] + s[3]) >> DROPPED_BITS) * 2.0**-53, s[1] << CARRY_SHIFT
     s[2] ^= s[0]
     s[3] ^= s[1]
     s[1] ^= s[2]
     s[0] ^= s[3]
     s[2] ^= carry
-    s[3] = (s[3] << np.uint64(45)) | (s[3] >> np.uint64(19))
+    s[3] = (s[3] << ROTATION) | (s[3] >> COUNTER_ROTATION)
     return result
 
 
@@ -79,7 +80,7 @@ def _visited(tree: np.ndarray, rank: int) -> int:
     return state
 
 
-@kernel
+@kernel_with(steps=steps_of_walks)
 def sparse_walk(
     tables: Tables,
     draws: int,

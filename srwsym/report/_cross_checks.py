@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from srwsym._base import Deadline, InputError, OutOfReach
 from srwsym.algebra import system_of
 from srwsym.enumeration import FixedPoint, FixedPoints, bezout_bound, fixed_points
-from srwsym.numerics import Field, FloatMap, float_map, iterate, onto_simplex, simulate
+from srwsym.numerics import Field, FloatMap, float_map, follow, iterate, onto_simplex, simulate, stepped
 from srwsym.report._matching import (
     AGREES,
     CONTRADICTION,
@@ -26,8 +26,10 @@ SKIPPED = "skipped"
 _BOTH_ENGINES_UP_TO = 27  # complex solutions, or states of a first-order chain
 _LARGE_TENSOR = 200_000  # entries
 _MANY_STATES = 60
-_WALKERS, _STEPS = 4, 10**6
+_SHORT_WALKS, _LONG_WALKS = (2, 10**4), (4, 10**6)  # how many, and their steps
+_WIDEST_ENVELOPE = 0.3  # beyond this a walk's distance from a point shows nothing
 _TOLERANCE = 1e-12
+_FIXED_STEPS, _NEARBY_STEPS = 400, 160
 _FLOW_SECONDS = 10.0  # for one trajectory; a field that floats make jump would take all the time
 
 
@@ -127,6 +129,8 @@ class Witness:
         found = self.found
         name = "subdivision" if found.engine == "exact" else "exact"
         method = "exact algebra" if name == "exact" else name
+        if found.continua and name == "subdivision":
+            return CrossCheck(method, SKIPPED, "it cannot finish where there is a continuum")
         other = fixed_points(
             found.tensor, engine=name, time_limit=self.deadline.at_most(5.0 if name == "exact" else 1.0)
         )
@@ -175,9 +179,13 @@ class Witness:
         if len(self.system.flow_classes(range(self.F.states))) > 1:
             return CrossCheck("flow", SKIPPED, "without Property B there is no flow")
         name = "integration" if self.wording.typed else "flow"
-        return _tally(name, map(self._follow_flow, self._in_time(self._starts(3))), "starts")
+        # Fixed steps settle most starts, sooner than an adaptive integrator would be imported.
+        ends = follow(self.F, np.array(self._starts(3)), "flow", 0 if self.large else _FIXED_STEPS, self.deadline)[0]
+        return _tally(name, map(self._follow_flow, self._in_time(list(ends))), "starts")
 
     def _follow_flow(self, x: np.ndarray) -> Outcome:
+        if self.F.residual(x) < 1e-8:
+            return match(self.found, self.F, x)
         try:
             field = Field(self.F, x, self.deadline.at_most(_FLOW_SECONDS))
             for duration in (40.0, 160.0, 200.0):
@@ -191,17 +199,31 @@ class Witness:
         return Outcome(NO_CONVERGENCE, f"had not settled by t = {400 * self.F.time_unit:.3g}")
 
     def simulation(self) -> CrossCheck:
+        """The walks are long only if that makes some stable point's envelope narrow enough to judge."""
+        stable = [(p.x, p.flow.eigenvalues) for p in self.found.points if p.flow.verdict == "stable"]
+        needs_length = any(
+            self._envelope(*point, _LONG_WALKS[1]) <= _WIDEST_ENVELOPE < self._envelope(*point, _SHORT_WALKS[1])
+            for point in stable
+        )
+        walkers, steps = _LONG_WALKS if needs_length else _SHORT_WALKS
         walk = (
             None
             if self.deadline.passed
-            else simulate(self.found.tensor, _STEPS, _WALKERS, rng=self.generator, time_limit=self.deadline)
+            else simulate(self.found.tensor, steps, walkers, rng=self.generator, time_limit=self.deadline)
         )
         if walk is None or walk.stopped:
             return _tally("simulation", [], "")
-        return _tally("simulation", map(self._judge_walker, walk.occupation), "walks of 10^6 steps")
+        outcomes = (self._judge_walker(w, steps) for w in walk.occupation)
+        return _tally("simulation", outcomes, f"walks of 10^{math.log10(steps):.0f} steps")
 
-    def _judge_walker(self, w: np.ndarray) -> Outcome:
+    def _envelope(self, x: np.ndarray, eigenvalues: Sequence[complex], steps: int) -> float:
         """The occupation nears a stable point like n^max(Re λ, −1/2), which can be very slowly."""
+        rate = max(eigenvalues[0].real, -0.5) if eigenvalues else 0.0
+        # A slowly mixing chain widens the fluctuations, and near −1/2 the rate gains a logarithm.
+        mixing = np.linalg.svd(np.eye(len(x)) - np.nan_to_num(self.F.matrix(x)) + x[:, None], compute_uv=False)[-1]
+        return 2 * steps**rate * (math.sqrt(math.log(steps)) if rate < -0.35 else 1) / math.sqrt(max(mixing, 1e-12))
+
+    def _judge_walker(self, w: np.ndarray, steps: int) -> Outcome:
         polished, residuals = iterate(self.F, "newton", w, _TOLERANCE, 30)
         settled = residuals[-1] < _TOLERANCE and np.abs(polished - w).max() < 0.05
         if settled and (outcome := match(self.found, self.F, polished)).status == CONTRADICTION:
@@ -222,12 +244,8 @@ class Witness:
         rate = max(rates[0].real, -0.5) if rates else 0.0
         if rate > 1e-9:
             return Outcome(NO_CONVERGENCE, "had not settled")
-        # A slowly mixing chain widens the fluctuations, and near −1/2 the rate gains a logarithm.
-        mixing = np.linalg.svd(np.eye(len(x)) - np.nan_to_num(self.F.matrix(x)) + x[:, None], compute_uv=False)[-1]
-        envelope = (
-            2 * _STEPS**rate * (math.sqrt(math.log(_STEPS)) if rate < -0.35 else 1) / math.sqrt(max(mixing, 1e-12))
-        )
-        if envelope > 0.3:
+        envelope = self._envelope(x, rates, steps)
+        if envelope > _WIDEST_ENVELOPE:
             return Outcome(INCONCLUSIVE, f"nearest {name}, but too slow to judge")
         if np.abs(x - w).max() <= envelope:
             return Outcome(AGREES, f"{name} (at rate n^{rate:.2g})")
@@ -236,14 +254,18 @@ class Witness:
     def nearby_trajectories(self, x: np.ndarray) -> str:
         """What the flow does from starts close to a point at which it is undefined."""
         fates: Counter[str] = Counter()
-        for direction in self._in_time(self._starts(6)):
-            start = 0.999 * x + 0.001 * direction
+        stable = [point.x for point in self.found.points if point.flow.verdict == "stable"]
+        for direction in self._in_time(self._starts(3)):
+            path = [0.999 * x + 0.001 * direction]
             try:
-                path = Field(self.F, start, self.deadline.at_most(_FLOW_SECONDS)).solve(start, 40.0, 1e-6).y.T
+                field = Field(self.F, path[0])
+                while len(path) < _NEARBY_STEPS and not any(np.abs(path[-1] - end).sum() < 0.01 for end in stable):
+                    self.deadline.check()
+                    path.append(stepped(field, path[-1][None], "flow")[0])
             except (InputError, OutOfReach):
                 fates["could not be followed"] += 1
                 continue
-            distances = np.abs(path - x).sum(axis=1)
+            distances = np.abs(np.array(path) - x).sum(axis=1)
             number, distance = nearest_point(self.found, path[-1])
             if distances.max() < 0.05:
                 fates["approached it" if distances[-1] < distances[0] / 2 else "stayed near it"] += 1

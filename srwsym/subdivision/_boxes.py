@@ -3,11 +3,11 @@
 One round is a pure function of one box, so the boxes handed over do not depend on how the work is shared out.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from srwsym._base import lean_kernel
+from srwsym._base import kernel_with, lean_kernel
 from srwsym.subdivision._conservation import Flows, PolicySpace, conserving_rows
 from srwsym.subdivision._dictionary import Dictionary
 from srwsym.subdivision._float_system import SearchForm
@@ -125,7 +125,12 @@ def _split(boxes: Boxes, top: int, A: np.ndarray, usage: np.ndarray, total_width
     shares[top] = shares[top + 1] = shares[top] / 2
 
 
-@lean_kernel
+def _search_steps(form: SearchForm, *rest: Any) -> float:
+    *_, rounds, _ = rest
+    return rounds * (20 * form.W.size + 10 * len(form.offset) ** 4)
+
+
+@kernel_with(steps=_search_steps, lean=True)
 def search(
     form: SearchForm, flows: Flows | None, balls: np.ndarray, boxes: Boxes, count: int, rounds: int, work: Workspace
 ) -> tuple[int, int, int, bool]:

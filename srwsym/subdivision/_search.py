@@ -22,6 +22,7 @@ _SLICE_SECONDS = 0.02
 _REMOTE_SLICE_SECONDS = 0.1
 _PATIENCE_SECONDS = 40.0  # a new worker first compiles the kernels
 _SPARE_STACK = 256
+_FIRST_ROUNDS = 64
 
 
 def run_slice(form: SearchForm, flows: Flows | None, boxes: Boxes, balls: np.ndarray, rounds: int) -> Slice:
@@ -75,12 +76,15 @@ class Search:
             return
         rounds = self._rounds_in(_SLICE_SECONDS)
         while self.open and not deadline.passed and self.rounds < until_round:
-            if self.workers > 1 and len(self.open) > 1:  # most tensors finish before threads would pay
+            if (
+                self.workers > 1 and len(self.open) > 1 and self.rounds >= rounds
+            ):  # most tensors finish before threads would pay
                 with ThreadPoolExecutor(self.workers) as threads:
                     self._share_out(threads, rounds, deadline, until_round)
                 return
             key = next(reversed(self.open))
-            if self._merge(key, self.run(self.open[key], self.balls, rounds)):
+            # Slices start short, so that a search that ends soon is not taken for one that is worth compiling.
+            if self._merge(key, self.run(self.open[key], self.balls, min(rounds, max(_FIRST_ROUNDS, self.rounds)))):
                 return
 
     def _rounds_in(self, seconds: float) -> int:

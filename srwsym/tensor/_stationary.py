@@ -5,10 +5,10 @@ It never subtracts, so every component has a small relative error however nearly
 
 import numpy as np
 
-from srwsym._base import kernel
+from srwsym._base import kernel_with
 
 
-@kernel
+@kernel_with(steps=lambda A: len(A) ** 3)
 def stationary_vector(A: np.ndarray) -> np.ndarray:
     """For a column-stochastic matrix, which is overwritten."""
     n = len(A)

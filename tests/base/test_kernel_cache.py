@@ -28,7 +28,7 @@ def call(tmp_path):
     (tmp_path / "inner.py").write_text(INNER.format(2))
 
     def call(meanwhile="pass"):
-        program = f"from outer import outer; {meanwhile}; print(outer(1), len(outer.stats.cache_hits))"
+        program = f"from outer import outer; {meanwhile}; print(outer(1), len(outer.compiled.stats.cache_hits))"
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         done = subprocess.run([sys.executable, "-Bc", program], cwd=tmp_path, env=environment, capture_output=True)
         assert not done.stderr

@@ -1,4 +1,5 @@
 import contextlib
+import importlib
 import multiprocessing
 import shutil
 import signal
@@ -118,6 +119,8 @@ def test_ctrl_c_keeps_the_finished_part_of_a_batch():
 
 
 def test_compiling_does_not_use_up_the_time_limit():
+    importlib.import_module("srwsym._base._compiler")
+
     def slow_to_compile():
         return 1
 
