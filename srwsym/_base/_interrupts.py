@@ -6,7 +6,6 @@ that the job ends as it does at its time limit. A second Ctrl-C raises KeyboardI
 
 import functools
 import math
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -15,6 +14,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from types import FrameType
 from typing import ParamSpec, TypeVar
+
+try:  # the public wrapper takes longer to look up each handler in an enum than a small search takes
+    import _signal as signal  # type: ignore[import-not-found]
+except ImportError:
+    import signal
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -65,7 +69,7 @@ def hearing_ctrl_c() -> Iterator[Interrupt]:
 
     def handle(number: int, frame: FrameType | None) -> None:
         try:
-            previous(number, frame)  # type: ignore[operator, misc]
+            previous(number, frame)
         except KeyboardInterrupt:
             interrupt.press()
 

@@ -23,6 +23,7 @@ _SECONDS_PER_STEP = 2e-7  # of an inner loop, in Python
 _STEPS_PER_ELEMENT = 10
 # Seconds in Python that repay reading a kernel from the cache, importing Numba first, and compiling.
 _WORTH_READING, _WORTH_IMPORTING, _WORTH_COMPILING = 0.03, 0.3, 2.0
+_WORTH_COMPILING_MORE = 0.05  # once some kernel has been worth it
 _LOCK = threading.RLock()
 
 
@@ -36,6 +37,7 @@ class Kernel(Generic[Arguments, Result]):
     """It keeps count of its time in Python, and changes over before that would pass the cost of changing."""
 
     way = os.environ.get("SRWSYM_KERNELS")
+    job_is_large = False
 
     def __init__(
         self, function: Callable[Arguments, Result], steps: Callable[..., float] | None, options: dict[str, Any]
@@ -70,13 +72,15 @@ class Kernel(Generic[Arguments, Result]):
             return self.compiled(*arguments)
         expected = -math.inf if self.way else self._seconds_in_python + _SECONDS_PER_STEP * self._steps(*arguments)
         worth_loading = _WORTH_READING if "srwsym._base._compiler" in sys.modules else _WORTH_IMPORTING
-        if expected > worth_loading and not (self._is_uncached and expected < _WORTH_COMPILING):
+        must_be_cached = expected < (_WORTH_COMPILING_MORE if Kernel.job_is_large else _WORTH_COMPILING)
+        if expected > worth_loading and not (self._is_uncached and must_be_cached):
             from srwsym._base._compiler import NotCached, only_from_the_cache
 
             try:
-                with only_from_the_cache(expected < _WORTH_COMPILING):
+                with only_from_the_cache(must_be_cached):
                     result = self.compiled(*arguments)
                 self._is_compiled = True
+                Kernel.job_is_large |= not must_be_cached
                 return result
             except NotCached:
                 self._is_uncached = True

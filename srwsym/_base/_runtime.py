@@ -26,6 +26,8 @@ class _Clock:
         self._pauses, self._paused_at, self._lost = 0, 0.0, 0.0
 
     def now(self) -> float:
+        if not self._paused_at:  # it has never been paused
+            return time.monotonic()
         with self._lock:
             return (self._paused_at if self._pauses else time.monotonic()) - self._lost
 

@@ -24,7 +24,12 @@ def as_vector(scalars: Iterable[Any]) -> np.ndarray:
 
 
 def _times_identity(scalar: Any, like: np.ndarray) -> np.ndarray:
-    return np.eye(len(like), dtype=like.dtype) * (as_vector([scalar]) if like.dtype == object else scalar)
+    n = len(like)
+    if like.dtype == object:
+        return np.eye(n, dtype=object) * as_vector([scalar])
+    entries = np.zeros(n * n)
+    entries[:: n + 1] = scalar
+    return entries.reshape(n, n)
 
 
 class Forms(NamedTuple):
@@ -41,11 +46,11 @@ class Forms(NamedTuple):
         n = len(R)
         if order <= 3:
             return cls(all_histories(n, order - 2), R.reshape(n, -1, n))
-        factors, by_monomial, starts, _ = monomial_groups(n, order - 2)
+        factors, by_monomial, starts, *_ = monomial_groups(n, order - 2)
         return cls(factors, np.add.reduceat(R.reshape(n, -1, n)[:, by_monomial], starts, axis=1))
 
     def __call__(self, x: np.ndarray) -> Any:
-        return x[self.factors].prod(axis=1) @ self.coefficients
+        return np.multiply.reduce(x.take(self.factors), axis=1) @ self.coefficients
 
     def gradients(self, x: np.ndarray) -> np.ndarray:
         """Of the monomials, as monomials × states."""
@@ -76,6 +81,8 @@ class MonomialGroups(NamedTuple):
     starts: np.ndarray
     monomial: np.ndarray
     """For each history."""
+    sizes: np.ndarray
+    """How many histories each monomial has."""
 
 
 @functools.lru_cache(maxsize=16)
@@ -83,7 +90,9 @@ def monomial_groups(states: int, length: int) -> MonomialGroups:
     ordered = np.sort(all_histories(states, length), axis=1)
     keys = np.ravel_multi_index(tuple(ordered.T), (states,) * length)
     _, first, monomial, sizes = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-    return MonomialGroups(ordered[first], np.argsort(monomial, kind="stable"), np.cumsum(sizes) - sizes, monomial)
+    return MonomialGroups(
+        ordered[first], np.argsort(monomial, kind="stable"), np.cumsum(sizes) - sizes, monomial, sizes
+    )
 
 
 def _series_product(a: np.ndarray, b: np.ndarray, terms: int) -> np.ndarray:

@@ -170,7 +170,16 @@ class TensorSystem(System):
     def restricted(self, face: Face) -> System:
         return TensorSystem(restricted(self.tensor, face))
 
+    @functools.cached_property
+    def _has_no_zero(self) -> bool:
+        return np.count_nonzero(self.entries.pattern()) == self.size
+
+    def flow_classes(self, support: Sequence[int]) -> list[Face]:
+        return [tuple(range(self.states))] if self._has_no_zero else super().flow_classes(support)
+
     def possible_supports(self, deadline: Deadline) -> list[Face]:
+        if self._has_no_zero:
+            return [tuple(range(self.states))]
         return possible_supports(self.entries.pattern(), self.degree + 1, deadline)
 
 

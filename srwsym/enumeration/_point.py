@@ -88,11 +88,13 @@ def describe(
     if located is None or (poles and poles.hold(root, located.support, deadline.extended(LOCATING_SECONDS))):
         return None
     x, errors, support = located
-    enclosure = np.zeros((len(x), 2))
-    on = list(support)
-    enclosure[on, 0] = np.maximum(np.nextafter(x[on] - errors[on], -1), 0.0)
-    enclosure[on, 1] = np.minimum(np.nextafter(x[on] + errors[on], 2), 1.0)
-    classifier = Classifier(system, x, 1.001 * float(errors.sum()), support, root, deadline)
+    sides = [(0.0, 0.0)] * len(x)
+    shares, doubts = x.tolist(), errors.tolist()
+    for state in support:
+        low, high = shares[state] - doubts[state], shares[state] + doubts[state]
+        sides[state] = max(math.nextafter(low, -1), 0.0), min(math.nextafter(high, 2), 1.0)
+    enclosure = np.array(sides)
+    classifier = Classifier(system, x, 1.001 * sum(doubts), support, root, deadline)
     flow, power = classifier.classify("flow"), classifier.classify("power")
     if multiplicity is None:
         multiplicity = 1 if classifier.is_regular else local_multiplicity(system, root, deadline)

@@ -20,6 +20,7 @@ _ALWAYS_REFINE_FLOATS = 256
 _NEVER_REFINE_ENTRIES = 2_000_000
 LOCATING_SECONDS = 0.5  # past the deadline, so that a root that was found in time is not lost
 _ORDERING_BITS = 256
+_ONE_ROUNDING = 1.2e-16  # the unit roundoff, and room for a far smaller error before it
 _GOOD_ENOUGH = 1e-11  # a proved relative error; the true one is about a thousandth of it
 _MAX_EXACT_CHAIN_WORK = 1e10  # states³ × bits², at about a second
 
@@ -46,7 +47,7 @@ class Root(ABC):
         if any(value.numerator < 0 for value in centre):
             return None
         x = np.array([float(value) for value in centre])
-        return Located(x, x * 1.2e-16, tuple(state for state, value in enumerate(centre) if value))
+        return Located(x, x * _ONE_ROUNDING, tuple(state for state, value in enumerate(centre) if value))
 
 
 class AlgebraicRoot(Root):
@@ -74,15 +75,19 @@ class CertifiedRoot(Root):
 
     def locate(self, deadline: Deadline) -> Located | None:
         found, system = self.certificate, self.certificate.system
-        x, errors = found.centre[list(found.face)], found.errors[list(found.face)]
-        if (x < -errors).any():
+        shares, errors = found.centre.tolist(), found.errors.tolist()
+        if any(shares[state] < -errors[state] for state in found.face):
             return None
-        if not (x > errors).all():
+        if not all(shares[state] > errors[state] for state in found.face):
             return super().locate(deadline)
         # Floats already give a well-conditioned root to about the last digit, and fractions may be costly.
         cheap = system.size <= (_ALWAYS_REFINE_FLOATS if system.from_floats else _ALWAYS_REFINE_ENTRIES)
-        if cheap or ((errors > _GOOD_ENOUGH * x).any() and system.size <= _NEVER_REFINE_ENTRIES):
+        if cheap or (
+            system.size <= _NEVER_REFINE_ENTRIES and any(errors[s] > _GOOD_ENOUGH * shares[s] for s in found.face)
+        ):
             with contextlib.suppress(OutOfReach):
+                if (x := found.rounded_root()) is not None:
+                    return Located(x, x * _ONE_ROUNDING, found.face)
                 return super().locate(deadline)
         return Located(found.centre, found.errors, found.face)
 

@@ -1,7 +1,8 @@
 """Classifying a fixed point: verified floats first, then balls, and exact arithmetic where neither can tell."""
 
+import math
+import operator
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Protocol
@@ -19,6 +20,7 @@ from srwsym.stability._verdict import NO_FLOW, NO_MAP, Stability
 from srwsym.tensor import spell_faces
 
 _VERIFIED = "verified Lyapunov inequality"
+_REAL_PART, _IMAGINARY_PART = operator.attrgetter("real"), operator.attrgetter("imag")
 _BALL_BITS = (256, 2048)
 _MAX_BALL_ENTRIES = 30_000
 _SHIFTS = (0.0137, 1.37e-5)  # any small numbers that no tensor is likely to have as eigenvalues
@@ -66,7 +68,7 @@ class Classifier(Linearisation):
     def classify(self, dynamics: str) -> Stability:
         if undefined := without_class(self.system, self.support, dynamics):
             return undefined
-        return replace(self._decide(dynamics), eigenvalues=float_eigenvalues(self.linear, dynamics))
+        return self._decide(dynamics).with_eigenvalues(float_eigenvalues(self.linear, dynamics))
 
     @property
     def is_regular(self) -> bool:
@@ -120,8 +122,10 @@ def float_eigenvalues(tangent: Linear, dynamics: str) -> tuple[complex, ...]:
     """Dominant first."""
     A, B = tangent.quotient(dynamics)
     _, _, matrix, singular = lapack.dgesv(B, A)
-    if singular or not np.isfinite(matrix).all():
+    if singular or not math.isfinite(lapack.dlange("1", matrix)):
         return ()
-    real, imaginary, *_ = lapack.dgeev(matrix, compute_vl=0, compute_vr=0)
-    values = map(complex, real.tolist(), imaginary.tolist())
-    return tuple(sorted(values, key=lambda z: (-(z.real if dynamics == "flow" else abs(z)), -z.imag)))
+    real, imaginary, *_ = lapack.dgeev(matrix, 0, 0)  # without eigenvectors
+    values = list(map(complex, real.tolist(), imaginary.tolist()))
+    values.sort(key=_IMAGINARY_PART, reverse=True)
+    values.sort(key=_REAL_PART if dynamics == "flow" else abs, reverse=True)
+    return tuple(values)

@@ -1,5 +1,6 @@
 """Classes from the exact characteristic polynomial, and from the centre manifold where that is marginal."""
 
+import functools
 from dataclasses import replace
 from typing import Any
 
@@ -29,6 +30,7 @@ _WORDS = {
 }
 
 
+@functools.cache
 def hyperbolic(dynamics: str, unstable: int, proof: str) -> Stability:
     inside, _, outside = _WORDS[dynamics]
     if unstable:

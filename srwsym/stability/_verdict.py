@@ -21,6 +21,9 @@ class Stability:
     linear: bool = False
     """True if the eigenvalues alone decide it, so that it survives a small change of the tensor."""
 
+    def with_eigenvalues(self, eigenvalues: tuple[complex, ...]) -> "Stability":
+        return Stability(self.verdict, self.reason, eigenvalues, self.unstable_directions, self.defined, self.linear)
+
     @property
     def label(self) -> str:
         """As tables show it, with the number of unstable directions in brackets."""

@@ -10,17 +10,18 @@ _SUM_ROUNDING = 1e-9  # far above the relative error of a sum over the states
 
 
 def whole_box(states: int) -> np.ndarray:
-    return np.array([np.zeros(states), np.ones(states)])
+    return np.array([[0.0] * states, [1.0] * states])
 
 
 def farthest(boxes: np.ndarray, centre: np.ndarray) -> np.ndarray:
     """For … × 2 × N corners, a bound on the 1-norm distance from the centre to any point of each box."""
-    return np.abs(boxes - centre).max(axis=-2).sum(axis=-1) * (1 + _SUM_ROUNDING)
+    return np.add.reduce(np.maximum.reduce(np.abs(boxes - centre), axis=-2), axis=-1) * (1 + _SUM_ROUNDING)
 
 
 def box_around(centre: np.ndarray, radius: float) -> np.ndarray:
     """A box that holds the simplex's part of a 1-norm ball."""
-    return np.clip([centre - 1.001 * radius - 1e-15, centre + 1.001 * radius + 1e-15], 0.0, 1.0)
+    reach = 1.001 * radius + 1e-15
+    return np.array([[min(max(share + step, 0.0), 1.0) for share in centre.tolist()] for step in (-reach, reach)])
 
 
 def largest_value(values: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

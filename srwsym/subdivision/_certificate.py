@@ -11,16 +11,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from scipy.linalg import lapack
 
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
 from srwsym.algebra import System, TensorSystem
 from srwsym.subdivision._float_system import FloatSystem
+from srwsym.subdivision._krawczyk import krawczyk, newton_step, residual_from
 from srwsym.tensor import UNIT_ROUNDOFF, Face
 
-_MARGIN = 1.001  # covers the rounding in the handful of operations that combine the bounds
 _WORTH_SKIPPING_ZEROS = 100_000
 _MAX_BITS = 1 << 15
+_SCALE = 140
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +38,23 @@ class Certificate:
     inverse: np.ndarray
     gain: float
     """Any x within reach is at most gain·‖H(x)‖₁ from the root."""
+    remainder: float
+    """The root is within this of Φ(centre), in the 1-norm."""
 
     def holds(self, root: np.ndarray) -> bool:
         """Whether an exact root is this one. It is either within `error` or beyond `reach`."""
         return bool(np.abs(self.centre - root.astype(float)).sum() < 0.75 * self.reach)
+
+    def rounded_root(self) -> np.ndarray | None:
+        """From one exact residual, if that is right to a thousandth of each coordinate's last bit."""
+        centre = self.centre.tolist()
+        least = min([centre[state] for state in self.face])
+        # The step's own rounding is relative to it, and it is shorter than `error`. The floors lose far less.
+        doubt = self.remainder + (len(centre) + 4) * UNIT_ROUNDOFF * self.error + self.gain * 2.0 ** (20 - _SCALE)
+        if not doubt < 1e-19 * least:  # the centre is then a multiple of 2^−_SCALE too
+            return None
+        residual = self._residual(np.array([int(share * 2.0**_SCALE) for share in centre], dtype=object), _SCALE)
+        return self.centre - self.inverse.dot([value * 2.0**-_SCALE for value in residual.tolist()])
 
     def refined(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
         """A centre, and a radius under 2^−bits times every coordinate on the face."""
@@ -53,25 +66,28 @@ class Certificate:
             needed *= 2
         raise OutOfReach("a coordinate is too close to zero to tell its sign")
 
+    def _residual(self, x: np.ndarray, scale: int) -> np.ndarray:
+        """H at x, both in multiples of 2^−scale."""
+        (weights, totals, factors), is_tensor = self.system.integer_terms(), isinstance(self.system, TensorSystem)
+        guard = sum((totals if is_tensor else np.abs(weights)).ravel().tolist()).bit_length()
+        shares = (np.multiply.reduce(x.take(factors), axis=1) << guard) // totals
+        if is_tensor and weights.size > _WORTH_SKIPPING_ZEROS:
+            used = self.system.pattern.positive.reshape(len(x), -1)
+            image = np.array([w[u] @ shares[u] for w, u in zip(weights, used)], object)
+        else:
+            image = weights.dot(shares)
+        residual = (image >> (guard + scale * (self.system.degree - 1))) - x
+        residual[self.centre.argmax()] += sum(x.tolist()) - (1 << scale)
+        return residual
+
     def _newton_in_integers(self, bits: int, deadline: Deadline) -> tuple[list[int], int, int]:
         """The root and a proved error under 2^−bits, both as multiples of 2^−scale; and that scale."""
-        (weights, totals, factors), degree, n = self.system.integer_terms(), self.system.degree, len(self.centre)
-        gain = math.ceil(self.gain)
-        scale = bits + (gain * (n + 1) * (degree + 4)).bit_length() + 2
-        guard = (totals if isinstance(self.system, TensorSystem) else np.abs(weights)).sum().bit_length()
-        skips_zeros = isinstance(self.system, TensorSystem) and weights.size > _WORTH_SKIPPING_ZEROS
-        used = self.system.pattern.positive.reshape(n, -1) if skips_zeros else None
+        n, gain = len(self.centre), math.ceil(self.gain)
+        scale = bits + (gain * (n + 1) * (self.system.degree + 4)).bit_length() + 2
         start = x = np.array([_scaled(value, scale) for value in self.centre.tolist()], dtype=object)
         for _ in range(8 * bits):
             deadline.check()
-            shares = (x[factors].prod(axis=1) << guard) // totals
-            image = (
-                weights @ shares
-                if used is None
-                else np.array([w[u] @ shares[u] for w, u in zip(weights, used)], object)
-            )
-            residual = (image >> (guard + scale * (degree - 1))) - x
-            residual[self.centre.argmax()] += x.sum() - (1 << scale)
+            residual = self._residual(x, scale)
             size = np.abs(residual).sum()
             error = gain * (size + n + 1)  # the two floors lose at most 1 and n units
             if error.bit_length() <= scale - bits:
@@ -89,34 +105,26 @@ def _scaled(value: float, scale: int) -> int:
     return (numerator << scale) // denominator
 
 
-def _one_norm(matrix: np.ndarray) -> float:
-    return float(np.abs(matrix).sum(axis=0).max())
-
-
 def linearised(system: FloatSystem, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """H and H′. The largest state takes the term Σx − 1, whose rounding would swamp a small one."""
-    derivative, pivot = system.jacobian(x), x.argmax()
-    residual = derivative @ x / system.degree - x
-    residual[pivot] += math.fsum([*x.tolist(), -1.0])
-    derivative.flat[:: len(x) + 1] -= 1.0
-    derivative[pivot] += 1.0
-    return residual, derivative
+    """H and H′."""
+    derivative = system.jacobian(x)
+    return residual_from(derivative, x, system.degree), derivative
 
 
 def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
     """A certificate for a root near `guess`, which may lie outside the simplex, or None."""
-    x = guess
-    for _ in range(8):
-        residual, derivative = linearised(system, x)
-        _, _, step, singular = lapack.dgesv(derivative, residual)
-        length = float(np.abs(step).sum())
-        if singular or not length < 0.01:
-            return None
-        x = x - step
-        if length < 1e-11 * max(float(np.abs(x).min()), 1e-3):
-            break
+    x = np.array(guess, dtype=float)
+    try:
+        for _ in range(8):
+            length, is_settled = newton_step(system.jacobian(x), x, system.degree)
+            if not length < 0.01:
+                return None
+            if is_settled:
+                break
+    except np.linalg.LinAlgError:
+        return None
     found = _certify_on(system, x, tuple(range(system.states)))
-    if found is None or (x > 2 * found.errors).all() or (x < -2 * found.errors).any():
+    if found is None or min((x - 2 * found.errors).tolist()) > 0 or (x < -2 * found.errors).any():
         return found
     # A stochastic root's support is an invariant face, and it holds every state proved positive.
     face = system.closure(np.flatnonzero(x > 2 * found.errors).tolist())
@@ -131,31 +139,15 @@ def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
 
 def _certify_on(system: FloatSystem, x: np.ndarray, face: Face) -> Certificate | None:
     n, d = system.states, system.degree
-    residual, derivative = linearised(system, x)
-    factors, pivots, singular = lapack.dgetrf(derivative)
-    if singular or not np.abs(x).sum() < 1 + 0.01 / d:
-        return None
-    Y = lapack.dgetri(factors, pivots)[0]
-    if len(face) < n:  # with this block zero Φ maps the face to itself, so the root lies on it
-        Y[np.ix_([state for state in range(n) if state not in face], face)] = 0.0
-    size = _one_norm(Y)
-    if not size < 1e15:
-        return None
+    derivative, on_face = system.jacobian(x), np.zeros(n, dtype=bool)
+    on_face.put(face, True)
+    is_positive = system.source.is_stochastic and min(x.tolist()) >= 0
+    sizes = derivative.dot(x / d) if is_positive else system.sizes(x)
     relative_error = 1.1 * (system.relative_error + (d + 1) * (n + 4) * UNIT_ROUNDOFF)
-    evaluation_error = relative_error * system.norm
-    product = Y @ derivative
-    product.flat[:: n + 1] -= 1.0
-    defect = _MARGIN * (_one_norm(product) + size * (d + 3) * evaluation_error)
-    curvature = _MARGIN * size * system.norm * d * (d - 1) * 1.3  # (‖x‖₁ + reach)^(d−2) ≤ e^0.26
-    step = _MARGIN * size * (float(np.abs(residual).sum()) + evaluation_error)
-    if not defect < 0.5:
+    try:
+        Y, errors, error, reach, gain, remainder = krawczyk(
+            derivative, sizes, x, on_face, d, system.norm, relative_error
+        )
+    except np.linalg.LinAlgError:
         return None
-    reach = min(0.25 / d, 0.9 * (1 - defect) / curvature if curvature else 1.0)
-    error = 2 * step / (1 - defect)
-    if not error < reach / 2:
-        return None
-    # The root is x − Y·H(x) to within (defect + curvature·error)·error, and H(x) is rounded relative to its terms.
-    terms = system.sizes(x) + np.abs(x) + np.abs(residual)
-    doubt = np.abs(residual) + relative_error * terms + 1e-290
-    errors = np.minimum(_MARGIN * (np.abs(Y) @ doubt + (defect + curvature * error) * error), error)
-    return Certificate(system.source, x, error, errors, reach, face, Y, _MARGIN * 10 * size / (1 - defect))
+    return Certificate(system.source, x, error, errors, reach, face, Y, gain, remainder) if error < reach / 2 else None

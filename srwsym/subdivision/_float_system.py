@@ -52,24 +52,23 @@ class DenseSystem(FloatSystem):
 
     def __init__(self, source: TensorSystem) -> None:
         super().__init__(source)
-        _, by_monomial, starts, monomial = monomial_groups(self.states, self.degree)
-        sizes = np.diff(starts, append=len(monomial))
-        coefficients = np.add.reduceat(source.entries.floats()[:, by_monomial], starts, axis=1) / sizes
-        self.symmetric = np.ascontiguousarray(coefficients[:, monomial])
-        self.relative_error += (int(sizes.max()) + 2) * UNIT_ROUNDOFF
+        _, by_monomial, starts, monomial, sizes = monomial_groups(self.states, self.degree)
+        coefficients = np.add.reduceat(source.entries.floats().take(by_monomial, axis=1), starts, axis=1) / sizes
+        self.symmetric = coefficients.take(monomial, axis=1)
+        self.relative_error += (max(sizes.tolist()) + 2) * UNIT_ROUNDOFF
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         result = self.symmetric
         for _ in range(self.degree - 1):
-            result = result.reshape(-1, self.states) @ x
+            result = result.reshape(-1, self.states).dot(x)
         return self.degree * result.reshape(self.states, self.states)
 
     def search_form(self) -> SearchForm:
         n, d = self.states, self.degree
-        offset = self.symmetric.min(axis=1)
+        offset = np.minimum.reduce(self.symmetric, axis=1)
         W = ((self.symmetric - offset[:, None]) * _own_variable_factors(n, d)).reshape(-1, n)
         rounding = 8 * d * d * ((d + 2) * (n + 4) + n ** (d - 1)) * UNIT_ROUNDOFF  # derived in docs/proofs.md
-        ranking = np.argsort(W, axis=1).astype(np.uint16)
+        ranking = W.argsort(axis=1).astype(np.uint16)
         return SearchForm(W, ranking, offset, 2 * self.relative_error + rounding)
 
 

@@ -6,6 +6,7 @@ their parent is removed. So a lost worker cannot drop a box.
 
 import functools
 import itertools
+import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import Any
@@ -23,13 +24,30 @@ _REMOTE_SLICE_SECONDS = 0.1
 _PATIENCE_SECONDS = 40.0  # a new worker first compiles the kernels
 _SPARE_STACK = 256
 _FIRST_ROUNDS = 64
+_MOST_KEPT = 100_000  # entries
+
+
+class _Scratch(threading.local):
+    """Making a workspace takes longer than a small search, so each thread keeps its last small one."""
+
+    key: tuple[object, ...] = ()
+
+    def workspace(self, form: SearchForm, conserving: bool) -> Workspace:
+        if form.W.size > _MOST_KEPT:
+            return Workspace.empty(form, conserving)
+        if (key := (form.W.shape, conserving)) != self.key:
+            self._kept, self.key = Workspace.empty(form, conserving), key
+        return self._kept
+
+
+_SCRATCH = _Scratch()
 
 
 def run_slice(form: SearchForm, flows: Flows | None, boxes: Boxes, balls: np.ndarray, rounds: int) -> Slice:
     count = len(boxes.shares)
-    stack = Boxes(np.zeros((count + _SPARE_STACK, 2, len(form.offset))), np.zeros(count + _SPARE_STACK))
+    stack = Boxes(np.empty((count + _SPARE_STACK, 2, len(form.offset))), np.empty(count + _SPARE_STACK))
     stack.corners[:count], stack.shares[:count] = boxes
-    form, work = SearchForm(*map(_writable, form)), Workspace.empty(form, flows is not None)
+    form, work = SearchForm(*map(_writable, form)), _SCRATCH.workspace(form, flows is not None)
     flows = None if flows is None else Flows(*map(_writable, flows))
     count, found, used, stalled = search(form, flows, _writable(balls), stack, count, rounds, work)
     return Slice(stack.part(slice(count)), work.settled[:found].copy(), used, stalled)
@@ -61,7 +79,7 @@ class Search:
     def add(self, boxes: np.ndarray, share: float) -> None:
         """Queue an array of 2 × N boxes, which together are this share of the search."""
         if len(boxes):
-            self.open[next(self._keys)] = Boxes(boxes, np.full(len(boxes), share / len(boxes)))
+            self.open[next(self._keys)] = Boxes(boxes, np.array([share / len(boxes)] * len(boxes)))
 
     def ignore(self, centre: np.ndarray, radius: float) -> None:
         self.balls = np.vstack([self.balls, [*centre, radius]])
@@ -94,9 +112,8 @@ class Search:
     def _merge(self, key: int, result: Slice) -> bool:
         self.leaves.extend(result.leaves)
         parts = 2 if len(self.open) < 4 * self.workers else 1  # so that idle workers find something to take
-        for part in (result.remaining.part(slice(first, None, parts)) for first in range(parts)):
-            if len(part.shares):
-                self.open[next(self._keys)] = part
+        for first in range(min(parts, len(result.remaining.shares))):
+            self.open[next(self._keys)] = result.remaining.part(slice(first, None, parts))
         del self.open[key]
         self.rounds += result.rounds
         if self.open:
