@@ -92,17 +92,19 @@ class Kernel(Generic[Arguments, Result]):
 
 
 def kernel_with(
-    *, steps: Callable[..., float] | None = None, lean: bool = False, trusted: bool = True
+    *, steps: Callable[..., float] | None = None, lean: bool = False, trusted: bool = True, inline: bool = False
 ) -> Callable[[Callable[Arguments, Result]], Kernel[Arguments, Result]]:
     """Makes a kernel. Its arguments are positional.
 
     Args:
         steps: From the arguments, about how many steps its inner loops take. The default follows the arrays' sizes.
         lean: It neither makes nor returns arrays, and so needs no reference counts, which are atomic and slow.
+        inline: It is so short that passing its arrays would take longer than its work.
         trusted: Whether a proof rests on its arithmetic. If not, the compiler may fuse and reorder operations.
     """
     fastmath = False if trusted else {"contract", "reassoc", "nsz", "arcp"}
-    return lambda function: Kernel(function, steps, {"fastmath": fastmath} | ({"_nrt": False} if lean else {}))
+    options = {"fastmath": fastmath, "forceinline": inline} | ({"_nrt": False} if lean else {})
+    return lambda function: Kernel(function, steps, options)
 
 
 def kernel(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:

@@ -18,7 +18,8 @@ from srwsym.tensor import UNIT_ROUNDOFF
 SETTLED_WIDTH = 1e-9
 STALL_WIDTH = 1e-7
 _ENOUGH_WITHOUT_CONSERVING = 0.95
-CUT = 0.47  # off centre, because symmetric tensors put roots at the centre
+_FEWEST_FOR_SINGLE_PRECISION, _WIDE = 9, 0.05
+CUT = 0.31  # a low cut measures best, and symmetric tensors put roots at the centre
 
 
 class Boxes(NamedTuple):
@@ -49,12 +50,15 @@ class Workspace(NamedTuple):
     width: np.ndarray
     settled: np.ndarray
     """The corners of the boxes that are handed over."""
+    coarse: Dictionary | None
+    """In single precision, for wide boxes of enough states."""
 
     @classmethod
     def empty(cls, form: SearchForm, conserving: bool) -> "Workspace":
         relaxation, n = Relaxation.empty(form, conserving), len(form.offset)
         program = Dictionary.empty(*relaxation.A.shape), Multipliers.empty(n), PolicySpace.empty(n if conserving else 0)
-        return cls(relaxation, Ranges(*np.empty((3, n))), *program, np.empty(n), np.empty((64, 2, n)))
+        coarse = Dictionary.empty(*relaxation.A.shape, single=True) if n >= _FEWEST_FOR_SINGLE_PRECISION else None
+        return cls(relaxation, Ranges(*np.empty((3, n))), *program, np.empty(n), np.empty((64, 2, n)), coarse)
 
 
 @lean_kernel
@@ -125,6 +129,15 @@ def _split(boxes: Boxes, top: int, A: np.ndarray, usage: np.ndarray, total_width
     shares[top] = shares[top + 1] = shares[top] / 2
 
 
+@kernel_with(lean=True, inline=True)
+def _run_programs(box: Box, total_width: float, work: Workspace, coarse: Dictionary | None) -> bool:
+    """`coarse` is an argument so that, where it is None, its branch is not compiled."""
+    A, b = work.relaxation.A, work.relaxation.b
+    if coarse is not None and total_width > _WIDE:
+        return tighten(A, b, box.width, box.mass, work.ranges, coarse, work.multipliers)
+    return tighten(A, b, box.width, box.mass, work.ranges, work.dictionary, work.multipliers)
+
+
 def _search_steps(form: SearchForm, *rest: Any) -> float:
     *_, rounds, _ = rest
     return rounds * (20 * form.W.size + 10 * len(form.offset) ** 4)
@@ -139,8 +152,8 @@ def search(
     Returns the boxes left on the stack, the boxes written to `settled`, the rounds used, and whether
     the last of those stalled: it is under STALL_WIDTH and no longer shrinks.
     """
-    relaxation, ranges, dictionary, multipliers, policies, width, settled = work
-    stack, A, b, low, high = boxes.corners, relaxation.A, relaxation.b, ranges.low, ranges.high
+    relaxation, ranges, _, _, policies, width, settled, coarse = work
+    stack, A, low, high = boxes.corners, relaxation.A, ranges.low, ranges.high
     n = len(width)
     # A linear program costs about N range steps, and a split about N programs, so each may gain less as N grows.
     enough_from_ranges, enough_from_programs = max(0.7, 1.0 - 1.5 / n), max(0.85, 1.0 - 0.6 / n)
@@ -163,11 +176,11 @@ def search(
         programs_ran = after > enough_from_ranges * before
         if programs_ran:
             further_rows(form, box, relaxation)
-            if not tighten(A, b, width, box.mass, ranges, dictionary, multipliers):
+            if not _run_programs(box, before, work, coarse):
                 continue
             if flows is not None and high.sum() - low.sum() > _ENOUGH_WITHOUT_CONSERVING * before:
                 conserving_rows(flows, box, form.allowance, relaxation, policies)
-                if not tighten(A, b, width, box.mass, ranges, dictionary, multipliers):
+                if not _run_programs(box, before, work, coarse):
                     continue
         after, empty = 0.0, False
         for k in range(n):

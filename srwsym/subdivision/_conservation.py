@@ -7,22 +7,26 @@ Relaxed one by one, the equations can each gain or lose mass, and a slow chain m
 and in G the flows between states with similar h have already cancelled. With x = lo + z, the quadratic part is at most
 Σ_j z_j·max_w G_j·w over the box: each state j picks its own history w, as in a Markov decision process. Policy
 iteration proposes the h that bounds one coordinate best. Any h gives a valid row.
+
+Every wall of the box takes the same steps, so walls go side by side along the arrays' last axis, which is vectorised.
+The iteration runs in single precision, and only the rows for its last h in double.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from srwsym._base import lean_kernel
-from srwsym.subdivision._relaxation import Box, Relaxation, sorted_fill
+from srwsym._base import kernel_with, lean_kernel
+from srwsym.subdivision._relaxation import Box, Relaxation
 from srwsym.tensor import TransitionTensor, entries_of
 
 _FEWEST_STATES = 12  # smaller searches end before these kernels would have compiled
 _SLOW = 0.7  # the modulus of the average chain's second eigenvalue
 _MAX_WORK = 6e9  # for one box, since a kernel cannot be interrupted
-_ITERATIONS = 6
-_BISECTIONS = 10
-_SETTLED = 0.01  # of a coordinate's width
+_ITERATIONS = 5
+_ROUGH_BISECTIONS, _BISECTIONS = 8, 10
+_WALLS = 32
+_untrusted = kernel_with(lean=True, trusted=False)
 
 
 class Flows(NamedTuple):
@@ -35,17 +39,39 @@ class Flows(NamedTuple):
     values: np.ndarray
 
 
+class Combination(NamedTuple):
+    """h·(F(lo + z) − lo − z) ≤ constant + rows·z. Each array ends with an axis of walls."""
+
+    h: np.ndarray
+    G: np.ndarray
+    """[k, j]: the coefficient of z_k·z_j, for the last state j."""
+    rows: np.ndarray
+    constant: np.ndarray
+    levels: np.ndarray
+    """For each j: a level of G with too much width above it, one with little enough, and two rows of scratch."""
+    flat_G: np.ndarray
+    """G with j and the walls as one axis, as in `levels`."""
+
+    @classmethod
+    def empty(cls, n: int, walls: int, real: type) -> "Combination":
+        h, G, rows, constant = (np.empty((*shape, walls), real) for shape in ((n,), (n, n), (n,), ()))
+        return cls(h, G, rows, constant, np.empty((4, n * walls), real), G.reshape(n, n * walls))
+
+
 class PolicySpace(NamedTuple):
     slopes: np.ndarray
     """F′(lo) − I."""
-    G: np.ndarray
-    policy: np.ndarray
+    residual: np.ndarray
+    rough: Combination
+    """Between the steps, its G[k, j] holds the policy: the z_k that the last state j picks."""
+    exact: Combination
     system: np.ndarray
-    scratch: np.ndarray
 
     @classmethod
     def empty(cls, n: int) -> "PolicySpace":
-        return cls(np.empty((n, n)), np.empty((n, n)), np.empty((n, n)), np.empty((n + 1, n + 1)), np.empty((8, n)))
+        rough, exact = (Combination.empty(n, _WALLS if n else 0, real) for real in (np.float32, np.float64))
+        system = np.empty((n, n + 1, _WALLS), np.float32)
+        return cls(np.empty((n, n)), np.empty(n), rough, exact, system)
 
 
 def slow_flows(P: TransitionTensor) -> Flows | None:
@@ -70,118 +96,170 @@ def all_flows(P: TransitionTensor) -> Flows:
 
 
 @lean_kernel
-def _best_histories(G: np.ndarray, box: Box, policy: np.ndarray, scratch: np.ndarray) -> None:
-    """Put in scratch[4] upper bounds on Σ_k G[k, j]·z_k over the box, and in `policy` a z that nearly attains each.
-
-    Any level λ gives the bound λ·mass + Σ_k width_k·max(G[k, j] − λ, 0). All the levels are bisected at once.
-    """
-    low, high, middle, taken, bounds = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
-    width, mass, n = box.width, box.mass, len(G)
+def _combine(flows: Flows, slopes: np.ndarray, residual: np.ndarray, sum_of: Combination) -> None:
+    """The constant, linear and quadratic parts, for the h that it holds."""
+    h, G, rows, constant, _, _ = sum_of
+    (n, walls), real = h.shape, h.dtype.type
+    constant[:] = 0
     for j in range(n):
-        low[j] = high[j] = G[0, j]
-    for k in range(n):
-        for j in range(n):
-            low[j], high[j] = min(low[j], G[k, j] - 1e-12), max(high[j], G[k, j])
-    for _ in range(_BISECTIONS):
-        for j in range(n):
-            middle[j], taken[j] = (low[j] + high[j]) / 2, 0.0
+        for w in range(walls):
+            rows[j, w] = 0
         for k in range(n):
-            size = width[k]
-            for j in range(n):
-                taken[j] += size if G[k, j] > middle[j] else 0.0
+            for w in range(walls):
+                G[j, k, w] = 0
+    for i in range(n):
+        value = real(residual[i])
+        for w in range(walls):
+            constant[w] += value * h[i, w]
         for j in range(n):
-            if taken[j] > mass:
-                low[j] = middle[j]
-            else:
-                high[j] = middle[j]
-    for j in range(n):
-        bounds[j], taken[j], middle[j] = high[j] * mass, 0.0, 1e-300
-    for k in range(n):
-        size = width[k]
-        for j in range(n):
-            bounds[j] += size * max(G[k, j] - high[j], 0.0)
-            taken[j] += size if G[k, j] > high[j] else 0.0
-            middle[j] += size if G[k, j] > low[j] else 0.0
-    for j in range(n):
-        taken[j] = (mass - taken[j]) / (middle[j] - taken[j] + 1e-300)  # the share of those between the levels
-    for k in range(n):
-        size = width[k]
-        for j in range(n):
-            policy[k, j] = size * (1.0 if G[k, j] > high[j] else taken[j] if G[k, j] > low[j] else 0.0)
+            value = real(slopes[i, j])
+            for w in range(walls):
+                rows[j, w] += value * h[i, w]
+        for e in range(flows.starts[i], flows.starts[i + 1]):
+            value, drawn, last = real(flows.values[e]), flows.k[e], flows.j[e]
+            for w in range(walls):
+                G[drawn, last, w] += value * h[i, w]
 
 
 @lean_kernel
-def _evaluate_policy(
-    flows: Flows, slopes: np.ndarray, policy: np.ndarray, state: int, system: np.ndarray, h: np.ndarray
-) -> None:
-    """The h that leaves only z_state and Σz in the row, if each state keeps to this policy."""
-    n = len(h)
+def _bisect_levels(sum_of: Combination, box: Box, bisections: int) -> None:
+    """For each j, close in on the level of G[:, j] above which the widths hold the box's mass."""
+    G, levels, real = sum_of.flat_G, sum_of.levels, sum_of.G.dtype.type
+    low, high, middle, above = levels[0], levels[1], levels[2], levels[3]
+    mass, zero, half, slightly = real(box.mass), real(0), real(0.5), real(1e-6)
+    for p in range(len(low)):
+        low[p] = high[p] = G[0, p]
+    for k in range(len(G)):
+        for p in range(len(low)):
+            entry = G[k, p]
+            low[p], high[p] = min(low[p], entry - slightly), max(high[p], entry)
+    for _ in range(bisections):
+        for p in range(len(low)):
+            middle[p], above[p] = half * (low[p] + high[p]), zero
+        for k in range(len(G)):
+            width = real(box.width[k])
+            for p in range(len(low)):
+                above[p] += width if G[k, p] > middle[p] else zero
+        for p in range(len(low)):
+            is_too_low, level, bottom, top = above[p] > mass, middle[p], low[p], high[p]
+            low[p], high[p] = (level if is_too_low else bottom), (top if is_too_low else level)
+
+
+@lean_kernel
+def _bound_the_quadratic(sum_of: Combination, box: Box) -> None:
+    """Any level λ bounds Σ_k G[k, j]·z_k by λ·mass + Σ_k width_k·max(G[k, j] − λ, 0)."""
+    G, rows, level = sum_of.G, sum_of.rows, sum_of.levels[1]
+    n, walls = rows.shape
+    for j in range(n):
+        for w in range(walls):
+            rows[j, w] += level[j * walls + w] * box.mass
+        for k in range(n):
+            width = box.width[k]
+            for w in range(walls):
+                rows[j, w] += width * max(G[k, j, w] - level[j * walls + w], 0.0)
+
+
+@_untrusted
+def _improve_policy(sum_of: Combination, box: Box) -> None:
+    """G becomes the policy: each j fills the widths above its higher level, and spreads the rest between the two."""
+    G, levels, zero, one = sum_of.flat_G, sum_of.levels, np.float32(0), np.float32(1)
+    low, high, between, share = levels[0], levels[1], levels[2], levels[3]
+    for p in range(len(low)):
+        between[p], share[p] = 1e-20, box.mass
+    for k in range(len(G)):
+        width = np.float32(box.width[k])
+        for p in range(len(low)):
+            entry, bottom, top = G[k, p], low[p], high[p]
+            share[p] -= width if entry > top else zero
+            between[p] += width if (entry > bottom) & (entry <= top) else zero
+    for p in range(len(low)):
+        share[p] = min(one, share[p] / between[p])
+    for k in range(len(G)):
+        width = np.float32(box.width[k])
+        for p in range(len(low)):
+            entry, bottom, top, part = G[k, p], low[p], high[p], share[p]
+            G[k, p] = width * (one if entry > top else part if entry > bottom else zero)
+
+
+@_untrusted
+def _evaluate_policy(flows: Flows, work: PolicySpace, first_wall: int) -> None:
+    """For each wall, the h that leaves only its own z and Σz in the row, if each state keeps to its policy."""
+    system, policy, h, factors = work.system, work.rough.G, work.rough.h, work.rough.rows
+    n, walls = h.shape
     for i in range(n):
         for j in range(n):
-            system[j, i] = 1.0 / n - slopes[i, j]
+            entry = np.float32(1.0 / n - work.slopes[i, j])
+            for w in range(walls):
+                system[j, i, w] = entry
         for e in range(flows.starts[i], flows.starts[i + 1]):
-            system[flows.j[e], i] -= flows.values[e] * policy[flows.k[e], flows.j[e]]
-        system[i, n] = 1.0 if i == state else 0.0
-    for pivot in range(n):  # the diagonal dominates, and a poor h is only a weak row
-        for column in range(n + 1):
-            system[n, column] = system[pivot, column] / system[pivot, pivot]
-        for row in range(pivot + 1, n):
-            factor = system[row, pivot]
-            for column in range(np.uint64(pivot), np.uint64(n + 1)):
-                system[row, column] -= factor * system[n, column]
+            value, drawn, last = np.float32(flows.values[e]), flows.k[e], flows.j[e]
+            for w in range(walls):
+                system[last, i, w] -= value * policy[drawn, last, w]
+        for w in range(walls):
+            system[i, n, w] = 1 - 2 * (w % 2) if (first_wall + w) // 2 % n == i else 0
+    for pivot in range(np.uint64(n)):  # the diagonal dominates, and a poor h is only a weak row
+        for row in range(np.uint64(pivot + 1), np.uint64(n)):  # copies, since a loop within one array is not vectorised
+            for w in range(walls):
+                factors[row, w] = system[row, pivot, w] / system[pivot, pivot, w]
+        for column in range(np.uint64(pivot + 1), np.uint64(n + 1)):
+            for w in range(walls):
+                h[0, w] = system[pivot, column, w]
+            for row in range(np.uint64(pivot + 1), np.uint64(n)):
+                for w in range(walls):
+                    system[row, column, w] -= factors[row, w] * h[0, w]
     for row in range(n - 1, -1, -1):
-        value = system[row, n]
-        for column in range(row + 1, n):
-            value -= system[row, column] * h[column]
-        h[row] = value / system[row, row]
+        for w in range(walls):
+            factors[0, w] = system[row, n, w]
+        for later in range(row + 1, n):
+            for w in range(walls):
+                factors[0, w] -= system[row, later, w] * h[later, w]
+        for w in range(walls):
+            h[row, w] = factors[0, w] / system[row, row, w]
+
+
+@lean_kernel
+def _linearise_at_the_corner(flows: Flows, lo: np.ndarray, slopes: np.ndarray, residual: np.ndarray) -> None:
+    for i in range(len(lo)):
+        residual[i] = flows.offset[i] - lo[i]
+        for j in range(len(lo)):
+            slopes[i, j] = 0.0
+        for e in range(flows.starts[i], flows.starts[i + 1]):
+            slopes[i, flows.j[e]] += flows.values[e] * lo[flows.k[e]]
+            slopes[i, flows.k[e]] += flows.values[e] * lo[flows.j[e]]
+        for j in range(len(lo)):
+            residual[i] += slopes[i, j] * lo[j] / 2
+        slopes[i, i] -= 1.0
 
 
 @lean_kernel
 def conserving_rows(flows: Flows, box: Box, allowance: float, relaxation: Relaxation, work: PolicySpace) -> None:
     """Write one row for each wall of the box, after the 4N rows of the single equations."""
-    A, b, lo, width, n = relaxation.A, relaxation.b, box.lo, box.width, len(box.lo)
-    slopes, G, policy, system, scratch = work
-    quadratic, row, h, residual = scratch[4], scratch[5], scratch[6], scratch[7]
-    for i in range(n):
-        residual[i] = flows.offset[i] - lo[i]
-        for j in range(n):
-            slopes[i, j] = 0.0
-        for e in range(flows.starts[i], flows.starts[i + 1]):
-            slopes[i, flows.j[e]] += flows.values[e] * lo[flows.k[e]]
-            slopes[i, flows.k[e]] += flows.values[e] * lo[flows.j[e]]
-        for j in range(n):
-            residual[i] += slopes[i, j] * lo[j] / 2
-        slopes[i, i] -= 1.0
-    spread = box.mass / width.sum()
-    for wall in range(2 * n):
-        state, sign, best = wall // 2, 1.0 - 2 * (wall % 2), np.inf
+    slopes, residual, rough, exact, _ = work
+    n, walls = rough.h.shape
+    _linearise_at_the_corner(flows, box.lo, slopes, residual)
+    spread = box.mass / box.width.sum()
+    for first in range(0, 2 * n, walls):
         for k in range(n):
             for j in range(n):
-                policy[k, j] = width[k] * spread
-        for _ in range(_ITERATIONS):
-            _evaluate_policy(flows, slopes, policy, state, system, h)
-            size, constant = 0.0, 0.0
+                for w in range(walls):
+                    rough.G[k, j, w] = box.width[k] * spread
+        _evaluate_policy(flows, work, first)
+        for _ in range(_ITERATIONS - 1):
+            _combine(flows, slopes, residual, rough)
+            _bisect_levels(rough, box, _ROUGH_BISECTIONS)
+            _improve_policy(rough, box)
+            _evaluate_policy(flows, work, first)
+        for w in range(walls):  # the allowance is for an h within ±1
+            size = 0.0
             for i in range(n):
-                size, row[i] = max(size, abs(h[i])), 0.0
-                for j in range(n):
-                    G[i, j] = 0.0
+                size = max(size, abs(np.float64(rough.h[i, w])))
             for i in range(n):
-                weight = sign * h[i] / size
-                constant += weight * residual[i]
+                exact.h[i, w] = np.float64(rough.h[i, w]) / size
+        _combine(flows, slopes, residual, exact)
+        _bisect_levels(exact, box, _BISECTIONS)
+        _bound_the_quadratic(exact, box)
+        for w in range(min(walls, 2 * n - first)):
+            if np.isfinite(exact.constant[w]):  # it is if all of h is
                 for j in range(n):
-                    row[j] += weight * slopes[i, j]
-                for e in range(flows.starts[i], flows.starts[i + 1]):
-                    G[flows.k[e], flows.j[e]] += weight * flows.values[e]
-            _best_histories(G, box, policy, scratch)
-            for j in range(n):
-                row[j] += quadratic[j]
-                scratch[0, j] = size * row[j]
-            scratch[0, state] += sign
-            bound = size * constant + sorted_fill(scratch, 0, relaxation.order, width, box.mass, True)
-            if bound < best:
-                for j in range(n):
-                    A[4 * n + wall, j] = -row[j]
-                b[4 * n + wall] = constant + allowance
-            if not abs(best - bound) > _SETTLED * width[state]:
-                break
-            best = min(best, bound)
+                    relaxation.A[4 * n + first + w, j] = -exact.rows[j, w]
+                relaxation.b[4 * n + first + w] = exact.constant[w] + allowance

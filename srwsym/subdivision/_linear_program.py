@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srwsym._base import lean_kernel
-from srwsym.subdivision._dictionary import NEAR_A_WALL, TOLERANCE, Dictionary, flip, load, optimise
+from srwsym.subdivision._dictionary import Dictionary, flip, load, optimise
 from srwsym.tensor import UNIT_ROUNDOFF
 
 _MAX_WORK = 6_000_000_000  # a kernel cannot be interrupted, so one call must end within seconds
@@ -89,7 +89,7 @@ def _next_wall(D: Dictionary, usage: np.ndarray) -> tuple[int, bool]:
         usage[k] += share * share
         for side in range(2):
             distance = 1.0 - share if side else share
-            D.touched[k, side] |= distance < NEAR_A_WALL
+            D.touched[k, side] |= distance < D.near_a_wall
             if not D.touched[k, side] and distance < nearest:
                 state, top, nearest = k, side == 1, distance
     return state, top
@@ -110,12 +110,12 @@ def tighten(
     row = count - 1
     for _ in range(2 * count):
         steps_left -= optimise(D, count, row, 1.0, none)
-        if T[n, row] < -TOLERANCE or steps_left < 0:
+        if T[n, row] < -D.tolerance or steps_left < 0:
             _read_multipliers(D, row, -1.0, duals, 2 * n)
             return not proved_minimum(A, b, width, duals) > 0.0
         for p in range(count):
             row = p if T[n, p] < T[n, row] else row
-        if T[n, row] >= -TOLERANCE:
+        if T[n, row] >= -D.tolerance:
             break
     while steps_left > 0:
         state, top = _next_wall(D, usage)
@@ -131,7 +131,7 @@ def tighten(
         if D.flipped[state] != top:
             flip(D, row)
         steps_left -= optimise(D, count, row, -1.0, none)
-        if D.place[state] == row and T[n, row] > NEAR_A_WALL:
+        if D.place[state] == row and T[n, row] > D.near_a_wall:
             _read_multipliers(D, row, width[state], duals, 2 * state + top)
             duals.cost[state] = -1.0 if top else 1.0
             bound = proved_minimum(A, b, width, duals)
