@@ -17,9 +17,9 @@ from srwsym.tensor import UNIT_ROUNDOFF
 
 SETTLED_WIDTH = 1e-9
 STALL_WIDTH = 1e-7
-_ENOUGH_WITHOUT_CONSERVING = 0.95
 _FEWEST_FOR_SINGLE_PRECISION, _WIDE = 9, 0.05
-CUT = 0.31  # a low cut measures best, and symmetric tensors put roots at the centre
+CUT = 0.47  # off centre, because symmetric tensors put roots at the centre
+_CUT_WHEN_CONSERVING = 0.31  # a slowly mixing tensor's boxes reach far above its shares
 
 
 class Boxes(NamedTuple):
@@ -119,12 +119,12 @@ def axis_to_split(A: np.ndarray, usage: np.ndarray, lo: np.ndarray, hi: np.ndarr
 
 
 @lean_kernel
-def _split(boxes: Boxes, top: int, A: np.ndarray, usage: np.ndarray, total_width: float) -> None:
+def _split(boxes: Boxes, top: int, A: np.ndarray, usage: np.ndarray, total_width: float, place: float) -> None:
     stack, shares = boxes
     axis = axis_to_split(A, usage, stack[top, 0], stack[top, 1], total_width)
     for k in range(stack.shape[2]):
         stack[top + 1, 0, k], stack[top + 1, 1, k] = stack[top, 0, k], stack[top, 1, k]
-    cut = stack[top, 0, axis] + CUT * (stack[top, 1, axis] - stack[top, 0, axis])
+    cut = stack[top, 0, axis] + place * (stack[top, 1, axis] - stack[top, 0, axis])
     stack[top, 0, axis] = stack[top + 1, 1, axis] = cut
     shares[top] = shares[top + 1] = shares[top] / 2
 
@@ -176,12 +176,10 @@ def search(
         programs_ran = after > enough_from_ranges * before
         if programs_ran:
             further_rows(form, box, relaxation)
+            if flows is not None:
+                conserving_rows(flows, box, form.allowance, relaxation, policies)
             if not _run_programs(box, before, work, coarse):
                 continue
-            if flows is not None and high.sum() - low.sum() > _ENOUGH_WITHOUT_CONSERVING * before:
-                conserving_rows(flows, box, form.allowance, relaxation, policies)
-                if not _run_programs(box, before, work, coarse):
-                    continue
         after, empty = 0.0, False
         for k in range(n):
             hi[k] = min(hi[k], (lo[k] + max(high[k], 0.0)) * (1.0 + 4 * UNIT_ROUNDOFF))
@@ -200,6 +198,6 @@ def search(
         elif shrinking:
             count += 1
         else:
-            _split(boxes, count, A, ranges.usage, after)
+            _split(boxes, count, A, ranges.usage, after, CUT if flows is None else _CUT_WHEN_CONSERVING)
             count += 2
     return count, found, used, False

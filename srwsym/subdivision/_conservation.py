@@ -24,7 +24,7 @@ _FEWEST_STATES = 12  # smaller searches end before these kernels would have comp
 _SLOW = 0.7  # the modulus of the average chain's second eigenvalue
 _MAX_WORK = 6e9  # for one box, since a kernel cannot be interrupted
 _ITERATIONS = 5
-_ROUGH_BISECTIONS, _BISECTIONS = 8, 10
+_ROUGH_BISECTIONS, _BISECTIONS = 11, 14
 _WALLS = 32
 _untrusted = kernel_with(lean=True, trusted=False)
 

@@ -64,7 +64,7 @@ class Search:
         if isinstance(system, DenseSystem):
             form = system.search_form()
             self.run = functools.partial(run_slice, form, slow_flows(system.source.tensor))
-            self.round_seconds = 3e-6 + 3e-9 * (form.W.size + system.states**4)
+            self.round_seconds = 3e-6 + 1.5e-9 * (form.W.size + system.states**4)
         else:
             polynomials, times = affine = AffineForm.of(system)
             self.run = functools.partial(affine_slice, affine)
