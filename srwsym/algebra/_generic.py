@@ -92,6 +92,7 @@ class GenericSolutions:
         """Polynomials in the parameters. Where none vanishes, every solution is a limit of generic ones."""
         self._basis = Buchberger(self._primitive_remainder).run(map(self._collected, equations), deadline)
         self._leads = [p.lead for p in self._basis]
+        self._characteristics: dict[str, Polynomial] = {}
         self.exceptional += [p.terms[p.lead] for p in self._basis]
 
     @property
@@ -197,7 +198,9 @@ class GenericSolutions:
 
     def characteristic(self, polynomial: Polynomial) -> Polynomial:
         """The polynomial in the spare variable whose roots are its values."""
-        return self.norm(polynomial - self.ring.gens()[-1])
+        if (key := str(polynomial)) not in self._characteristics:
+            self._characteristics[key] = self.norm(polynomial - self.ring.gens()[-1])
+        return self._characteristics[key]
 
     def cut_by(self, *equations: Polynomial) -> "GenericSolutions":
         return GenericSolutions(
@@ -221,6 +224,12 @@ class GenericSolutions:
         if self.count <= 1:
             return [self] * self.count
         unknowns, reduced = self.ring.gens()[: self.unknowns], self
+        for x in unknowns:  # a single coordinate keeps the polynomials small, and often splits a symmetric system
+            parts = self.parts(x)
+            if len(parts) > 1:
+                return [part for f, _ in parts for part in self.cut_by(self.of(f, x)).components()]
+            if parts[0][1] == 1:
+                return [self]
         for base in itertools.count(2):  # all but finitely many of these forms separate the solutions
             parts = reduced.parts(form := sum(base**k * x for k, x in enumerate(unknowns)))
             if all(power == 1 for _, power in parts):

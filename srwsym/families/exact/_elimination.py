@@ -28,6 +28,7 @@ from srwsym.tensor import Face, Pattern
 
 _MAX_FACES = 64
 _MAX_BLOCK = 4
+_MAX_RESULTANT_TERMS = 3_000_000
 _KINDS = (
     "undefined",
     "boundary",
@@ -242,8 +243,13 @@ class Elimination:
             return [norm]
         # Some pair always has the sum 0, so take the product of the other sums. It is noted as a multiple factor.
         *_, v, w = solutions.ring.gens()
-        p, mirrored = (sum((c * root**k for k, c in enumerate(coefficients)), 0 * w) for root in (w, v - w))
-        check_polynomial_size(p**2)
+        reduced = [solutions.simplified(c) for c in coefficients]
+        common = functools.reduce(lambda a, b: a * b / a.gcd(b), (below for _, below in reduced))
+        p = sum((c * (common / below) * w**k for k, (c, below) in enumerate(reduced)), 0 * w)
+        # FLINT cannot be interrupted, so the resultant's number of terms is bounded first.
+        if math.prod(2 * len(coefficients) * int(degree) + 1 for degree in p.degrees()) > _MAX_RESULTANT_TERMS:
+            raise OutOfReach("the polynomials in the symbols grow too large for exact algebra")
+        mirrored = p.compose(*solutions.ring.gens()[:-1], v - w)
         sums = p.resultant(mirrored, "w")
         while solutions.vanishes(sums % v):
             sums //= v
