@@ -130,7 +130,8 @@ def lyapunov_bumps(_):
 def inertia_of_a_marginal_matrix(generator):
     """The trace is exactly zero and the determinant positive, so the eigenvalues are imaginary."""
     for a, b, c in generator.random((2000, 3)):
-        if _inertia.right_half_plane_count(np.array([[a, 1 + b], [-1 - c, -a]]), np.eye(2), 0.0) is not None:
+        C = np.array([[a, 1 + b], [-1 - c, -a]])
+        if _inertia._count_by_schur(C, np.eye(2), 0.0, 16 * _inertia.UNIT_ROUNDOFF) >= 0:
             return False
     return True
 

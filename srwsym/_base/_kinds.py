@@ -1,6 +1,6 @@
 """Names for the kinds of value that users hand in. Importing them loads no library."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
@@ -17,6 +17,7 @@ Number: TypeAlias = Union[int, float, str, Fraction, Decimal, "sympy.Expr"]
 """Taken exactly. Text may be a decimal, a fraction or a formula."""
 Exact: TypeAlias = Union[Fraction, "sympy.Expr"]
 """What a `Number` becomes."""
-Vector: TypeAlias = Union[Sequence[Number], "np.ndarray"]
+Vector: TypeAlias = Union[Sequence[Number], Mapping[Any, Number], "np.ndarray"]
+"""One number for each state. For teleporting it may also be weights by the states' names."""
 Seed: TypeAlias = Union[int, Sequence[int], "np.random.Generator", "np.random.SeedSequence", None]
 Json: TypeAlias = dict[str, Any]

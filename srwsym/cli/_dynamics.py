@@ -79,7 +79,7 @@ def bifurcations(
     """Every branch of fixed points over α, and its events."""
     P = option.read_tensor(source, **file)
     with progress_bar() as progress:
-        diagram = srwsym.bifurcations(P, option.vector(teleport), span=span, time_limit=time_limit, progress=progress)
+        diagram = srwsym.bifurcations(P, option.target(teleport), span=span, time_limit=time_limit, progress=progress)
     deliver(
         lambda: _plot(plot, lambda ax: srwsym.plots.bifurcation_diagram(diagram, ax=ax)), lambda: show(diagram, as_json)
     )

@@ -29,6 +29,9 @@ sequence_options = option.together(
     click.option(
         "--dates", type=click.Choice(["day-first", "month-first", "year-first"]), help="How 01/02/03 is read."
     ),
+    click.option(
+        "--lifecycle", type=click.Choice(["complete", "start", "all"]), help="Which rows of an event log to keep."
+    ),
     click.option("--header/--no-header", default=None, help="Whether the first line names the columns."),
 )
 

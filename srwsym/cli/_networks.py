@@ -32,8 +32,7 @@ def rank(
     """Multilinear PageRank of a network or a tensor, with proof."""
     option.refuse_overwriting([source], printable)
     option.refuse_two_printouts(as_json, printable, "--output")
-    P, v = option.read_network_or_tensor(source, **file), option.vector(teleport)
-    v = v and [option.number(entry, "--teleport") for entry in v]
+    P, v = option.read_network_or_tensor(source, **file), option.target(teleport)
     ranking = srwsym.multilinear_pagerank(P, option.number(alpha, "--alpha"), v, time_limit=time_limit)
     deliver_table(
         printable,

@@ -77,7 +77,9 @@ latex = click.option(
 plot = output("--plot", help="Draw a picture (.png, .pdf or .svg).")
 seed = click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Random seed.")
 workers = click.option("--workers", type=click.IntRange(1, 4096), help="Cores to use.  [default: all]")
-teleport = click.option("--teleport", metavar="V1,V2,…", help="Teleportation vector.  [default: uniform]")
+teleport = click.option(
+    "--teleport", metavar="V1,V2,…", help="The teleportation vector, or weights as NAME=WEIGHT,….  [default: uniform]"
+)
 alpha = click.option("--alpha", metavar="α", help="Use the surfer that follows the tensor with this probability.")
 time_limit = click.option(
     "--time-limit",
@@ -130,6 +132,8 @@ network_or_tensor_file = together(
     ),
     click.option("--walk", metavar="β", help="Follow an edge with this probability.  [default: 0]"),
     click.option("--header/--no-header", default=None, help="Whether a network's first line names its columns."),
+    click.option("--ends", metavar="TAIL,HEAD", help="The columns of an edge's two ends, by heading or number."),
+    click.option("--weight", metavar="COLUMN", help="The column in which 0 means no edge, or none."),
     tensor_file,
 )
 surfer = together(alpha, teleport)
@@ -162,11 +166,15 @@ def teleported(P: "Subject", alpha: str | None, teleport: str | None, symbolic: 
         if teleport is not None:
             raise InputError("--teleport has no effect without --alpha; add --alpha")
         return P
-    v = vector(teleport)
-    return P.teleport(
-        alpha if symbolic and alpha.isidentifier() else number(alpha, "--alpha"),
-        v and [number(entry, "--teleport") for entry in v],
-    )
+    return P.teleport(alpha if symbolic and alpha.isidentifier() else number(alpha, "--alpha"), target(teleport))
+
+
+def target(text: str | None) -> list[str] | dict[str, str] | None:
+    """Of --teleport."""
+    if text is not None and "=" in text:
+        pairs = re.findall(r"[\s,;]*(.+?)\s*=\s*([^\s,;]*)", text)
+        return {name: number(weight, "--teleport") for name, weight in pairs}
+    return None if text is None else [number(entry, "--teleport") for entry in vector(text) or ()]
 
 
 def assignments(texts: Sequence[str], option: str) -> dict[str, str]:
@@ -191,14 +199,15 @@ def read_tensor(
     return teleported(P, alpha, teleport)
 
 
-def read_network_or_tensor(
-    source: str, motif: str | None, walk: str | None, header: bool | None, **file: Any
-) -> "TransitionTensor":
+def read_network_or_tensor(source: str, motif: str | None, walk: str | None, **file: Any) -> "TransitionTensor":
     from srwsym.formats import looks_like_network, network_tensor
     from srwsym.tensor import require_tensor
 
-    for_tensors = [name for name, value in file.items() if value and name not in ("encoding", "alpha", "teleport")]
-    if not (motif or walk or header is not None or (not for_tensors and reading_in_time()(looks_like_network)(source))):
+    table = {name: file.pop(name, None) for name in ("header", "ends", "weight")}
+    says_network = motif or walk or any(value is not None for value in table.values())
+    shared = ("encoding", "alpha", "teleport", *(["variable"] if says_network else []))
+    for_tensors = [name for name, value in file.items() if value and name not in shared]
+    if not (says_network or (not for_tensors and reading_in_time()(looks_like_network)(source))):
         try:
             P = read_tensor(source, **file)
         except InputError as error:
@@ -209,6 +218,11 @@ def read_network_or_tensor(
         raise InputError(f"--{for_tensors[0].replace('values', 'set')} is for a tensor's file, not for a network")
     with reading_in_time():
         P = network_tensor(
-            source, motif or "triangle", number(walk or "0", "--walk"), header=header, encoding=file["encoding"]
+            source,
+            motif or "triangle",
+            number(walk or "0", "--walk"),
+            encoding=file["encoding"],
+            variable=file["variable"],
+            **table,
         )
     return require_tensor(teleported(P, file.get("alpha"), file.get("teleport")))

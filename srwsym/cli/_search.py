@@ -154,7 +154,7 @@ def _analyze_data(path: str, seed: int, search: dict[str, Any], options: dict[st
     search["time_limit"] = deadline.share(1 / 2 if samples else 1)
     analysis = _run(srwsym.analyze, option.teleported(result.tensor, alpha, teleport), fit=result, rng=seed, **search)
     if not analysis.interrupted:
-        surfer = {"alpha": alpha, "v": option.vector(teleport)}
+        surfer = {"alpha": alpha, "v": option.target(teleport)}
         analysis.bootstrap = resampled(result, samples, rng=seed, time_limit=deadline, **surfer)
     return analysis
 

@@ -114,12 +114,12 @@ def tally_of_found(found: FixedPoints, nearby: bool = False) -> Tally:
 
 def tally_at_root(family: SymbolicFamily, root: Scalar, deadline: Deadline) -> Tally:
     """For one symbol with an irrational value. Floats settle simple points, and algebra the rest if they are few."""
-    deadline = deadline.at_most(_IRRATIONAL_SECONDS)
-    rough = None
+    deadline = deadline.at_most(max(_IRRATIONAL_SECONDS, min(deadline.remaining / 3, 60.0)))
+    rough, in_floats = None, deadline.share(1 / 3).at_most(_IRRATIONAL_SECONDS / 3)
     with contextlib.suppress(OutOfReach):
         if (
             family.is_defined_throughout(root)
-            and (rough := tally_of(family.rounded_at(root), deadline.share(1 / 3), engine="subdivision")).is_decided
+            and (rough := tally_of(family.rounded_at(root), in_floats, engine="subdivision")).is_decided
         ):
             return rough
     try:

@@ -1,5 +1,5 @@
 from ._models import replicator
-from ._networks import looks_like_network, network_tensor
+from .networks._load import looks_like_network, network_tensor
 from .sequences._load import load_trajectories
 from .sequences._trajectories import Packed, Trajectories, packed
 from .tensors._load import load

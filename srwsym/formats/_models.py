@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import InputError, read_bytes
+from srwsym._base import InputError
 from srwsym.formats._cells import is_number, split_rows
-from srwsym.formats._decoding import content_lines, decode
-from srwsym.formats._sources import binary_kind, errors_naming, unpacked
-from srwsym.formats._xlsx import read_xlsx
-from srwsym.formats.tensors._arrays import read_mat, read_npy, read_npz
+from srwsym.formats._decoding import content_lines
+from srwsym.formats._sources import errors_naming
+from srwsym.formats._table import opened
+from srwsym.formats.tensors._arrays import read_stored
 from srwsym.formats.tensors._literals import pasted_matrix
 from srwsym.formats.tensors._options import Options
 
@@ -61,7 +61,7 @@ def replicator(payoffs: Any, mutation: Any = 0, labels: Sequence[Any] | None = N
     own = None
     if isinstance(payoffs, str | os.PathLike):
         with errors_naming(payoffs):
-            payoffs, own = payoff_table(read_bytes(payoffs))
+            payoffs, own = payoff_table(payoffs)
     elif hasattr(payoffs, "columns"):
         if set(payoffs.columns) == set(payoffs.index):
             payoffs = payoffs[list(payoffs.index)]
@@ -72,18 +72,14 @@ def replicator(payoffs: Any, mutation: Any = 0, labels: Sequence[Any] | None = N
     return replicator_model(payoffs, mutation, own if labels is None else labels)
 
 
-def payoff_table(data: bytes, sheet: str | None = None, encoding: str | None = None) -> tuple[Any, list[str] | None]:
+def payoff_table(source: Any, sheet: str | None = None, encoding: str | None = None) -> tuple[Any, list[str] | None]:
     """The cells of a square table, and the strategies' names if its first row or column gives them."""
-    data = unpacked(data)
-    if binary_kind(data) == "xlsx":
-        rows = [row.cells for row in read_xlsx(data, sheet, numbers=True)]
-    elif kind := binary_kind(data):
-        options = Options(variable=sheet)
-        return read_npy(data) if kind == "npy" else read_mat(data, options) if kind == "mat" else read_npz(
-            data, options
-        )[0], None
+    sheet_rows, text, kind, data = opened(source, sheet, encoding, numbers=True)
+    if kind:
+        return read_stored(kind, data, Options(variable=sheet))[0], None
+    if sheet_rows is not None:
+        rows = [row.cells for row in sheet_rows]
     else:
-        text = decode(data, encoding)
         pasted = pasted_matrix(text)
         if isinstance(pasted, np.ndarray):
             return pasted, None

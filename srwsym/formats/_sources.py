@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import os
+import re
 import struct
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,15 @@ from contextlib import contextmanager
 from typing import Any
 
 from srwsym._base import MAX_FILE_BYTES, InputError, printable, read_limited, shorten
-from srwsym.formats._cells import Row
+
+_NOT_READ = {
+    rb"PAR1\x15": "a Parquet file",
+    rb"ARROW1\x00": "a Feather file",
+    rb"\x28\xb5\x2f\xfd": "compressed with Zstandard",
+    rb"SQLite format 3\x00": "an SQLite database",
+    rb"RD[XA][23]\n": "an R data file",
+    rb"PK\x03\x04.*opendocument": "an OpenDocument file",
+}
 
 
 @contextmanager
@@ -29,14 +38,6 @@ def check_source(source: Any) -> None:
         raise InputError(f"expected a path or a DataFrame, not {type(source).__name__}")
 
 
-def frame_rows(frame: Any) -> list[Row]:
-    """A DataFrame as the table that it prints as."""
-    if list(frame.index) != list(range(len(frame))):
-        frame = frame.reset_index()
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy()
-    return [Row(line, list(map(str, row))) for line, row in enumerate([frame.columns, *cells], 1)]
-
-
 @contextmanager
 def reading(kind: str) -> Iterator[None]:
     """Other libraries' parsers raise all sorts on damaged files."""
@@ -50,9 +51,9 @@ def reading(kind: str) -> Iterator[None]:
 
 def unpacked(data: bytes) -> bytes:
     """The contents of a gzip, bzip2 or xz file, or any other data as they are."""
-    openers: dict[bytes, Any] = {b"\x1f\x8b\x08": gzip.open, b"BZh91AY&SY": bz2.open, b"\xfd7zXZ\x00": lzma.open}
+    openers: dict[bytes, Any] = {rb"\x1f\x8b\x08": gzip.open, rb"BZh[1-9]1AY&SY": bz2.open, rb"\xfd7zXZ\x00": lzma.open}
     for mark, opener in openers.items():
-        if data.startswith(mark):
+        if re.match(mark, data):
             with reading("a compressed file"), opener(io.BytesIO(data)) as stream:
                 return read_limited(stream)
     return data
@@ -74,6 +75,9 @@ def binary_kind(data: bytes) -> str | None:
         raise InputError("it is an HDF5 or MATLAB 7.3 file; in MATLAB write it with save(file, 'P', '-v7')")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("it is an old or encrypted Excel file; save it as .xlsx or CSV")
+    for mark, name in _NOT_READ.items():
+        if re.match(mark, data[:200], re.DOTALL):
+            raise InputError(f"it is {name}, which srwsym does not read; export it as CSV")
     if data[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or _is_matlab_4(data):
         return "mat"
     if not data.startswith(b"PK\x03\x04"):
@@ -81,7 +85,11 @@ def binary_kind(data: bytes) -> str | None:
     with reading("a zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(f"unpacked, it is over the limit of {MAX_FILE_BYTES >> 20} MiB")
-        return "xlsx" if "xl/workbook.xml" in archive.namelist() else "npz"
+        if "xl/workbook.xml" not in archive.namelist():
+            return "npz"
+        if b"purl.oclc.org/ooxml" in archive.read("xl/workbook.xml"):
+            raise InputError("it is a Strict Open XML workbook, which srwsym does not read; save it as a plain .xlsx")
+        return "xlsx"
 
 
 def pick_variable(candidates: Sequence[str], wanted: str | None, noun: str) -> str:

@@ -1,14 +1,14 @@
 """The tensor of a network's motifs: from two of its nodes, move to a third that completes one."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from srwsym._base import InputError, notify
+from srwsym._base import InputError, counted, notify
 from srwsym.models._motifs import subsets, triangles
 from srwsym.tensor import Columns, SparseEntries, TransitionTensor, check_sparse_size, of_sparse_entries
 
@@ -20,13 +20,16 @@ class Network(NamedTuple):
     labels: Sequence[Any] | None
     edges: Any
     """Rows of a tail and a head, or lists of nodes for a hypergraph."""
+    origin: str = ""
+    """The format or the columns that it was read from."""
 
 
 def network_of(source: Any, motif: str) -> Network:
     """From a square matrix, a NetworkX graph, or the edges as sequences of labels."""
     if hasattr(source, "nodes") and hasattr(source, "edges"):
         index = {node: place for place, node in enumerate(source.nodes)}
-        pairs = np.array([(index[a], index[b]) for a, b in source.edges()], dtype=int).reshape(-1, 2)
+        present = (ends for *ends, data in source.edges(data=True) if data.get("weight", data.get("value")) != 0)
+        pairs = np.array([(index[a], index[b]) for a, b in present], dtype=int).reshape(-1, 2)
         network = Network(
             len(index), list(index), pairs if source.is_directed() else np.vstack([pairs, pairs[:, ::-1]])
         )
@@ -52,6 +55,13 @@ def network_of_rows(rows: Iterable[Any], motif: str) -> Network:
     for place, row in enumerate(rows, 1):
         if isinstance(row, str) or not isinstance(row, Iterable):
             raise InputError(f"edge {place} is not a sequence of nodes")
+        row = row if type(row) is tuple else tuple(row)
+        if row and isinstance(row[-1], dict):  # an edge of NetworkX with its attributes
+            if row[-1].get("weight") == 0:
+                continue
+            row = row[:-1]
+        if place == 1 and not all(isinstance(node, Hashable) for node in row):
+            raise InputError("edge 1 has a node that cannot be a name; give numbers or text")
         edges.append(nodes := [index.setdefault(node, len(index)) for node in row])
         if motif != "hyperedge" and len(nodes) != 2:
             raise InputError(f"edge {place} has {len(nodes)} nodes, not 2; for a hypergraph pass motif='hyperedge'")
@@ -83,4 +93,15 @@ def motif_tensor(network: Network, motif: str, walk: Fraction) -> TransitionTens
     entries = SparseEntries(
         n, 3, stored, True, edges=edges, follow=1 - walk, walk=walk, fill_awaits_target=True, mirrored=True
     )
-    return of_sparse_entries(entries, network.labels)
+    tensor = of_sparse_entries(entries, network.labels)
+    if motif == "hyperedge":
+        links = counted(len(network.edges), "hyperedge")
+    else:
+        links = (
+            counted(len(edges.rows), "directed edge")
+            if motif == "cycle"
+            else counted(len(edges.rows) // 2, "undirected edge")
+        )
+    motifs = counted(len(triples), "triple" if motif == "hyperedge" else motif)
+    tensor._origin = f"{n:,} nodes, {links} and {motifs}" + (f", read as {network.origin}" if network.origin else "")
+    return tensor

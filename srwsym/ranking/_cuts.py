@@ -1,12 +1,14 @@
 """One cut of a set of states: order them by an eigenvector, and take the best prefix."""
 
 import contextlib
+import inspect
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from srwsym._base import Deadline, OutOfReach
@@ -14,6 +16,7 @@ from srwsym.tensor import Columns, SparseEntries, SparseMap
 
 _FEW_STATES = 12  # too few for ARPACK
 _STEPS = 300
+_SEEDED = {"rng": 0} if "rng" in inspect.signature(eigs).parameters else {}  # ARPACK restarts from a random vector
 
 
 class Motifs(NamedTuple):
@@ -59,7 +62,7 @@ def _second_eigenvector(apply: Callable[[np.ndarray], np.ndarray], n: int, deadl
         else:
             start = np.random.default_rng(0).standard_normal(n)
             values, vectors = eigs(
-                LinearOperator((n, n), in_time, dtype=float), 2, which="LR", v0=start, tol=1e-6, maxiter=300
+                LinearOperator((n, n), in_time, dtype=float), 2, which="LR", v0=start, tol=1e-6, maxiter=300, **_SEEDED
             )
         vector = vectors[:, np.argsort(-values.real)[1]]
         yield (vector / vector[np.abs(vector).argmax()]).real
@@ -79,9 +82,18 @@ def _orderings(motifs: Motifs, n: int, alpha: Fraction, deadline: Deadline) -> I
             break
     yield from (("M(x)", vector) for vector in _second_eigenvector(F.transposed_chain(x), n, deadline))
     degrees = (adjacency := motifs.adjacency(n)).sum(axis=1)
-    yield from (
-        ("motif walk", vector) for vector in _second_eigenvector(lambda f: adjacency @ f / degrees, n, deadline)
-    )
+    vectors = list(_second_eigenvector(lambda f: adjacency @ f / degrees, n, deadline))
+    yield from (("motif walk", vector) for vector in vectors)
+    if not vectors and not deadline.passed:  # on a long thin network the eigenvalues crowd together
+        links = with_narrow_indices(adjacency)
+        far_end = int(dijkstra(links, indices=0, unweighted=True).argmax())
+        yield "distance", dijkstra(links, indices=far_end, unweighted=True)
+
+
+def with_narrow_indices(links: Any) -> Any:
+    """Older SciPy's graph searches take only 32 bits."""
+    links = links.tocsr()
+    return sparse.csr_array((links.data, links.indices.astype(np.int32), links.indptr.astype(np.int32)), links.shape)
 
 
 def best_cut(motifs: Motifs, n: int, alpha: Fraction, deadline: Deadline) -> tuple[float, str, np.ndarray] | None:

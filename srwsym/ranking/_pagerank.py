@@ -9,6 +9,7 @@ import numpy as np
 
 from srwsym._base import Deadline, Json, Number, OutOfReach, TimeLimit, Vector, counted, interruptible
 from srwsym.display import Displayable, Document, Table, Verdict
+from srwsym.ranking._effect import MotifEffect, motif_effect
 from srwsym.subdivision import sparse_root
 from srwsym.tensor import TransitionTensor, listed_states, require_tensor, sparse_entries_of
 
@@ -34,6 +35,9 @@ class Ranking(Displayable):
     """A fixed point is proved to lie within this of x, in the 1-norm."""
     stopped: str | None = None
     """Set if a proof is missing because of the time limit or Ctrl-C."""
+    read: str | None = None
+    """For a network: its nodes, edges and motifs, and how they were read."""
+    _effect: MotifEffect | None = None
 
     @functools.cached_property
     def _breaks(self) -> np.ndarray:
@@ -69,6 +73,8 @@ class Ranking(Displayable):
             "unique": self.unique,
             "error": self.error,
             "stopped": self.stopped,
+            "read": self.read,
+            "motif_effect": self._effect and self._effect._asdict(),
             "ordered": self.ordered,
             "ties": [list(tie) for tie in self.ties if top is None or tie[0] <= top],
             "ranking": [{"state": name, "score": score} for name, score in self.ranking[:top]],
@@ -98,8 +104,22 @@ class Ranking(Displayable):
         return [
             Verdict(f"Multilinear PageRank: {_CAVEATS[self.unique]}", bool(self.unique)),
             proof,
+            *self._about_the_network(),
             Table(["rank", "state", "score"], table),
         ]
+
+    def _about_the_network(self) -> Document:
+        if not (self.read and self._effect):
+            return []
+        share, distance, stays = self._effect
+        text = f"The network has {self.read}. {100 * share:.2g}% of the steps follow a motif."
+        if distance is not None:
+            text += f" The scores are {distance:.2g} from ordinary PageRank in the 1-norm."
+        if stays:
+            text += (
+                " The seeds complete no motif, so they are a fixed point themselves; --walk 0.5 lets the walker leave."
+            )
+        return [text]
 
     def __repr__(self) -> str:
         return f"<Ranking led by {self.ranking[0][0]!r}: {_CAVEATS[self.unique]}>"
@@ -131,7 +151,8 @@ def multilinear_pagerank(
     order = np.argsort(-np.round(x * len(x), 11), kind="stable")
     ranking = list(zip(map(P.names.__getitem__, order.tolist()), x[order].tolist()))
     stopped = deadline.reason if deadline.passed and (unique is None or error is None) else None
-    return Ranking(x, ranking, unique, error, stopped)
+    effect = motif_effect(sparse, x, deadline) if sparse and P._origin else None
+    return Ranking(x, ranking, unique, error, stopped, P._origin, effect)
 
 
 def _by_search(

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from srwsym._base import (
     Deadline,
@@ -21,7 +21,7 @@ from srwsym._base import (
     whole_number,
 )
 from srwsym.display import Displayable, Document, Heading, Table, Verdict
-from srwsym.ranking._cuts import Motifs, best_cut
+from srwsym.ranking._cuts import Motifs, best_cut, with_narrow_indices
 from srwsym.tensor import TransitionTensor, entries_of, probability, require_tensor, sparse_entries_of
 
 _CRUMB = 0.05  # of the largest component; a smaller one is not worth a part
@@ -34,7 +34,7 @@ class Cut:
     """Before the states in no motif are attached."""
     conductance: float
     ordering: str
-    """`M(x)`, `motif walk` or `components`."""
+    """`M(x)`, `motif walk`, `distance` or `components`."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +47,8 @@ class Partition(Displayable):
     requested: int
     stopped: str | None = None
     """Why there are fewer parts than that, if the time limit or Ctrl-C is the cause."""
+    read: str | None = None
+    """For a network: its nodes, edges and motifs, and how they were read."""
 
     @property
     def complete(self) -> bool:
@@ -66,11 +68,12 @@ class Partition(Displayable):
             "cuts": cuts,
             "attached": self.attached,
             "stopped": self.stopped,
+            "read": self.read,
         }
 
     def _summary(self) -> str:
         short = "" if self.complete else f" of the {self.requested:,} asked for"
-        short += f" ({self.stopped})" if self.stopped else ""
+        short += "" if self.complete else f" ({self.stopped or 'no part has motifs left to cut'})"
         return f"{counted(len(self.cuts) + 1, 'part')}{short}, by a heuristic: no cut is proved to be the best"
 
     def _document(self) -> Document:
@@ -87,6 +90,8 @@ class Partition(Displayable):
             for k, c in enumerate(self.cuts, 1)
         ]
         document: Document = [Verdict(self._summary(), self.complete), Table(["part", "states", "such as"], rows)]
+        if self.read:
+            document.insert(1, f"The network has {self.read}.")
         if self.attached:
             document.append(
                 f"{counted(self.attached, 'state')} in no motif, or in a tiny component, joined their neighbours."
@@ -146,7 +151,7 @@ def partition(
     by_size = np.argsort(np.argsort(-np.bincount(placed[placed >= 0]), kind="stable"))
     membership = dict(zip(P.names, np.where(placed < 0, -1, by_size[placed]).tolist()))
     stopped = deadline.reason if deadline.passed and len(found) < parts else None
-    return Partition(membership, cuts, int((placed >= 0).sum()) - before, parts, stopped)
+    return Partition(membership, cuts, int((placed >= 0).sum()) - before, parts, stopped, P._origin)
 
 
 def _motifs_and_edges(P: TransitionTensor) -> tuple[Motifs, Any]:
@@ -188,5 +193,8 @@ def _attach(placed: np.ndarray, links: Any) -> None:
             (np.ones(len(inside)), (inside, placed[inside])), shape=(len(placed), placed.max() + 1)
         )
         if not (linked := np.flatnonzero(np.diff(votes.indptr))).size:
-            break
+            return
         placed[waiting[linked]] = np.ravel(votes[linked].argmax(axis=1))
+    # Those on long tails join the nearest part.
+    nearest = dijkstra(with_narrow_indices(links), False, np.flatnonzero(placed >= 0), True, True, min_only=True)[2]
+    placed[nearest >= 0] = placed[nearest[nearest >= 0]]

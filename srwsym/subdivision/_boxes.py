@@ -57,7 +57,7 @@ class Workspace(NamedTuple):
     def empty(cls, form: SearchForm, conserving: bool) -> "Workspace":
         relaxation, n = Relaxation.empty(form, conserving), len(form.offset)
         program = Dictionary.empty(*relaxation.A.shape), Multipliers.empty(n), PolicySpace.empty(n if conserving else 0)
-        coarse = Dictionary.empty(*relaxation.A.shape, single=True) if n >= _FEWEST_FOR_SINGLE_PRECISION else None
+        coarse = Dictionary.empty(len(relaxation.A), n, single=True) if n >= _FEWEST_FOR_SINGLE_PRECISION else None
         return cls(relaxation, Ranges(*np.empty((3, n))), *program, np.empty(n), np.empty((64, 2, n)), coarse)
 
 

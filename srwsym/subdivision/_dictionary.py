@@ -39,7 +39,7 @@ class Dictionary(NamedTuple):
     """A wall's program ends once no edge gains this share of the width."""
 
     @classmethod
-    def empty(cls, rows: int, n: int, single: bool = False) -> "Dictionary":
+    def empty(cls, rows: int, n: int, *, single: bool = False) -> "Dictionary":
         """Single precision is twice as fast, and enough for a wide box."""
         real, whole = (np.float32, np.int32) if single else (np.float64, np.int64)
         lanes = _ROW_BYTES // np.dtype(real).itemsize
@@ -114,7 +114,7 @@ def _blocking_row(D: Dictionary, length: int, column: int, speed: float) -> int:
     row = np.int32(0)
     for p in range(length):
         row = max(row, np.int32(p if bits[p] == fastest else 0))
-    return row if line[row] > speed else -1
+    return int(row) if line[row] > speed else -1
 
 
 @_untrusted_step

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,27 @@ def state_index(names: Sequence[str], state: int | str, what: str) -> int:
         listed = spell_states(names, range(min(len(names), 50))) + (" and more" if len(names) > 50 else "")
         raise InputError(f"{what} is {shorten(state)}; the states are {listed}")
     return names.index(state)
+
+
+def weights_by_name(names: Sequence[str], values: Any) -> Any:
+    """A mapping or a Series of weights as a distribution, with 0 for the states that it leaves out."""
+    if not hasattr(values, "items"):
+        return values
+    given, known = [(str(name), weight) for name, weight in values.items()], set(names)
+    is_plain_series = type(getattr(values, "index", None)).__name__ == "RangeIndex" and len(given) == len(names)
+    if is_plain_series:
+        return list(values)
+    weights = dict.fromkeys(names, Fraction(0))
+    for name, weight in given:
+        if name not in known:
+            state_index(names, name, "a state to teleport to")
+        exact = exact_value(weight)
+        if type(exact) is not Fraction or exact < 0:
+            raise InputError(f"the weight of {shorten(name)} is {shorten(weight)}; give a number that is not negative")
+        weights[name] += exact
+    if not (total := sum(weights[name] for name in dict(given))):
+        raise InputError("the weights for teleporting are all zero; give some state a positive one")
+    return [weight and weight / total for weight in weights.values()]
 
 
 def distribution(states: int, values: Vector | None, what: str) -> np.ndarray:

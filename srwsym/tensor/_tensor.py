@@ -13,7 +13,7 @@ from srwsym.tensor._arrays import as_flattening, order_of, unflatten
 from srwsym.tensor._entries import UNIT_ROUNDOFF, DenseEntries, Entries
 from srwsym.tensor._sparse import SparseEntries, check_sparse_size
 from srwsym.tensor._sparse_input import Coordinates, sparse_entries
-from srwsym.tensor._states import distribution, state_index
+from srwsym.tensor._states import distribution, state_index, weights_by_name
 from srwsym.tensor._structure import Face, Pattern, all_histories
 from srwsym.tensor._validation import Validator, checked_labels
 from srwsym.tensor._values import exact_value, probability, substitution
@@ -37,6 +37,8 @@ class TransitionTensor:
     _data: Entries | np.ndarray
     _alpha: Any
     _wording = Wording()
+    _origin: str | None = None
+    """Of a network's tensor: what was read."""
 
     def __init__(
         self,
@@ -124,13 +126,13 @@ class TransitionTensor:
         return sympy.Matrix(result)
 
     def teleport(self, alpha: Number, v: Vector | None = None) -> "TransitionTensor":
-        """The surfer α·P + (1 − α)·v. The teleportation vector v is uniform by default."""
+        """The surfer α·P + (1 − α)·v. v is uniform, a distribution, or a mapping from states' names to weights."""
         alpha = probability(alpha, "α")
         if isinstance(self._data, SparseEntries) and v is None and type(alpha) is Fraction:
             surfer = self._with(self._data.teleported(alpha, None), self.labels)
             surfer._alpha = alpha
             return surfer
-        target = distribution(self.n_states, v, "the teleportation vector")
+        target = distribution(self.n_states, weights_by_name(self.names, v), "the teleportation vector")
         if isinstance(self._data, Entries) and all(type(value) is Fraction for value in (alpha, *target)):
             surfer = self._with(self._data.teleported(alpha, target), self.labels)
         else:

@@ -7,8 +7,9 @@ import numpy as np
 
 from srwsym._base import notify
 from srwsym.formats._cells import is_number
-from srwsym.formats.sequences._headings import role_of
-from srwsym.formats.sequences._options import SequenceOptions, question
+from srwsym.formats._columns import question
+from srwsym.formats._headings import role_of
+from srwsym.formats.sequences._options import SequenceOptions
 from srwsym.formats.sequences._sheet import Sheet
 from srwsym.formats.sequences._text import Source
 from srwsym.formats.sequences._times import is_date, pattern_of, time_ranks

@@ -3,10 +3,11 @@
 import numpy as np
 
 from srwsym._base import notify, shorten
+from srwsym.formats._columns import Headings, question
+from srwsym.formats._headings import is_row_label, role_of
 from srwsym.formats.sequences._header import heading_series
-from srwsym.formats.sequences._headings import is_row_label, role_of
 from srwsym.formats.sequences._long import LongTable, holds_dates
-from srwsym.formats.sequences._options import Headings, SequenceOptions, question
+from srwsym.formats.sequences._options import SequenceOptions
 from srwsym.formats.sequences._plan import Plan, identifies
 from srwsym.formats.sequences._sheet import Sheet
 from srwsym.formats.sequences._visits import path_joiner
@@ -60,7 +61,17 @@ class _Layout:
             raise question("the number that ends each line may be its frequency", *choices)
         if new.all() and len(values) > 1:
             notify("numbers that only ever end a line count as states; if they are frequencies, pass --weight last")
+        elif self._ends_unlike_the_rest():
+            notify("most lines end in a move that occurs nowhere else; if that is a frequency, pass --weight last")
         return None
+
+    def _ends_unlike_the_rest(self) -> bool:
+        sheet = self.sheet
+        if len(sheet) < 3 or sheet.lengths.min() == sheet.width or not sheet.numeric[1:].all():
+            return False
+        moves, ends = sheet.codes[:-1] * np.int64(len(sheet.words)) + sheet.codes[1:], sheet.starts + sheet.lengths
+        within = np.delete(moves, np.concatenate([ends - 2, ends[:-1] - 1]))
+        return bool(np.isin(moves[ends - 2], within).mean() < 0.4)
 
     def _has_key(self) -> bool:
         """Whether the first column is apart from the rest, as ids and dates are."""
@@ -91,6 +102,9 @@ class _Layout:
         has_time = any(role == "time" and not _has_digit(headings[k]) for k, role in roles.items())
         has_time |= any(holds_dates(sheet, place) for place in self.free[:_EDGE_COLUMNS])
         has_state = any(role == "state" and not _has_digit(headings[k]) for k, role in roles.items())
+        named_states = [place for place, role in roles.items() if role == "state"]
+        if len(named_states) == 1 and not wide and path_joiner(sheet, named_states[0]):
+            return self.by_rows(named_states)
         series = heading_series(names) or [s for s in heading_series(names, 2) if self._blocks(s) == [sorted(s)]]
         series = [places for places in series if self._holds_states(places)] or series
         if series and not wide and has_state and ids_repeat:

@@ -1,22 +1,27 @@
 """`load_trajectories`: any supported source to sequences, with an account of how it was read."""
 
+import re
 from typing import Any
 
-from srwsym._base import InputError, counted, notify, read_bytes, shorten
+import numpy as np
+
+from srwsym._base import InputError, notify, shorten
 from srwsym.formats._cells import is_number
-from srwsym.formats._decoding import decode
-from srwsym.formats._sources import binary_kind, check_source, errors_naming, frame_rows, unpacked
-from srwsym.formats._xlsx import read_xlsx
+from srwsym.formats._columns import Headings
+from srwsym.formats._headings import is_row_label
+from srwsym.formats._sources import check_source, errors_naming
+from srwsym.formats._table import opened, question_twins
 from srwsym.formats.sequences._header import take_header
-from srwsym.formats.sequences._headings import is_row_label
 from srwsym.formats.sequences._layout import make_plan
-from srwsym.formats.sequences._options import Headings, SequenceOptions
+from srwsym.formats.sequences._options import SequenceOptions
 from srwsym.formats.sequences._plan import Plan
 from srwsym.formats.sequences._sheet import Sheet
 from srwsym.formats.sequences._text import Source, read_text
 from srwsym.formats.sequences._trajectories import Provenance, Trajectories
 from srwsym.formats.sequences._visits import gather_visits
 
+_LIFECYCLE = re.compile(r"(?i)life[ _-]?cycle|transition|event[ _-]?type")
+_STAGES = {"", "start", "complete", "schedule", "assign", "reassign", "suspen", "resume", "withdraw", "ate_abort"}
 _LAYOUT_NAMES = {
     "lines": "a sequence on each line",
     "wide": "wide, a sequence on each line",
@@ -38,6 +43,7 @@ def load_trajectories(
     weight: Any = None,
     missing: str = "split",
     dates: str | None = None,
+    lifecycle: str | None = None,
 ) -> Trajectories:
     """Read sequences from a file, `-` for standard input, or a DataFrame. `print` the result to see what was read.
 
@@ -49,24 +55,45 @@ def load_trajectories(
     - `weight` says how often each sequence occurs; "last" is the number that ends its line.
     - `missing` is `split` (the sequence at a gap), `state` or `error`.
     - `dates` is `day-first`, `month-first` or `year-first`.
+    - `lifecycle` picks an event log's `complete` rows, which is the default, its `start` rows, or `all`.
     - `layout` is `lines`, `wide` or `long`, and `header` says whether the first line names the columns.
     """
     source = source.to_frame() if hasattr(source, "to_frame") and not hasattr(source, "columns") else source
     check_source(source)
-    options = SequenceOptions(layout, header, variable, encoding, columns, id, state, time, weight, missing, dates)
+    options = SequenceOptions(
+        layout, header, variable, encoding, columns, id, state, time, weight, missing, dates, lifecycle
+    )
     with errors_naming(source):
-        if hasattr(source, "columns"):
-            return _interpret(Source(Sheet(frame_rows(source)), has_header=True), options)
-        return parse_trajectories(read_bytes(source), options)
+        data = parse_trajectories(source, options)
+    is_ngram = not hasattr(source, "columns") and ".ngram" in str(source).lower()
+    if is_ngram and weight is None and all(map(is_number, data.labels)):
+        notify(
+            "each line's last number was read as a state; if it is the frequency, pass weight='last' (--weight last)"
+        )
+    return data
 
 
-def parse_trajectories(data: bytes, options: SequenceOptions) -> Trajectories:
-    data = unpacked(data)
-    if (kind := binary_kind(data)) not in (None, "xlsx"):
+def parse_trajectories(source: Any, options: SequenceOptions) -> Trajectories:
+    rows, text, array_kind, _ = opened(source, options.variable, options.encoding, numbers=False)
+    if array_kind:
         raise InputError("sequences are read from text or xlsx; in Python, pass arrays straight to fit")
-    if kind:
-        return _interpret(Source(Sheet(read_xlsx(data, options.variable, numbers=False))), options)
-    return _interpret(read_text(decode(data, options.encoding)), options)
+    if rows is None:
+        return _interpret(read_text(text), options)
+    return _interpret(Source(Sheet(rows), has_header=hasattr(source, "columns") or None), options)
+
+
+def _keep_one_stage(sheet: Sheet, headings: Headings, options: SequenceOptions) -> None:
+    """An event log may have a row for the start of each activity, and another for its completion."""
+    for place, name in enumerate(headings.names if options.lifecycle != "all" else ()):
+        if not _LIFECYCLE.search(name) or place >= sheet.width or options.state in (name, place + 1, str(place + 1)):
+            continue
+        words = np.array([word.lower().removesuffix("d") for word in sheet.words], dtype=object)
+        stages, kept = words[sheet.column(place)], options.lifecycle or "complete"
+        if {"start", "complete"} <= set(stages) <= _STAGES:
+            if options.lifecycle is None:
+                notify(f"kept only the rows whose {name} is complete; to choose, pass lifecycle= (--lifecycle)")
+            sheet.drop_rows(np.flatnonzero(stages != kept).tolist())
+            return
 
 
 def _interpret(source: Source, options: SequenceOptions) -> Trajectories:
@@ -75,6 +102,7 @@ def _interpret(source: Source, options: SequenceOptions) -> Trajectories:
     if len(sheet) == 1 and source.has_header and not names:
         raise InputError("it has no rows")
     headings = Headings(names, max(sheet.width, len(names)))
+    _keep_one_stage(sheet, headings, options)
     if source.form and options.columns is None:
         plan = Plan("lines", list(range(sheet.width)))
     else:
@@ -119,8 +147,4 @@ def _question_labels(labels: tuple[str, ...], visits: int) -> None:
         notify(f"{shorten(words[0])} counts as a state, although most states are numbers")
     if marks := [label for label in labels if label in ("*", "%", "?", ".", "-", "-99", "-999", "None")]:
         notify(f"{shorten(marks[0])} counts as a state; if it marks a missing one, write NA")
-    folded: dict[str, str] = {}
-    twins = [(folded[key], w) for w in labels if len(w) > 1 and folded.setdefault(key := w.casefold(), w) != w]
-    if twins:
-        more = f", as do {counted(len(twins) - 1, 'other pair')}" if twins[1:] else ""
-        notify(f"{shorten(twins[0][0])} and {shorten(twins[0][1])} differ only in case, and count as two states{more}")
+    question_twins(labels, "states")

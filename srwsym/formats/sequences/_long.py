@@ -3,13 +3,15 @@
 import numpy as np
 
 from srwsym._base import InputError, notify, shorten
-from srwsym.formats.sequences._headings import calendar_rank, is_row_label, role_of
-from srwsym.formats.sequences._options import Headings, SequenceOptions, question
+from srwsym.formats._columns import Headings, question
+from srwsym.formats._headings import calendar_rank, is_row_label, role_of
+from srwsym.formats.sequences._options import SequenceOptions
 from srwsym.formats.sequences._plan import Plan, column_choices, identifies
 from srwsym.formats.sequences._sheet import Sheet, canonical
-from srwsym.formats.sequences._times import is_date, time_ranks
+from srwsym.formats.sequences._times import is_date, places_on_a_dial, time_ranks
 
 _MAX_COLUMNS = 500
+_FILES_ORDER = "--time none", "for the file's order"
 
 
 def holds_dates(sheet: Sheet, place: int) -> bool:
@@ -186,7 +188,8 @@ class LongTable:
     def _column_ranks(self, place: int) -> np.ndarray | None:
         used, position = np.unique(self._filled(place), return_inverse=True)
         readings = {name: ranks[position] for name, ranks in time_ranks(self.sheet.spelled(used)).items()}
-        if readings and None not in readings and self.options.dates:
+        are_dates = any(str(name).endswith("-first") for name in readings)
+        if are_dates and self.options.dates:
             if self.options.dates not in readings:
                 raise InputError(
                     f"the dates in {self.headings.label(place)} are not all {self.options.dates}; check --dates"
@@ -199,10 +202,14 @@ class LongTable:
         }
         if len({self._sorted(ranks).tobytes() for ranks in in_turn.values()}) == 1:
             name = next(iter(in_turn))
-            notify(
-                f"took the dates as {name}, the one way in which the lines are in order; if not, pass dates= (--dates)"
-            )
+            what, cure = ("dates", "dates= (--dates)") if are_dates else ("times", "time='none' (--time none)")
+            notify(f"took the {what} as {name}, the one way in which the lines are in order; if not, pass {cure}")
             return in_turn[name]
+        if not are_dates:
+            problem = (
+                f"the order in {self.headings.label(place)} depends on whether it has {' or '.join(map(str, readings))}"
+            )
+            raise question(f"{problem}; write the times in one plain way", _FILES_ORDER)
         problem = f"the order of dates such as {shorten(self.sheet.words[used[0]])} depends on how they are read"
         raise question(problem, *((f"--dates {name}", "for that order") for name in readings))
 
@@ -224,13 +231,23 @@ class LongTable:
         if len(candidates) > 1:
             ranked = [(places, ranks) for places in candidates if (ranks := self._ranks(places)) is not None]
             strict = [(places, r) for places, r in ranked if self._steps(r, self._sorted(r)).all()] or ranked
+            # A column with a few ties is still a rival, if it puts some lines the other way round.
+            fine = [
+                (places, r)
+                for places, r in ranked
+                if self._steps(r, self._sorted(r)).astype(bool).sum() > self.same_id.sum() / 2
+            ]
+            rivals = [(p, r) for p, r in fine if (self._steps(r, self._sorted(strict[0][1])) < 0).any()]
+            strict += [
+                (p, r) for p, r in rivals if p not in [places for places, _ in strict] and holds_dates(self.sheet, p[0])
+            ]
             if len({self._sorted(ranks).tobytes() for _, ranks in strict}) > 1:
                 choices = [(headings.option("--time", *places), "for its order") for places, _ in strict]
                 raise question("several columns may be the time, and they disagree", *choices)
             return strict[0][0] if strict else candidates[0]
         if not candidates and (hidden := [k for k in self._with_role(None, "covariate") if self._would_reorder(k)]):
             choices = column_choices(headings, "--time", hidden, "for its order")
-            raise question("no column is headed like a time", *choices, ("--time none", "for the file's order"))
+            raise question("no column is headed like a time", *choices, _FILES_ORDER)
         return candidates[0] if candidates else []
 
     def _would_reorder(self, place: int) -> bool:
@@ -244,16 +261,31 @@ class LongTable:
         in_runs = np.count_nonzero(np.diff(self.group)) < len(np.unique(self.group))
         return bool(not self._is_measurement(place) or (steps < 0).all() or not in_runs)
 
+    def _may_go_round(self, place: int) -> bool:
+        """Whether times without a year, or without a day, may pass New Year or midnight, which sorting would undo."""
+        used, position = np.unique(self.sheet.column(place), return_inverse=True)
+        if (dial := places_on_a_dial(self.sheet.spelled(used))) is None:
+            return False
+        steps = self._steps(dial[position])
+        in_order_but_for_turns = any(len(back) and (back > 0.5).all() for back in (-steps[steps < 0], steps[steps > 0]))
+        clusters_at_the_turn = np.diff(np.sort(dial)).max(initial=0) > 0.5
+        return bool((steps < 0).any() and (in_order_but_for_turns or clusters_at_the_turn))
+
     def _order(self, time: list[int]) -> np.ndarray | None:
         name = self.headings.spell(time)
         if (ranks := self._ranks(time)) is None:
             if self.options.time is not None or any(holds_dates(self.sheet, place) for place in time):
                 raise question(
                     f"the times in {name} are not all numbers, or dates of one kind",
-                    ("--time none", "for the file's order"),
+                    _FILES_ORDER,
                 )
             notify(f"the times in {name} are neither numbers nor dates, so visits were kept in the file's order")
             return None
+        if len(time) == 1 and self._may_go_round(time[0]):
+            problem = f"{name} may pass the end of a year, a day or an hour that it does not name"
+            if self.options.time is None:
+                raise question(problem, _FILES_ORDER, (self.headings.option("--time", *time), "if it does not"))
+            notify(f"{problem}; visits were sorted as if it did not")
         order, steps = self._sorted(ranks), self._steps(ranks)
         tied = np.flatnonzero(self.same_id)[self._steps(ranks, order) == 0]
         if self.options.time is None and (steps < 0).any() and (steps > 0).any():

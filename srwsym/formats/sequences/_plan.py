@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from srwsym.formats.sequences._options import Headings
+from srwsym.formats._columns import Headings
 from srwsym.formats.sequences._sheet import Sheet
 
 

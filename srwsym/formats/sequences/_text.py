@@ -1,5 +1,7 @@
-"""From the text of a file to rows of cells: a delimited table, FASTA, SPMF or JSON."""
+"""From the text of a file to rows of cells: a delimited table, FASTA, SPMF, XES or JSON."""
 
+import io
+import itertools
 import json
 import re
 from collections.abc import Iterator
@@ -11,7 +13,9 @@ import numpy as np
 from srwsym._base import InputError, counted, notify
 from srwsym.formats._cells import Row, split_rows
 from srwsym.formats._decoding import SHEET_ERROR, numbered_lines
-from srwsym.formats.sequences._headings import role_of
+from srwsym.formats._headings import role_of
+from srwsym.formats._sources import reading
+from srwsym.formats._table import checked_xml
 from srwsym.formats.sequences._sheet import Sheet
 
 _MARK = re.compile(rf"\s*(?!{SHEET_ERROR})(#+|%+|//|```)")
@@ -33,7 +37,9 @@ def read_text(text: str) -> Source:
     first = next((line.strip() for _, line in numbered_lines(text) if not re.match(r"\s*[#%;@]|\s*//", line)), "")
     if first.startswith(">") and (rows := _fasta(text)):
         return Source(Sheet(rows), "FASTA")
-    if re.fullmatch(r"(?:(?:<\d+> +)?(?:\d+ +)+-1 +)+-2(?: +#.*)?", first):
+    if first.startswith("<") and re.search(r"<(\w+:)?log\b", text[:20_000]):
+        return _xes(text)
+    if re.fullmatch(r"(?:(?:<\d+> +)?(?:\d+ +)+-1 +)+(?:\d+ +)?-2(?: +#.*)?", first):
         return Source(Sheet(_spmf(text)), "SPMF")
     if re.match(r'\[\s*(?:$|[\[{"\d-])|\{\s*(?:$|")', first) and (source := _json(text)):
         return source
@@ -59,12 +65,30 @@ def _fasta(text: str) -> list[Row] | None:
 def _spmf(text: str) -> Iterator[Row]:
     for number, line in numbered_lines(text):
         if not re.match(r"\s*[#%@]", line):
-            *events, end = (event.split() for event in re.sub(r"<\d+>|#.*", "", line).split("-1"))
+            line = re.sub(r"(?<![-\d])(\d+) +-2", r"\1 -1 -2", re.sub(r"<\d+>|#.*", "", line))
+            *events, end = (event.split() for event in line.split("-1"))
             if end not in (["-2"], []) or any(len(event) != 1 for event in events):
                 raise InputError(
                     f"line {number} is not single items, each followed by -1; a walk is in one state at a time"
                 )
             yield Row(number, [item for [item] in events])
+
+
+def _xes(text: str) -> Source:
+    """A trace's events are in their order, whatever their times."""
+    from xml.etree.ElementTree import iterparse
+
+    keys, traces = ["case:concept:name", "concept:name", "lifecycle:transition"], itertools.count(1)
+    rows = [Row(0, keys)]
+    with reading("an XES log"):
+        for _, element in iterparse(io.StringIO(checked_xml(text))):
+            if element.tag.rpartition("}")[2] == "trace":
+                case = str(next(traces))
+                for event in element.iterfind("{*}event"):
+                    values = {part.get("key"): part.get("value", "") for part in event}
+                    rows.append(Row(len(rows), [case, values.get(keys[1], "NA"), values.get(keys[2], "complete")]))
+                element.clear()
+    return Source(Sheet(rows), has_header=True)
 
 
 def _json(text: str) -> Source | None:

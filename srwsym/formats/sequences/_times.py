@@ -3,7 +3,8 @@
 import contextlib
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,10 +20,15 @@ _MONTH = re.compile(
 )
 _THREE_FIELDS = re.compile(r"(\d{1,4})([./-]) ?(\d{1,2})\2 ?(\d{1,4})([ T,_].*|)$")
 _CLOCK = re.compile(r"\d:\d\d")
+_DURATION = re.compile(r"\d+(:\d\d){1,2}(\.\d+)?")
 _FIELD_ORDERS = {"day-first": (3, 2, 0), "month-first": (3, 0, 2), "year-first": (0, 2, 3)}
 _EPOCH = datetime.datetime(2000, 1, 1)
 Readings = dict[str | None, np.ndarray]
-"""Each word's rank in time, for each order of a date's fields that fits every word; None if there is no choice."""
+"""Each word's rank in time, for each way of reading that fits every word; None if there is no choice."""
+_LONG_FRACTION = re.compile(r"(?<=:\d\d[.,]\d{6})\d+")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(?:[,. ']\d{3})*|0")
+_ZONE_HOURS = {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_ZONE_HOURS |= {"BST": 1, "WEST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
 
 
 def pattern_of(word: str) -> str:
@@ -31,7 +37,7 @@ def pattern_of(word: str) -> str:
 
 
 def is_date(word: str) -> bool:
-    return len(word) < 60 and bool(
+    return len(word) < 90 and bool(
         (_THREE_FIELDS.match(word) and re.search(r"\d\d", word))
         or _CLOCK.search(word)
         or re.fullmatch(r"\d{4}-\d\d", word)
@@ -52,21 +58,52 @@ def time_ranks(words: Sequence[str]) -> Readings:
     """Empty if the words are not all times of one kind."""
     if all(word.isascii() and word.isdigit() and len(word) < 40 for word in words):
         return {None: _ranks(list(map(int, words)))}
-    if any(len(word) > 60 for word in words):
+    if (longest := max(map(len, words))) > 90:
         return {}
-    for read in (_number, _iso_date, _month, _duration):
+    if longest > 15 and any(map(_LONG_FRACTION.search, words)):
+        return _beyond_microseconds(words)
+    if all(map(_THOUSANDS.fullmatch, words)):
+        return _each_way(words, {"thousands": lambda word: int(re.sub(r"\D", "", word)), "decimals": _number})
+    if all(map(_DURATION.fullmatch, words)):
+        return _each_way(words, {"hours and minutes": _duration, "minutes and seconds": lambda w: _duration(w, True)})
+    for read in (_number, _iso_date, _month):
         with contextlib.suppress(ValueError, OverflowError):
             return {None: _ranks(list(map(read, words)))}
     if all(map(_THREE_FIELDS.match, words)):
-        readings: Readings = {}
-        for name, order in _FIELD_ORDERS.items():
-            with contextlib.suppress(ValueError, OverflowError):
-                readings[name] = _ranks([_numeric_date(word, order) for word in words])
-        return readings
+        return _each_way(words, {name: partial(_numeric_date, order=order) for name, order in _FIELD_ORDERS.items()})
     if all(_month_and_digit(word) or _CLOCK.search(word) for word in words):
         with contextlib.suppress(ValueError, OverflowError):
             return {None: _ranks(list(map(_spelled_date, words)))}
     return _labels(words)
+
+
+def _each_way(words: Sequence[str], ways: dict[str, Callable[[str], Any]]) -> Readings:
+    readings: Readings = {}
+    for name, read in ways.items():
+        with contextlib.suppress(ValueError, OverflowError):
+            readings[name] = _ranks(list(map(read, words)))
+    return readings
+
+
+def _beyond_microseconds(words: Sequence[str]) -> Readings:
+    """Python's dates end at six decimals."""
+    further = ["".join(_LONG_FRACTION.findall(word)).rstrip("0") for word in words]
+    readings = time_ranks([_LONG_FRACTION.sub("", word) for word in words])
+    return {name: _ranks(list(zip(ranks.tolist(), further))) for name, ranks in readings.items()}
+
+
+def places_on_a_dial(words: Sequence[str]) -> np.ndarray | None:
+    """For days without a year, or times without a day: each one's share of the year, the day or the hour."""
+    if not any(re.search(r"\d{4}", word) for word in words[:50]) and all(map(_MONTH.search, words)):
+        with contextlib.suppress(ValueError, OverflowError):
+            if len({_spelled_date(word).year for word in words}) == 1 and not any(
+                _THREE_FIELDS.match(w) for w in words
+            ):
+                return np.array([_spelled_date(word).timetuple().tm_yday / 366 for word in words])
+    if all(map(_DURATION.fullmatch, words)) and len({word.count(":") for word in words}) == 1:
+        hours = np.array([_duration(word)[0] + _duration(word)[1] / 60 for word in words])
+        return hours / (24 if hours.max() < 24 else 60) if hours.max() < 60 else None
+    return None
 
 
 def _number(word: str) -> Any:
@@ -84,14 +121,15 @@ def _iso_date(word: str) -> datetime.datetime:
 
 
 def _spelled_date(word: str) -> datetime.datetime:
-    # A zone's name is left out: dateutil knows few, and its answer would depend on this machine.
-    return _in_utc(parser.parse(word, default=_EPOCH, tzinfos=lambda name, offset: offset or 0))
+    # dateutil takes GMT+1 as POSIX does, for an hour behind. And what it makes of a zone's name depends on the machine.
+    word = re.sub(r"(?:GMT|UTC) ?(?=[+-]\d)|\([^()]*\)$", " ", word)
+    offset_of = lambda name, offset: offset or 3600 * _ZONE_HOURS.get(name, 0)  # noqa: E731
+    return _in_utc(parser.parse(word, default=_EPOCH, tzinfos=offset_of))
 
 
-def _duration(word: str) -> tuple[float, ...]:
-    if not re.fullmatch(r"\d+(:\d\d){1,2}(\.\d+)?", word):
-        raise ValueError
-    return tuple(map(float, word.split(":")))
+def _duration(word: str, ends_in_seconds: bool = False) -> tuple[float, ...]:
+    fields = tuple(map(float, word.split(":")))
+    return (0.0, *fields) if ends_in_seconds and len(fields) == 2 else fields
 
 
 def _full_year(digits: str) -> int:

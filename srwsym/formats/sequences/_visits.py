@@ -107,7 +107,10 @@ def path_joiner(sheet: Sheet, place: int) -> str | None:
         paths = [[part.strip() for part in cell.split(joiner)] for cell in cells]
         states, longer = {state for path in paths for state in path}, sum(len(path) > 2 for path in paths)
         repeats = any(len(set(path)) < len(path) for path in paths) or (joiner in _JOINERS[:3] and len(paths) > 1)
-        if 2 * longer >= len(paths) and repeats and 2 * len(states) <= sum(map(len, paths)):
+        are_long = 2 * longer >= len(paths) or (
+            joiner in _JOINERS[:3] and 2 * sum(len(p) > 1 for p in paths) > len(paths) and longer
+        )
+        if are_long and repeats and 2 * len(states) <= sum(map(len, paths)):
             return joiner
     return None
 

@@ -86,3 +86,10 @@ def read_mat(data: bytes, options: Options) -> np.ndarray:
         if child.returncode:
             raise ValueError(f"SciPy cannot read the variable {name}")
         return read_npy(child.stdout)
+
+
+def read_stored(kind: str, data: bytes, options: Options) -> tuple[np.ndarray, list[str] | None]:
+    """The array of an npy, npz or MATLAB file, and its labels."""
+    if kind == "npz":
+        return read_npz(data, options)
+    return (read_npy(data) if kind == "npy" else read_mat(data, options)), None

@@ -119,6 +119,10 @@ class CoordinateTable:
         index, labels = self._indices(states, bool(options.missing))
         n, order = states or max(index.values()) + 1, len(axes)
         _check_size(n, order, bool(options.missing))
+        sizes = [1 + max(map(index.__getitem__, set(column))) for column in self.columns]
+        doubt = f"its indices reach the sizes {' × '.join(map(str, sizes))}, but a transition tensor's are all equal"
+        if not (states or labels) and min(sizes) < 0.9 * n:
+            notes = [*notes, f"{doubt}; all were taken as {n}"]
         if not options.missing and n ** (order - 1) > len(self.values) * (_SPARSEST_COUNTS if options.normalize else 1):
             raise InputError(
                 f"{n:,} states need an entry for each of {n ** (order - 1):,} histories, "

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srwsym._base import InputError, read_bytes, recorded_notices
+from srwsym._base import InputError, recorded_notices
 from srwsym.formats._cells import split_rows
-from srwsym.formats._decoding import content_lines, decode
+from srwsym.formats._decoding import content_lines
 from srwsym.formats._models import payoff_table, read_equations, replicator
-from srwsym.formats._sources import binary_kind, check_source, errors_naming, frame_rows, unpacked
-from srwsym.formats._xlsx import read_xlsx
-from srwsym.formats.tensors._arrays import read_mat, read_npy, read_npz
+from srwsym.formats._sources import check_source, errors_naming
+from srwsym.formats._table import opened
+from srwsym.formats.tensors._arrays import read_stored
 from srwsym.formats.tensors._build import only_valid, read_array
 from srwsym.formats.tensors._bulk import large_coordinate_table
 from srwsym.formats.tensors._json import from_json
@@ -48,9 +48,7 @@ def load(
     check_source(source)
     if layout == "payoffs":
         with errors_naming(source):
-            table, labels = (
-                (source, None) if hasattr(source, "columns") else payoff_table(read_bytes(source), variable, encoding)
-            )
+            table, labels = (source, None) if hasattr(source, "columns") else payoff_table(source, variable, encoding)
             return replicator(table, labels=labels)
     options = Options(layout, history, variable, encoding, decimal, normalize, missing)
     with errors_naming(source), recorded_notices() as notes:
@@ -61,31 +59,23 @@ def load(
 
 
 def _read(source: Any, options: Options) -> "Subject":
-    if hasattr(source, "columns"):
-        return read_table(frame_rows(source), options)
     if isinstance(source, str) and source != "-" and not os.path.isfile(source):
         if source in examples():
             return example(source)
         if not os.path.exists(source):
             raise InputError("there is no such file or built-in example; check the path, or see srwsym examples")
-    return parse_tensor(read_bytes(source), options)
+    return parse_tensor(source, options)
 
 
-def parse_tensor(data: bytes, options: Options) -> Any:
-    data = unpacked(data)
-    kind = binary_kind(data)
-    if options.variable is not None and kind in (None, "npy") and b"# name: " not in data[:2000]:
+def parse_tensor(source: Any, options: Options) -> Any:
+    rows, text, kind, data = opened(source, options.variable, options.encoding, numbers=True)
+    if rows is not None:
+        return read_table(rows, options)
+    if options.variable is not None and kind in (None, "npy") and "# name: " not in text[:2000]:
         raise InputError("it has no variables or sheets to choose from; drop variable= (--variable)")
-    if kind == "npy":
-        return read_array(read_npy(data), options)
-    if kind == "npz":
-        array, labels = read_npz(data, options)
+    if kind:
+        array, labels = read_stored(kind, data, options)
         return read_array(array, options, labels)
-    if kind == "mat":
-        return read_array(read_mat(data, options), options)
-    if kind == "xlsx":
-        return read_table(read_xlsx(data, options.variable, numbers=True), options)
-    text = decode(data, options.encoding)
     first, line = next(content_lines(text), (0, ""))
     if re.match(r"[^{}\\&]{0,200}\{\s*\{", text) and '":' not in text[:2000]:  # Mathematica's lists
         text = re.sub(r"`[\d.]*", "", text).replace("*^", "e").translate(str.maketrans("{}", "[]"))

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 
 from srwsym._base import MAX_ENTRIES, InputError, counted, notify, shorten
 from srwsym.formats._cells import Row, is_number, whole_value
+from srwsym.formats._table import TOTAL
 from srwsym.formats.tensors._build import only_valid
 from srwsym.formats.tensors._coordinate_table import CoordinateTable, named_columns
 from srwsym.formats.tensors._labelled_rows import labelled_rows
@@ -18,8 +18,6 @@ from srwsym.formats.tensors._matrix_table import matrix_readings
 from srwsym.formats.tensors._options import Options, Reading
 from srwsym.formats.tensors._sized import read_pyttb, size_headed
 from srwsym.tensor import TransitionTensor, order_of, parse_number
-
-_TOTAL = re.compile(r"(?i)(grand )?(totals?|sums?):?|Σ")
 
 
 def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
@@ -77,7 +75,7 @@ def _collected(source: Iterable[Row]) -> list[Row]:
         cells += len(row.cells)
         if cells > MAX_ENTRIES:
             raise InputError(f"it has over {MAX_ENTRIES:,} cells, which is the limit")
-        if any(row.cells) and not _TOTAL.fullmatch(row.cells[0]):
+        if any(row.cells) and not TOTAL.fullmatch(row.cells[0]):
             rows.append(row)
     lower = rows[len(rows) // 3 :]
     if not any("" in row.cells for row in lower):
@@ -94,7 +92,7 @@ def _without_margins(rows: list[Row]) -> list[Row]:
         return rows
     header = next((row for row in rows[:8] if len(row.cells) == len(rows[-1].cells)), rows[0])
     word = header.cells[-1]
-    if not (word == "All" or _TOTAL.fullmatch(word)):
+    if not (word == "All" or TOTAL.fullmatch(word)):
         return rows[:-1] if rows[-1].cells[0] == "All" and not any("All" in row.cells for row in rows[:-1]) else rows
     for row in rows[rows.index(header) + 1 :]:
         *parts, total = [parse_number(cell or "0") for cell in row.cells]

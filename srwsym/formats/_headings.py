@@ -12,6 +12,7 @@ _ROLES = {
     "covariate": "sex|gender|age|group|season|weekday|region|weight|cohort|class|type|notes?|comments?|income|cost"
     "|price",
 }
+_XES_ROLES = {"case:concept:name": "id", "concept:name": "state", "lifecycle:transition": "covariate"}
 _COUNTER = re.compile(r"no|nr|num|number|index|idx|key|code")
 _CALENDAR = ("year", "yr", "quarter", "month", "week", "date", "day", "hour", "time", "minute", "second")
 
@@ -22,6 +23,8 @@ def _words(name: str) -> list[str]:
 
 def role_of(name: str) -> str | None:
     """By the last word, so that event_time is a time, and time_zone a state."""
+    if name in _XES_ROLES or name.startswith("case:"):
+        return _XES_ROLES.get(name, "covariate")
     *before, last = _words(name) or [""]
     if before and _COUNTER.fullmatch(last):
         return "time" if last != "code" and before[-1] in ("seq", "sequence", "event") else role_of(before[-1])

@@ -1,0 +1,225 @@
+"""`network_tensor`: any supported source to the tensor of a network's motifs."""
+
+import contextlib
+import io
+import itertools
+import os
+import re
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from srwsym._base import InputError, Number, notify, one_of, read_bytes, shorten
+from srwsym.formats._cells import Row, is_number, split_rows, whole_value
+from srwsym.formats._decoding import MISSING_MARK, content_lines, decode, numbered_lines
+from srwsym.formats._sources import binary_kind, errors_naming, unpacked
+from srwsym.formats._table import opened, question_twins
+from srwsym.formats.networks._declared import declared_format, konect_kind, of_sibling_files, read_declared
+from srwsym.formats.networks._edges import SAMPLE, Choices, EdgeColumns, named_ends, split_header
+from srwsym.models import MOTIFS, Network, motif_tensor, network_of, network_of_rows
+from srwsym.tensor import TransitionTensor, parse_number, probability
+
+_COMMENT_AMONG_NAMES = re.compile(r"^\s*(?:[#%](?!\w)|//|```).*|^([^,;\t]*?)\s#\s[^,;\t]*$")
+_TWO_NUMBERS = re.compile(r'[\s"]*[.\d][-+./\deE%]*["\s,;]+[.\d]')
+_WHOLE = re.compile(r"(0|[1-9]\d{0,17})(\.0)?|\d(\.\d+)?[eE]\+(0\d|1[0-7])")  # as pandas, R and NumPy write them too
+_DICTIONARY = re.compile(r"(?m)(?<=\S)([ \t,])\{(?:[^\n]*?'weight': ([^,}\n]+))?[^\n]*\}[ \t]*$")
+_BRACKETED = re.compile(r"(?m)^[ \t]*[\[({]([^\n]*?)[\])}],?[ \t]*$")
+
+
+def network_tensor(
+    source: Any,
+    motif: str = "triangle",
+    walk: Number = 0,
+    *,
+    header: bool | None = None,
+    encoding: str | None = None,
+    ends: Any = None,
+    weight: Any = None,
+    variable: str | None = None,
+) -> TransitionTensor:
+    """The sparse tensor that moves from two nodes to a third that completes a motif with them.
+
+    Args:
+        source: A file, a DataFrame, a matrix, a NetworkX graph or a list of edges.
+        motif: `triangle`, `cycle` (directed) or `hyperedge`.
+        walk: The chance of following an edge instead.
+        header: Whether a table's first line names its columns.
+        encoding: Of a text file.
+        ends: The columns of an edge's tail and head, by heading or by number from 1.
+        weight: The column in which 0 means no edge, or `"none"`.
+        variable: A workbook's sheet.
+
+    Returns:
+        The tensor. Where there is no move it goes to the teleportation vector.
+
+    >>> srwsym.network_tensor([("a", "b"), ("b", "c"), ("c", "a")]).names
+    ('a', 'b', 'c')
+    """
+    one_of(motif, "motif", list(MOTIFS))
+    if not isinstance(share := probability(walk, "walk"), Fraction):
+        raise InputError(f"walk must be a number, not {shorten(walk)}")
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "columns")):
+        return motif_tensor(network_of(source, motif), motif, share)
+    with errors_naming(source):
+        if hasattr(source, "columns"):
+            is_matrix = len(source.columns) > 2 and set(source.index) == set(source.columns)
+            if is_matrix:
+                source = source.rename(index=str).rename_axis("")
+            elif not any(source.index.names):  # row numbers, perhaps filtered or shuffled
+                source = source.reset_index(drop=True)
+            header = True
+        return motif_tensor(_read(source, motif, Choices(header, ends, weight), variable, encoding), motif, share)
+
+
+def looks_like_network(source: str) -> bool:
+    """By its format, its headings or two cells a line. A two-state tensor's rows have only numbers up to 1."""
+    with contextlib.suppress(InputError):
+        if os.path.isfile(source) and not binary_kind(data := unpacked(read_bytes(source))):
+            text = decode(data[:20_000].decode(errors="ignore").encode().rpartition(b"\n")[0] or data, None)
+            rows = [row.cells for row in split_rows(itertools.islice(_edge_lines(text), SAMPLE), numbers=False)]
+            values = [parse_number(cell.replace(",", ".")) for cells in rows[1:] for cell in cells]
+            is_pairs = {len(cells) for cells in rows} == {2} and any(value is None or value > 1 for value in values)
+            is_declared = declared_format(text) not in (None, "JSON") or re.match(r"%\s*(a?sym|bip)\b", text)
+            return bool(is_declared or any(map(named_ends, rows[:4])) or (is_pairs and text.lstrip()[:1] not in "{["))
+    return False
+
+
+def _read(source: Any, motif: str, choices: Choices, sheet: str | None, encoding: str | None) -> Network:
+    rows, text, array_kind, _ = opened(source, sheet, encoding, numbers=False)
+    if array_kind:
+        raise InputError("a network must be a text file or a workbook; in Python, pass the matrix itself")
+    if rows is not None:
+        return _from_rows(rows, motif, choices)
+    first_lines = "\n".join(line for _, line in itertools.islice(content_lines(text), 3))
+    if name := declared_format(text):
+        return read_declared(name, text, motif)
+    if network := of_sibling_files(source, text, motif):
+        return network
+    if kind := konect_kind(text):
+        choices = Choices(False, choices.ends or "1,2", choices.weight, both_ways=kind == "sym")
+    if len(_BRACKETED.findall(first_lines)) == first_lines.count("\n") + 1:
+        text = _BRACKETED.sub(r"\1", text)
+    elif _DICTIONARY.search(first_lines):  # as NetworkX writes an edge's attributes
+        text = _DICTIONARY.sub(lambda found: found[1] + (found[2] or "1"), text)
+        choices = choices._replace(ends="1,2", weight=3)
+    if motif != "hyperedge" and (network := _of_plain_integers(text, choices)):
+        return network
+    return _from_rows(split_rows(_edge_lines(text), numbers=False), motif, choices)
+
+
+def _edge_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Among names, `#ai` and `%C3%85land` are nodes, so there a comment needs a space after its mark."""
+    sample = [line for _, line in itertools.islice(content_lines(text), 1, SAMPLE)]
+    if sample and all(map(_TWO_NUMBERS.match, sample)):
+        return content_lines(text)
+    lines = (
+        (number, _COMMENT_AMONG_NAMES.sub(r"\1", line) if "#" in line or line.lstrip()[0] in "%/`" else line)
+        for number, line in numbered_lines(text)
+    )
+    return ((number, line) for number, line in lines if line.strip())
+
+
+def _with_doubts(network: Network) -> Network:
+    """Says so if a node may be a comment, a missing value, a damaged number or another spelling."""
+    labels = list(network.labels or ())
+    words = [label for label in labels if not (label.isdecimal() or _WHOLE.fullmatch(label))]
+    if marked := [word for word in words if word[0] in "#%" or " # " in word]:
+        notify(f"read {shorten(marked[0])} as a node; a comment needs a line of its own and a space after its mark")
+    if odd := words if 2 * len(words) < len(labels) else list(filter(MISSING_MARK.fullmatch, words)):
+        more = f" and {len(odd) - 1:,} more like it" if len(odd) > 1 else ""
+        notify(f"read {shorten(odd[0])}{more} as a node; if it is a missing or mistyped one, correct its lines")
+    question_twins(words, "nodes")
+    return network
+
+
+def _from_rows(source: Iterable[Row], motif: str, choices: Choices) -> Network:
+    rows = iter(source)
+    head = list(itertools.islice(rows, SAMPLE))
+    if motif != "hyperedge" and choices.ends is None:
+        for start in range(min(3, len(head) - 2)):
+            if _opens_a_matrix(head[start:]):
+                return _from_matrix(list(itertools.chain(head[start:], rows)), motif)
+        if len(head) > 1 and _gives_sizes(*head[:2]):
+            head, rows = [*head, *rows], iter(())
+            if int(head[0].cells[2]) == len(head) - 1:
+                notify(f"took line {head.pop(0).line} for the matrix's sizes; if it is an edge, pass --ends 1,2")
+    names, head, body = split_header(itertools.chain(head, rows), choices.header, motif == "hyperedge")
+    if motif == "hyperedge":
+        has_index = bool(names) and (not names[0] or len(names) < len(head[0].cells) == len(head[-1].cells) > 3)
+        return _with_doubts(network_of_rows((filter(None, row.cells[has_index:]) for row in body), motif))
+    columns = EdgeColumns(names, head, choices)
+    network = network_of_rows(columns.edges(body), motif)
+    network = network._replace(origin=columns.description)
+    labels = list(network.labels or ())
+    if all(map(_WHOLE.fullmatch, labels)):
+        numbers = [int(label) if label.isdecimal() else whole_value(label) for label in labels]
+        if None not in numbers:
+            return _numbered(np.array(numbers, dtype=np.int64)[network.edges], network.origin)
+    if choices.header is None and not names and len(network.edges) > 1 and not (network.edges[1:] < 2).any():
+        notify(
+            f"read line {head[0].line}, {shorten(' '.join(labels[:2]))}, as an edge; "
+            "if it is a header pass header=True (--header)"
+        )
+    return _with_doubts(network)
+
+
+def _gives_sizes(first: Row, second: Row) -> bool:
+    """Whether it may be the line `rows columns entries` of a Matrix Market file without its banner."""
+    sizes = first.cells
+    return len(sizes) == 3 and all(map(str.isdecimal, sizes)) and sizes[0] == sizes[1] and len(second.cells) in (2, 3)
+
+
+def _opens_a_matrix(head: list[Row]) -> bool:
+    """Whether the columns are headed by the names that begin the rows."""
+    names, rows = head[0].cells[1 - len(head[1].cells) :], head[1 : len(head[1].cells)]
+    is_square = len(names) > 2 and len(set(names)) == len(names) and len(head) >= min(SAMPLE - 3, len(names) + 1)
+    is_headed = len(head[0].cells) == len(names) or not is_number(head[0].cells[0])
+    are_numbers = all(is_number(cell or "0") for cell in head[1].cells[1:])
+    return is_square and is_headed and are_numbers and len({row.cells[0] for row in rows} & set(names)) == len(rows)
+
+
+def _from_matrix(rows: list[Row], motif: str) -> Network:
+    names = rows[0].cells[1 - len(rows[1].cells) :]
+    index, pairs = {name: place for place, name in enumerate(names)}, []
+    for line, (tail, *cells) in rows[1:]:
+        if tail not in index or len(cells) != len(names) or not all(is_number(cell or "0") for cell in set(cells)):
+            raise InputError(
+                f"line {line} is not a row of the adjacency matrix; give it a name and a number for each node"
+            )
+        zeros = {cell for cell in set(cells) if not parse_number(cell.replace(",", ".") or "0")}
+        pairs += [(index[tail], head) for head, cell in enumerate(cells) if cell not in zeros]
+    return Network(
+        len(names), names, np.array(pairs, dtype=int).reshape(-1, 2), "an adjacency matrix, from rows to columns"
+    )
+
+
+def _numbered(pairs: np.ndarray, origin: str) -> Network:
+    """Whole numbers are labels too, in ascending order."""
+    if pairs.size and pairs.max() < 4 * pairs.size:
+        present = np.bincount(pairs.ravel()) > 0
+        return Network(int(present.sum()), np.flatnonzero(present).tolist(), (np.cumsum(present) - 1)[pairs], origin)
+    labels, index = np.unique(pairs, return_inverse=True)
+    return Network(len(labels), labels.tolist(), index.reshape(-1, 2), origin)
+
+
+def _of_plain_integers(text: str, choices: Choices) -> Network | None:
+    """In one go, if every line is two whole numbers. Otherwise the general reader names any fault."""
+    head = list(split_rows(itertools.islice(_edge_lines(text), SAMPLE), numbers=False))
+    if len(head) < SAMPLE or {len(row.cells) for row in head} != {2} or not all(map(is_number, head[1].cells)):
+        return None
+    names, head, _ = split_header(head, choices.header, False)
+    body = text.split("\n", head[0].line - 1)[-1].encode()
+    if body.translate(None, b"0123456789,; \t\n"):
+        return None
+    shapes = b" " + body.translate(bytes.maketrans(b",;\t\n23456789", b"    11111111"))
+    if b" 00" in shapes or b" 01" in shapes:  # 007 is a name
+        return None
+    with contextlib.suppress(ValueError):
+        pairs = np.loadtxt(io.BytesIO(body.translate(bytes.maketrans(b",;", b"  "))), np.int64, ndmin=2)
+        if pairs.shape[1] == 2:
+            columns = EdgeColumns(names, head, choices)
+            pairs = np.vstack([pairs, pairs[:, ::-1]]) if choices.both_ways else pairs[:, columns.ends]
+            return _numbered(pairs, columns.description)
+    return None
