@@ -23,7 +23,17 @@ def state_symbols(states: int) -> tuple[Symbol, ...]:
 
 
 def polynomial_system(P: TransitionTensor) -> tuple[list[Expression], tuple[Symbol, ...]]:
-    """SymPy expressions that vanish at the fixed points, F_i(x) − x_i and Σx − 1; and their symbols."""
+    """The equations of the fixed points in SymPy, for use with another solver.
+
+    Args:
+        P: A tensor.
+
+    Returns:
+        The expressions F_i(x) − x_i and Σx − 1, and their symbols.
+
+    >>> srwsym.polynomial_system(srwsym.example("polya"))[1]
+    (x1, x2)
+    """
     require_tensor(P)
     x = state_symbols(P.n_states)
     rows = exact_flattening(P) * np.array(x, dtype=object)[all_histories(P.n_states, P.order - 1)].prod(axis=1)

@@ -31,7 +31,21 @@ _MAX_CONTRACTION_ENTRIES = 5_000
 def has_fixed_points(
     P: Subject, count: int, region: Condition = True, *, stable: str | None = None, time_limit: TimeLimit = 60.0
 ) -> Result:
-    """Whether P has exactly `count` fixed points; or with `stable="flow"` or `"power"`, that many stable ones."""
+    """Whether there are exactly so many fixed points throughout a region.
+
+    Args:
+        P: A tensor or a model with symbols.
+        count: How many.
+        region: A SymPy condition on the symbols. One that it does not mention lies in [0, 1].
+        stable: `flow` or `power`, to count only the points that are stable under it.
+        time_limit: Then the claim is undecided.
+
+    Returns:
+        A `Result`, which is true only for a proof.
+
+    >>> srwsym.claims.has_fixed_points(srwsym.example("sirs"), 1).verdict
+    'proved'
+    """
     count, deadline = whole_number(count, "count", 0, 10**6), Deadline.after(time_limit)
     stable = stable and chosen_dynamics(P, stable)
     region = _scope(P, region, deadline)
@@ -52,7 +66,20 @@ def has_fixed_points(
 def is_stable(
     P: Subject, region: Condition = True, dynamics: str | None = None, *, time_limit: TimeLimit = 60.0
 ) -> Result:
-    """Whether the fixed points are isolated and all stable under `flow` or `power`."""
+    """Whether the fixed points are isolated and all stable throughout a region.
+
+    Args:
+        P: A tensor or a model with symbols.
+        region: A SymPy condition on the symbols. One that it does not mention lies in [0, 1].
+        dynamics: `flow` or `power`.
+        time_limit: Then the claim is undecided.
+
+    Returns:
+        A `Result`, which is true only for a proof.
+
+    >>> srwsym.claims.is_stable(srwsym.example("rock-paper-scissors")).verdict
+    'refuted'
+    """
     dynamics, deadline = chosen_dynamics(P, dynamics), Deadline.after(time_limit)
 
     def judge(tally: Tally) -> bool | None:
@@ -68,9 +95,19 @@ def is_stable(
 @interruptible
 @long_integers()
 def is_contraction(P: Subject, region: Condition = True, *, time_limit: TimeLimit = 60.0) -> Result:
-    """Whether the map is a contraction of the simplex in the 1-norm.
+    """Whether the map is a contraction of the simplex in the 1-norm, throughout a region.
 
-    Above order 3 a counterexample also has the shares `x_1`, `x_2`, … of a point at which it is not.
+    Args:
+        P: A tensor, or a model that is a map.
+        region: A SymPy condition on the symbols. One that it does not mention lies in [0, 1].
+        time_limit: Then the claim is undecided.
+
+    Returns:
+        A `Result`, which is true only for a proof. Above order 3 a counterexample also has the shares `x_1`, `x_2`, …
+        of a point at which it is not.
+
+    >>> srwsym.claims.is_contraction(srwsym.example("R1").teleport("0.4")).verdict
+    'proved'
     """
     deadline = Deadline.after(time_limit)
     chosen_dynamics(P, "power")

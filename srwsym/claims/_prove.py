@@ -27,12 +27,34 @@ from srwsym.tensor import exact_value
 
 
 def unit_box(*values: Expression) -> Condition:
-    """The region where each value lies in [0, 1]."""
+    """The region where each value lies in [0, 1].
+
+    Args:
+        values: SymPy expressions.
+
+    Returns:
+        A SymPy condition.
+
+    >>> from sympy.abc import a
+    >>> srwsym.claims.unit_box(a)
+    (a >= 0) & (a <= 1)
+    """
     return sympy.And(*(bound for value in values for bound in (value >= 0, value <= 1)))
 
 
 def simplex(*values: Expression) -> Condition:
-    """The region where the values are a probability vector."""
+    """The region where the values are a probability vector.
+
+    Args:
+        values: SymPy expressions.
+
+    Returns:
+        A SymPy condition.
+
+    >>> from sympy.abc import a, b
+    >>> srwsym.claims.prove(a <= 1, srwsym.claims.simplex(a, b)).verdict
+    'proved'
+    """
     return sympy.And(*(value >= 0 for value in values), sympy.Eq(sum(values), 1))
 
 
@@ -46,7 +68,21 @@ def identity(
     time_limit: TimeLimit = 10.0,
     rng: Seed = None,
 ) -> Result:
-    """Whether two expressions, or two arrays of them, are equal wherever both are defined in `region`."""
+    """Whether two expressions, or two arrays of them, are equal wherever both are defined.
+
+    Args:
+        left, right: SymPy expressions, or arrays of one shape.
+        region: A SymPy condition.
+        time_limit: Then the claim is undecided.
+        rng: Seeds the sampling, which can only refute.
+
+    Returns:
+        A `Result`, which is true only for a proof.
+
+    >>> from sympy.abc import a
+    >>> srwsym.claims.identity((a + 1) ** 2, a**2 + 2 * a + 1).verdict
+    'proved'
+    """
     equations = [sympy.Eq(a, b, evaluate=False) for a, b in _pairs(left, right)]
     claim = Claim(equations, checked_condition(region, "the region"), Deadline.after(time_limit), rng)
     doubtful = [equation for equation in equations if not claim.vanishes(equation)]
@@ -66,9 +102,19 @@ def identity(
 @interruptible
 @long_integers()
 def prove(statement: Condition, region: Condition = True, *, time_limit: TimeLimit = 10.0, rng: Seed = None) -> Result:
-    """Whether `statement` is true at every point where `region` is. Both are SymPy comparisons joined by &, | and ~.
+    """Whether a statement is true at every point of a region.
 
-    Sampling, seeded by `rng`, can only refute. `time_limit` bounds sampling and Z3.
+    Args:
+        statement, region: SymPy comparisons, joined by `&`, `|` and `~`.
+        time_limit: For sampling and Z3.
+        rng: Seeds the sampling, which can only refute.
+
+    Returns:
+        A `Result`, which is true only for a proof.
+
+    >>> from sympy.abc import a
+    >>> srwsym.claims.prove(4 * a * (1 - a) < 1)
+    <Result: refuted at {a: 1/2}>
     """
     statement, region = checked_condition(statement, "the statement"), checked_condition(region, "the region")
     claim = Claim([statement], region, Deadline.after(time_limit), rng)

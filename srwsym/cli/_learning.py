@@ -9,7 +9,7 @@ from srwsym._base import Deadline, InputError, shorten
 from srwsym.cli import _options as option
 from srwsym.cli._terminal import DONE, INCOMPLETE, deliver, progress_bar, reading_in_time, show, show_json
 
-READING = ("header", "columns", "id", "state", "time", "weight", "missing", "dates")
+READING = ("header", "columns", "id", "state", "time", "weight", "missing", "dates", "lifecycle")
 FITTING = ("test", "smoothing", "bootstrap")
 
 sequence_options = option.together(

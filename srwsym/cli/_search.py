@@ -65,11 +65,11 @@ class _Certifier:
             self.was_stopped = is_partial and self.deadline.passed
 
 
-def _draw(found: Any, path: str | None, runs: Any = ()) -> None:
+def _draw(found: "FixedPoints", path: str | None, runs: Any = (), observed: Any = None) -> None:
     if path:
         from srwsym.plots import overview
 
-        draw(path, lambda: overview(found, runs))
+        draw(path, lambda: overview(found, runs, observed and observed.shares))
 
 
 @click.command()
@@ -124,7 +124,7 @@ def analyze(
     deliver(
         lambda: _save(analysis.fixed_points, save),
         lambda: certifier.write(analysis.fixed_points),
-        lambda: _draw(analysis.fixed_points, plot, analysis.long_run.values()),
+        lambda: _draw(analysis.fixed_points, plot, analysis.long_run.values(), analysis.observed),
         lambda: write_atomically(latex, analysis.to_latex(shown)) if latex and latex != "-" else None,
         lambda: write_atomically(html, analysis.to_html(title, shown)) if html else None,
         lambda: click.echo(analysis.to_latex(shown), nl=False) if latex == "-" else _show(analysis, as_json, digits),

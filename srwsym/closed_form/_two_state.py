@@ -41,6 +41,8 @@ _READABLE_FIELD = 250  # characters
 class TwoState(Displayable):
     """Closed forms for the flow of a two-state tensor or model, with numbers or symbols.
 
+    `field` is dx/dt, in the share `x` of the first state. Formulas work with `subs`, `evalf` and `sympy.lambdify`.
+
     >>> model = srwsym.TwoState(srwsym.urn(["1/4", "1/2"]))
     >>> model.trajectory(1), model.travel_time(1, "2/3")
     (1/3 + 2*exp(-3*t/4)/3, 4*log(2)/3)

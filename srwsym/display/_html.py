@@ -18,7 +18,9 @@ table { font-size: 0.9rem; border-collapse: collapse; margin: 0.8rem 0;
         font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 th, td { padding: 0.25rem 0.55rem; border-bottom: 1px solid #ddd; vertical-align: top; }
 th { border-bottom: 2px solid #555; } img { max-width: 100%; } figure { margin: 1.2rem 0; }
-figcaption { color: #555; font-size: 0.9rem; } math { font-size: 1.1em; math-style: normal; }
+math { font-size: 1.1em; math-style: normal; }
+.wide table { font-size: 0.8rem; } .wide th, .wide td { padding: 0.25rem 0.35rem; }
+@media (max-width: 40rem) { body { margin: 1rem auto; padding: 0 0.6rem; } table { font-size: 0.8rem; } }
 """
 _NO_MATH = 'class="tex2jax_ignore mathjax_ignore"'  # or Jupyter would typeset a label with dollar signs
 
@@ -33,11 +35,25 @@ def _expression(expression: Expression, offline: bool) -> str:
     if has_plain_symbols(expression):
         if not offline:
             return f"${html.escape(sympy.latex(expression))}$"
-        simple = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, sympy.Rational, sympy.log, sympy.atan)
-        if all(isinstance(node, simple) for node in sympy.preorder_traversal(expression)):
-            markup = sympy.mathml(expression, printer="presentation")
-            return "<math>" + re.sub(r"(<m[on]>)-", r"\1−", markup) + "</math>"
+        if markup := _mathml(expression):
+            return markup
     return f"<span {_NO_MATH}>{_text(expression_text(expression))}</span>"
+
+
+def _mathml(expression: Expression) -> str | None:
+    """A condition is set one comparison at a time, so that its lines can break."""
+    import sympy
+
+    if isinstance(expression, sympy.And | sympy.Or):
+        parts = (
+            f"({_expression(part, True)})" if isinstance(part, sympy.Or | sympy.And) else _expression(part, True)
+            for part in expression.args
+        )
+        return f" {type(expression).__name__.lower()} ".join(parts)
+    simple = (sympy.Add, sympy.Mul, sympy.Pow, sympy.Symbol, sympy.Rational, sympy.log, sympy.atan, sympy.Rel)
+    if not all(isinstance(node, simple) for node in sympy.preorder_traversal(expression)):
+        return None
+    return "<math>" + re.sub(r"(<m[on]>)-", r"\1−", sympy.mathml(expression, printer="presentation")) + "</math>"
 
 
 def _row(cells: Any, tag: str) -> str:
@@ -56,6 +72,7 @@ def _block(block: Block, offline: bool) -> str:
     if isinstance(block, Table):
         rows = "".join(_row(row, "td") for row in block.rows)
         table = f"<table><thead>{_row(block.header, 'th')}</thead><tbody>{rows}</tbody></table>"
+        table = f'<div class="wide">{table}</div>' if len(block.header) > 8 else table
         return f'<div {_NO_MATH} style="overflow-x:auto">{table}</div>'
     if isinstance(block, Formula):
         parts = (
@@ -65,7 +82,7 @@ def _block(block: Block, offline: bool) -> str:
         return f'<p style="overflow:auto hidden;padding:0.4em 0">{"".join(parts)}</p>'
     if isinstance(block, Picture):
         image = f'<img alt="{_text(block.caption)}" src="data:image/png;base64,{base64.b64encode(block.png).decode()}">'
-        return f"<figure>{image}<figcaption>{_text(block.caption)}</figcaption></figure>"
+        return f"<figure>{image}</figure>"
     return f"<p {_NO_MATH}>{_text(block)}</p>"
 
 

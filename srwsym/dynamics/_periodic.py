@@ -115,7 +115,15 @@ class Cycles(Displayable):
 
 @interruptible
 def periodic_points(P: "Subject", period: int, *, time_limit: TimeLimit = DEFAULT_TIME_LIMIT) -> Cycles:
-    """Find and classify every cycle of the power method, or of a model's map, whose least period is `period`.
+    """Find and classify every cycle of the power method, or of a model's map.
+
+    Args:
+        P: A tensor, or a model that is a map.
+        period: The cycles' least period.
+        time_limit: After so many seconds, or Ctrl-C, the result has what was done.
+
+    Returns:
+        The `Cycles`, which say whether the list is complete.
 
     >>> srwsym.periodic_points(srwsym.example("power-diverges"), 2).cycles
     [<Cycle: a stable 2-cycle through (0, 1), proved>]

@@ -25,9 +25,18 @@ def fixed_points_batch(
     executor: Executor | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> list[FixedPoints]:
-    """`fixed_points` of each tensor, in order, each with its own time limit.
+    """`fixed_points` of many tensors. A task that is lost or overdue is redone here.
 
-    A task that is lost or overdue is redone here. After Ctrl-C the unfinished ones come back unresolved.
+    Args:
+        tensors: The tensors or models.
+        executor: Any `concurrent.futures.Executor`. The default is to take them in turn.
+        time_limit: For each one. After Ctrl-C the unfinished ones come back unresolved.
+
+    Returns:
+        The `FixedPoints` of each, in order.
+
+    >>> [len(found.points) for found in srwsym.fixed_points_batch(map(srwsym.example, ["R1", "three-equilibria"]))]
+    [4, 3]
     """
     tensors, patience = list(tensors), Deadline.after(time_limit).at_most(DEFAULT_TIME_LIMIT).remaining
     for P in tensors:

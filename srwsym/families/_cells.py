@@ -32,6 +32,7 @@ from srwsym.tensor import exact_value
 
 Box = Sequence[tuple[Any, Any]]
 
+_SHORT_POLYNOMIAL = 14  # characters; a longer boundary goes by its name
 _LONGEST_FORMULA = 500  # characters; the JSON form has longer ones
 _NUMBERS = ("count", "continua", "flow_stable", "power_stable", "flow_undecided", "power_undecided")
 
@@ -202,12 +203,11 @@ class Regions(Displayable):
         if len(self.symbols) > 1:
             condition = sympy.And(*(set(sympy.And.make_args(condition)) - set(sympy.And.make_args(self.domain))))
             names = {b.polynomial: sympy.Symbol(f"B{k}") for k, b in enumerate(self.boundaries, 1)}
-        long = [p for p in names if len(str(p)) > 40]
+        long = [p for p in names if len(str(p)) > _SHORT_POLYNOMIAL]
         for relation in condition.atoms(sympy.Rel):
-            for p in long if relation.lhs.is_Add else ():
-                ratio = sympy.LC(p) / sympy.LC(relation.lhs)
-                if sympy.expand((relation.lhs - relation.rhs) * ratio - p) == 0:
-                    rule[relation] = relation.func(names[p], 0) if ratio > 0 else relation.func(0, names[p])
+            for p in long if (relation.lhs - relation.rhs).is_polynomial(*self.symbols) else ():
+                if (ratio := sympy.cancel((relation.lhs - relation.rhs) / p)).is_number:
+                    rule[relation] = (relation if ratio > 0 else relation.reversed).func(names[p], 0)
             if relation.rhs.is_number and len(str(relation.rhs)) > 40:
                 rule[relation] = relation.func(relation.lhs, sympy.Symbol(f"{sympy_float(relation.rhs):.12g}…"))
         for roots in condition.atoms(RootsBetween):

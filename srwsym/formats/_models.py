@@ -44,7 +44,7 @@ def replicator(payoffs: Any, mutation: Any = 0, labels: Sequence[Any] | None = N
 
     Args:
         payoffs: What strategy i earns against j: a square matrix of numbers or formulas, a DataFrame, or a table's
-        file.
+            file.
         mutation: The rate from each strategy to each other one. Or a matrix whose entry [i, j] is the chance that the
             offspring of j is i, for dx_i/dt = Σ_j mutation[i, j]·x_j·f_j − φ·x_i.
         labels: The strategies' names, if the table has none.

@@ -111,9 +111,22 @@ def bootstrap(
     time_limit: TimeLimit = None,
     progress: Progress = no_progress,
 ) -> Bootstrap:
-    """Fit `samples` resamples of the sequences, and compare their fixed points; with `alpha`, their surfers'.
+    """Fit resamples of the sequences, and compare their fixed points. This is statistical evidence.
 
-    After `time_limit` seconds or Ctrl-C the result rests on the resamples that were finished.
+    Args:
+        result: What `fit` returned.
+        samples: How many resamples.
+        alpha, v: To compare the surfers with this α and teleportation vector.
+        rng: Seeds the resampling.
+        time_limit: After so many seconds, or Ctrl-C, the result has what was done.
+        progress: Called with a stage's name and the fraction done.
+
+    Returns:
+        A `Bootstrap`, with an interval for each stable point.
+
+    >>> fitted = srwsym.fit([list("aabab"), list("abbba"), list("bbaab")])
+    >>> srwsym.bootstrap(fitted, 5, alpha="0.9", rng=0).samples
+    5
     """
     samples, deadline = whole_number(samples, "the number of resamples", 1, 10**6), Deadline.after(time_limit)
     estimator, data = refitting(result, deadline)

@@ -127,10 +127,24 @@ def fit(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Fit:
-    """The third-order tensor of greatest likelihood, to within `tolerance` in log-likelihood.
+    """The third-order tensor that makes observed sequences most likely.
 
-    `smoothing` adds that many imagined moves of the first-order chain to each column. `"auto"` chooses it on
-    held-out sequences, drawn by `rng`. After `time_limit` seconds or Ctrl-C the result has the gap reached so far.
+    Args:
+        data: `Trajectories`, or lists of states.
+        test: Other sequences, on which the models are scored.
+        tolerance: The log-likelihood is proved to be within this of the best.
+        smoothing: Adds that many imagined moves of the first-order chain to each column. `"auto"` chooses it on held-
+            out sequences.
+        time_limit: After so many seconds, or Ctrl-C, the result has the gap reached so far.
+        rng: Draws the held-out sequences.
+        workers: Threads. The default is every core.
+        progress: Called with a stage's name and the fraction done.
+
+    Returns:
+        A `Fit`, with the `tensor` and Markov chains to compare it with.
+
+    >>> srwsym.fit([["sun", "sun", "rain", "sun"], ["rain", "rain", "sun"]]).tensor.names
+    ('rain', 'sun')
     """
     if not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance must be a positive number, not {tolerance}")

@@ -136,7 +136,14 @@ _EXAMPLES: dict[str, tuple[str, Callable[[], "Subject"]]] = {
 
 
 def examples() -> dict[str, str]:
-    """The name and a short description of each built-in example."""
+    """The built-in examples.
+
+    Returns:
+        A short description for each name.
+
+    >>> srwsym.examples()["polya"]
+    'the Pólya urn: every mixture is fixed'
+    """
     return {name: description for name, (description, _) in _EXAMPLES.items()}
 
 
@@ -148,7 +155,13 @@ def example(name: _ModelName) -> "Model": ...  # type: ignore[overload-overlap]
 @overload
 def example(name: str) -> TransitionTensor: ...
 def example(name: str) -> "Subject":
-    """A built-in tensor or model. `examples()` lists the names.
+    """A built-in tensor or model.
+
+    Args:
+        name: One of those that `examples()` lists.
+
+    Returns:
+        A `TransitionTensor` or a `Model`.
 
     >>> srwsym.example("R1")
     <TransitionTensor: 4 states, order 3>

@@ -13,11 +13,19 @@ _STICKINESS = 0.7
 def random_tensor(states: int, order: int = 3, family: str = "uniform", *, rng: Seed = None) -> TransitionTensor:
     """A random tensor with independent columns.
 
-    - `uniform`: each column is uniform on the simplex.
-    - `dense`: the same in steps of 1e-4, which keeps exact algebra small.
-    - `sparse`: each column is spread evenly over one or two states.
-    - `sticky`: a history of one repeated state stays there. Any other goes to one of its own states
-      with probability 0.7, and is a sparse column otherwise.
+    Args:
+        states: How many.
+        order: The number of axes.
+        family: `uniform` columns; `dense`, the same in steps of 1e-4, which keeps exact algebra small; `sparse`, spread
+            evenly over one or two states; or `sticky`, where a history of one repeated state stays there, and any other
+            goes to one of its own states with probability 0.7 and is sparse otherwise.
+        rng: The seed.
+
+    Returns:
+        The tensor.
+
+    >>> srwsym.random_tensor(5, 3, "sticky", rng=0)
+    <TransitionTensor: 5 states, order 3>
     """
     one_of(family, "family", ("uniform", "dense", "sparse", "sticky"))
     states, *history_axes = checked_shape(states, order)

@@ -99,7 +99,17 @@ def _large_urn(chances: Callable[[Sequence[int]], list[Any]], draws: int, colour
 
 
 def mendelian(alleles: int | Sequence[str] = 2) -> TransitionTensor:
-    """Random mating at one locus. States are genotypes; `alleles` is a count or their names."""
+    """Random mating at one locus.
+
+    Args:
+        alleles: How many, or their names.
+
+    Returns:
+        A tensor whose states are the genotypes.
+
+    >>> srwsym.mendelian(3).n_states
+    6
+    """
     if isinstance(alleles, int):
         alleles = string.ascii_uppercase[: whole_number(alleles, "alleles", 2, 26)]
     genotypes = list(itertools.combinations_with_replacement(range(len(alleles)), 2))
@@ -112,7 +122,18 @@ def mendelian(alleles: int | Sequence[str] = 2) -> TransitionTensor:
 
 
 def symbolic_tensor(states: int = 2, order: int = 3) -> TransitionTensor:
-    """A symbol p_i_j_k… for each free entry; the 2×2×2 tensor uses the paper's a, b, c, d."""
+    """The general tensor, with a symbol p_i_j_k… for each free entry. The 2×2×2 one has the paper's a, b, c, d.
+
+    Args:
+        states: How many.
+        order: The number of axes.
+
+    Returns:
+        The tensor.
+
+    >>> sorted(srwsym.symbolic_tensor().free_symbols, key=str)
+    [a, b, c, d]
+    """
     import sympy
 
     array = np.empty(checked_shape(states, order), dtype=object)

@@ -22,7 +22,18 @@ def _law(array: np.ndarray, last: int, visits: Sequence[int]) -> np.ndarray:
 
 
 def next_state_law(P: TransitionTensor, path: Sequence[int | str]) -> list[Fraction]:
-    """The law of X(n + 1) after the path X(0), …, X(n), given as indices or labels."""
+    """The exact chance of each next state of the walk.
+
+    Args:
+        P: A tensor.
+        path: The states X(0), …, X(n), as indices or labels.
+
+    Returns:
+        A fraction for each state.
+
+    >>> list(map(str, srwsym.next_state_law(srwsym.example("polya"), [0, 0])))
+    ['2/3', '1/3']
+    """
     require_tensor(P)
     if not len(path):
         raise InputError("the path needs at least its start X(0)")
@@ -31,7 +42,19 @@ def next_state_law(P: TransitionTensor, path: Sequence[int | str]) -> list[Fract
 
 
 def occupation_law(P: TransitionTensor, steps: int, start: int | str) -> dict[tuple[Fraction, ...], Fraction]:
-    """The probability of each occupation vector after `steps` steps from `start`."""
+    """The exact law of the walk's occupation.
+
+    Args:
+        P: A tensor.
+        steps: How many.
+        start: The first state, as an index or a label.
+
+    Returns:
+        The probability of each occupation vector.
+
+    >>> list(map(str, srwsym.occupation_law(srwsym.example("polya"), 2, 0).values()))
+    ['1/3', '1/3', '1/3']
+    """
     require_tensor(P)
     n, array = P.n_states, P.exact()
     steps = whole_number(steps, "steps", 0, 10_000)

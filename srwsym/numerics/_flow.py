@@ -100,7 +100,20 @@ class FlowPath:
 
 
 def flow(P: "Subject", start: Vector | None = None, duration: float = 50.0, samples: int = 400) -> FlowPath:
-    """Integrate the flow from `start` (default: uniform), and sample it at evenly spaced times."""
+    """Integrate the flow numerically.
+
+    Args:
+        P: A tensor, or a model that is a flow.
+        start: The shares at time 0. The default is uniform.
+        duration: The last time.
+        samples: How many evenly spaced times.
+
+    Returns:
+        The `times`, and a row of `x` for each.
+
+    >>> srwsym.flow(srwsym.example("R2")).x[-1].round(3).tolist()
+    [0.086, 0.538, 0.193, 0.183]
+    """
     if not 0 < duration < math.inf or samples < 2:
         raise InputError("the duration must be a positive number, and samples at least 2")
     if is_model(P):

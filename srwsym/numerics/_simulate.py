@@ -114,9 +114,25 @@ def simulate(
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> Simulation:
-    """Run independent walkers from the state `start` (an index or a label; default: uniformly random).
+    """Run the random walk itself.
 
-    After `time_limit` seconds or Ctrl-C the result has the steps that were taken.
+    Args:
+        P: A tensor, or a model from `reinforced_walk`.
+        steps: For each walker.
+        walkers: How many, each with its own random stream.
+        rng: The seed.
+        start: The first state, as an index or a label. The default is random.
+        checkpoints: Further steps at which the occupation is kept.
+        keep_trajectories: Whether every state is kept.
+        time_limit: After so many seconds, or Ctrl-C, the result has what was done.
+        workers: Threads. The default is every core.
+        progress: Called with a stage's name and the fraction done.
+
+    Returns:
+        A `Simulation`.
+
+    >>> srwsym.simulate(srwsym.example("R2"), 1000, walkers=3, rng=0).occupation.shape
+    (3, 4)
     """
     if not is_model(P):
         require_tensor(P)

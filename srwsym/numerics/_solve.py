@@ -77,9 +77,22 @@ def solve(
     shift: float = 1.0,
     step: float = 0.5,
 ) -> Solution:
-    """Iterate from `start` (default: uniform) until the residual is under `tolerance`.
+    """Find one fixed point numerically, with no proof.
 
-    `shifted` is x ← (F(x) + shift·x)/(1 + shift), and `euler` takes steps of size `step` along the flow.
+    Args:
+        P: A tensor or a model.
+        method: `continuation` follows a path from a trivial problem. The others are those of `srwsym solve --help`.
+        start: The default is uniform.
+        tolerance: For the 1-norm of F(x) − x.
+        max_iterations: Then it gives up.
+        shift: For `shifted`, which is x ← (F(x) + shift·x)/(1 + shift).
+        step: For `euler`, which follows the flow.
+
+    Returns:
+        A `Solution`.
+
+    >>> srwsym.solve(srwsym.example("R2").teleport("0.9")).converged
+    True
     """
     one_of(method, "method", METHODS)
     max_iterations = whole_number(max_iterations, "max_iterations", 1, 10**9)

@@ -21,7 +21,17 @@ _HATCHES = ("", "//", "..", "\\\\", "xx")
 
 
 def fates(run: LongRun, ax: Axes | None = None) -> Axes:
-    """The basins are sampled, and left white where a start did not reach a fixed point."""
+    """Where starts end up. The basins are sampled, and left white where a start did not reach a fixed point.
+
+    Args:
+        run: What `long_run` returned.
+        ax: The Matplotlib axes to draw on. The default is a new figure.
+
+    Returns:
+        The axes.
+
+    >>> ax = srwsym.plots.fates(srwsym.long_run(srwsym.example("R1"), "power"))
+    """
     ax, P = axes_or_new(ax, (7.0, 4.8)), run.fixed_points.tensor
     moves = has_motion(P, run.dynamics)
     if P.n_states == 3:

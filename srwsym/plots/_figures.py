@@ -15,7 +15,7 @@ from srwsym.enumeration import FixedPoints
 from srwsym.families import Regions
 from srwsym.plots._fates import fates
 from srwsym.plots._phases import phase_diagram
-from srwsym.plots._points import eigenvalues, heat_map
+from srwsym.plots._points import bars, eigenvalues, heat_map
 from srwsym.plots._portraits import graph, phase_line, simplex
 from srwsym.plots._style import has_motion
 
@@ -35,22 +35,29 @@ def single(draw: Callable[[Axes], object], width: float = 7.5) -> Figure:
     return figure
 
 
-def overview(found: FixedPoints, runs: Iterable[LongRun] = ()) -> Figure:
-    """Rows of pictures. A run is drawn if it has basins to show, or a cycle."""
-    P = found.tensor
-    shown = [partial(fates, run) for run in runs if P.n_states == 3 or (run.cycles and P.n_states > 2)]
+def overview(found: FixedPoints, runs: Iterable[LongRun] = (), observed: np.ndarray | None = None) -> Figure:
+    """Rows of pictures. A run is drawn if it has basins to show, or does not converge."""
+    P, moving = (
+        found.tensor,
+        [run for run in runs if found.tensor.n_states == 3 or run.cycles or run.converges is False],
+    )
+    shown = [partial(fates, run) for run in moving if has_motion(P, run.dynamics) or P.n_states == 3]
     rows: list[tuple[float, list[Callable[..., object]]]] = [(4.5, [*shown])] if shown else []
+    is_single = len(found.points) == 1 and not found.continua
     if P.n_states == 2 and (P._wording.typed == "power" or found.undefined):
         rows = [(4.5, [partial(graph, found)])]
     elif P.n_states == 2 and has_motion(P, "flow"):
         rows = [(4.5, [partial(phase_line, P)])]
+        rows += [(4.5, [partial(graph, found, dynamics=run.dynamics)]) for run in moving]
     elif P.n_states == 3:
         rows.insert(0, (4.5, [partial(simplex, found)]))
     else:
-        if not (shown and len(found.points) == 1 and np.ptp(found.points[0].x) < 1e-9):  # it would have one colour
-            rows.append((min(6.0, 2.2 + 0.25 * len(found.points)), [partial(heat_map, found)]))
+        if not is_single:
+            rows.insert(0, (min(6.0, 2.2 + 0.25 * len(found.points)), [partial(heat_map, found)]))
         if found.points:
             rows.append((3.2, [partial(eigenvalues, found, dynamics) for dynamics in P._wording.dynamics]))
+    if is_single and (P.n_states > 3 or observed is not None):
+        rows.insert(0, (3.4, [partial(bars, found, observed)]))
     heights = [height for height, _ in rows]
     figure = Figure(
         figsize=(11 if any(len(pictures) > 1 for _, pictures in rows) else 7.5, sum(heights)), layout="constrained"

@@ -27,7 +27,18 @@ def _without_gaps(classes: Sequence[str]) -> list[str]:
 
 
 def bifurcation_diagram(diagram: Bifurcations, state: int | None = None, ax: Axes | None = None) -> Axes:
-    """One state's share along every branch. By default, the state whose share varies most."""
+    """One state's share along every branch of fixed points.
+
+    Args:
+        diagram: What `bifurcations` returned.
+        state: The default is the one whose share varies most.
+        ax: The Matplotlib axes to draw on. The default is a new figure.
+
+    Returns:
+        The axes.
+
+    >>> ax = srwsym.plots.bifurcation_diagram(srwsym.bifurcations(srwsym.example("selection-mutation")))
+    """
     ax, typed = axes_or_new(ax), diagram._wording.typed
     if state is None:
         shares = np.vstack([np.zeros((0, len(diagram.names))), *(branch.x for branch in diagram.branches)])
@@ -65,7 +76,20 @@ def bifurcation_diagram(diagram: Bifurcations, state: int | None = None, ax: Axe
 
 
 def occupation(simulation: Simulation, P: Subject, walker: int = 0, ax: Axes | None = None) -> Axes:
-    """One walker's occupation at its checkpoints, against the flow in time log n from step 100 or so."""
+    """One walker's occupation at its checkpoints, against the flow in the time log n.
+
+    Args:
+        simulation: What `simulate` returned.
+        P: Its tensor.
+        walker: Which one, from 0.
+        ax: The Matplotlib axes to draw on. The default is a new figure.
+
+    Returns:
+        The axes.
+
+    >>> P = srwsym.example("R2")
+    >>> ax = srwsym.plots.occupation(srwsym.simulate(P, 10_000, rng=0, checkpoints=[100, 1000]), P)
+    """
     kept = simulation.checkpoints > 0
     steps, shares = simulation.checkpoints[kept], simulation.occupation_at[walker, kept]
     if len(steps) < 2:
@@ -95,6 +119,15 @@ def residuals(solutions: Solution | Sequence[Solution], ax: Axes | None = None) 
     """Residual histories, with the paper's bounds where they apply.
 
     Those bound the error. F contracts there, so twice the bound also bounds the residual.
+
+    Args:
+        solutions: What `solve` returned.
+        ax: The Matplotlib axes to draw on. The default is a new figure.
+
+    Returns:
+        The axes.
+
+    >>> ax = srwsym.plots.residuals([srwsym.solve(srwsym.example("R1").teleport("0.4"), "power")])
     """
     ax = axes_or_new(ax)
     solutions = [solutions] if isinstance(solutions, Solution) else solutions

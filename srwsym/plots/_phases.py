@@ -16,7 +16,19 @@ _HATCHES = ("", "//", "..", "\\\\", "xx", "--", "oo", "||", "++")
 
 
 def phase_diagram(found: Regions, ax: Axes | None = None) -> Axes:
-    """Blue has one flow-stable point, green several and vermilion none; purple has a continuum. Grey is undecided."""
+    """The regions of one or two symbols.
+
+    Blue has one stable point, green several and vermilion none. Purple has a continuum, and grey is undecided.
+
+    Args:
+        found: What `regions` returned.
+        ax: The Matplotlib axes to draw on. The default is a new figure.
+
+    Returns:
+        The axes.
+
+    >>> ax = srwsym.plots.phase_diagram(srwsym.regions(srwsym.example("hawk-dove")))
+    """
     found = found._shown
     wording = found._family.wording
     if len(found.symbols) > 2:
@@ -53,6 +65,8 @@ def phase_diagram(found: Regions, ax: Axes | None = None) -> Axes:
         handles.append(Patch(facecolor=to_rgba(GREY, 0.6), label="undecided, or not stochastic"))
     ax.set(xlim=extent[0], ylim=extent[1])
     ax.yaxis.set_visible(len(found.symbols) == 2)
-    finish(ax, found.verdict, *(label(str(symbol)) for symbol in found.symbols))
+    finish(
+        ax, "Regions" if found.complete else "Regions (INCOMPLETE)", *(label(str(symbol)) for symbol in found.symbols)
+    )
     ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False, fontsize=9, handleheight=1.6)
     return add_notes(ax, wording)

@@ -39,7 +39,17 @@ _HATCHES = ("//", "\\\\", "..", "xx")
 
 
 def phase_line(subject: Any, ax: Axes | None = None) -> Axes:
-    """The field of a two-state tensor or a TwoState, with its equilibria and their basins."""
+    """For two states: a flow with its equilibria and their basins, or a map with one orbit.
+
+    Args:
+        subject: A tensor, a model or a `TwoState`.
+        ax: The Matplotlib axes to draw on. The default is a new figure.
+
+    Returns:
+        The axes.
+
+    >>> ax = srwsym.plots.phase_line(srwsym.example("three-equilibria"))
+    """
     if not isinstance(subject, TwoState) and getattr(subject, "_wording", Wording()).typed == "power":
         return graph(as_found(subject), ax)
     model = subject if isinstance(subject, TwoState) else TwoState(subject)
@@ -75,12 +85,12 @@ def phase_line(subject: Any, ax: Axes | None = None) -> Axes:
     return add_notes(finish(ax, "Phase line, with exact equilibria", across, up), model._wording)
 
 
-def graph(found: FixedPoints, ax: Axes | None = None) -> Axes:
+def graph(found: FixedPoints, ax: Axes | None = None, dynamics: str | None = None) -> Axes:
     """Two states in floats: a map with one orbit as a cobweb, or a flow's velocity."""
     P, ax = found.tensor, axes_or_new(ax)
     if P.n_states != 2:
         raise InputError(f"this picture needs two states, not {P.n_states}; use simplex or heat_map")
-    dynamics, name, x = P._wording.dynamics[0], label(P.names[0]), np.linspace(1e-9, 1 - 1e-9, 601)
+    dynamics, name, x = dynamics or P._wording.dynamics[0], label(P.names[0]), np.linspace(1e-9, 1 - 1e-9, 601)
     F = float_map(P, dynamics)
     ahead = F.targets(np.column_stack([x, 1 - x]), dynamics)[:, 0]
     if dynamics == "power":
@@ -95,16 +105,25 @@ def graph(found: FixedPoints, ax: Axes | None = None) -> Axes:
         ax.axhline(0, color=GREY, linewidth=0.8)
         ax.plot(x, (ahead - x) / F.time_unit, color="black")
     for point in found.points:
-        stability = shown_class(found, point)
-        ax.plot(
-            point.x[0], point.x[0] * (dynamics == "power"), **marker(stability.verdict), label=class_name(stability)
-        )
+        stability, height = getattr(point, dynamics), point.x[0] if dynamics == "power" else 0.0
+        ax.plot(point.x[0], height, **marker(stability.verdict), label=class_name(stability))
+    name = name if P._wording.typed else "x"
     up = f"{name}'" if dynamics == "power" else f"d{name}/dt"
     return add_notes(finish(ax, P._wording.name(dynamics).capitalize(), name, up), P._wording)
 
 
 def simplex(subject: Any, ax: Axes | None = None) -> Axes:
-    """Streamlines, fixed points and continua of a three-state tensor, or of a result for one."""
+    """For three states: streamlines, fixed points and continua.
+
+    Args:
+        subject: A tensor, a model, or a result that holds its fixed points.
+        ax: The Matplotlib axes to draw on. The default is a new figure.
+
+    Returns:
+        The axes.
+
+    >>> ax = srwsym.plots.simplex(srwsym.example("hardy-weinberg"))
+    """
     found = as_found(subject)
     P = found.tensor
     if P.n_states != 3:

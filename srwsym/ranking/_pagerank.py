@@ -133,7 +133,21 @@ def multilinear_pagerank(
     *,
     time_limit: TimeLimit = 10.0,
 ) -> Ranking:
-    """Rank by a fixed point of the surfer, and spend up to `time_limit` on whether it is the only one."""
+    """Rank the states by a fixed point of the surfer, with a proved error bound.
+
+    Args:
+        P: A tensor, such as a `network_tensor`.
+        alpha: The chance of not teleporting.
+        v: Where it teleports to: a distribution, or weights by name. The default is uniform.
+        time_limit: For deciding whether the fixed point is the only one.
+
+    Returns:
+        A `Ranking`.
+
+    >>> P = srwsym.network_tensor([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")], walk="0.5")
+    >>> srwsym.multilinear_pagerank(P)
+    <Ranking led by 'c': the fixed point is proved unique>
+    """
     require_tensor(P)
     surfer, deadline = P.teleport(alpha, v), Deadline.after(time_limit)
     unique: bool | None

@@ -121,9 +121,21 @@ def partition(
     time_limit: TimeLimit = None,
     progress: Progress = no_progress,
 ) -> Partition:
-    """Split the states into this many parts. Each time, the part with the best cut is cut.
+    """Split the states where few motifs cross. It is a heuristic: each time, the part with the best cut is cut.
 
-    It is a heuristic. There are fewer parts if the motifs or the time run out.
+    Args:
+        P: A tensor, such as a `network_tensor`.
+        parts: How many. There are fewer if the motifs or the time run out.
+        alpha: Of the surfer whose chain orders the states.
+        time_limit: After so many seconds, or Ctrl-C, the result has what was done.
+        progress: Called with a stage's name and the fraction done.
+
+    Returns:
+        A `Partition`.
+
+    >>> P = srwsym.network_tensor([tuple(edge) for edge in "ab bc ca cd de ef fd".split()])
+    >>> srwsym.partition(P).cuts[0].sizes
+    (3, 3)
     """
     require_tensor(P)
     n, deadline, alpha = P.n_states, Deadline.after(time_limit), probability(alpha, "α")

@@ -120,7 +120,7 @@ class Analysis(Displayable):
         alerts: Document = [Verdict(CONTRADICTED, False)] * self.contradicted
         if self.warning:
             alerts.append(Verdict(self.warning, False))
-        alerts += [Formula([run.summary]) for run in self.long_run.values()]
+        alerts += [Formula([run.summary]) for run in self.long_run.values() if run.converges is not None]
         alerts += [Verdict(warning, False) for warning in (self.observed.warnings if self.observed else ())]
         if (orbit := self.periodic_orbit) and not any(cycle.proved for cycle in self.long_run["flow"].cycles):
             multipliers = ", ".join(
@@ -138,6 +138,10 @@ class Analysis(Displayable):
                 and "Root" not in str(form)
             ):
                 notes.append(Formula([f"Point {index + 1} is exactly (", *joined([value] for value in form), ")"]))
+        if open_ := [
+            self.fixed_points.tensor._wording.name(d) for d, run in self.long_run.items() if run.converges is None
+        ]:
+            notes.append(Note(f"A brief try left the long run of {' and '.join(open_)} open; long-run tries harder."))
         end = next((k for k, block in enumerate(rest) if isinstance(block, Heading)), len(rest))
         return [verdict, *alerts, *rest[:end], *notes, *rest[end:]]
 
@@ -209,9 +213,8 @@ class Analysis(Displayable):
         """One self-contained page, with pictures, that opens offline."""
         from srwsym.plots import overview, rendered
 
-        picture = Picture(
-            rendered(overview(self.fixed_points, self.long_run.values()), "png"), self.fixed_points.verdict
-        )
+        figure = overview(self.fixed_points, self.long_run.values(), self.observed.shares if self.observed else None)
+        picture = Picture(rendered(figure, "png"), "Pictures of the fixed points, and of the motion around them")
         return to_page(self._document(digits, (picture,)), title)
 
     def __repr__(self) -> str:

@@ -56,7 +56,9 @@ class FamilyAnalysis(Displayable):
         from srwsym.plots import phases, rendered
 
         found = self.regions._shown
-        pictures = (Picture(rendered(phases(found), "png"), found.verdict),) if len(found.symbols) <= 2 else ()
+        pictures = (
+            (Picture(rendered(phases(found), "png"), "A picture of the regions"),) if len(found.symbols) <= 2 else ()
+        )
         return to_page(self._document(pictures), title)
 
     def __repr__(self) -> str:

@@ -30,7 +30,18 @@ class ChainDistribution:
 
 
 def chain_distributions(P: TransitionTensor, *, exact: bool = False) -> list[ChainDistribution]:
-    """The stationary distribution on each recurrent class, in floats or in Fractions."""
+    """The stationary distributions of the ordinary higher-order chain, which remembers its true past.
+
+    Args:
+        P: A tensor.
+        exact: Whether to give fractions in place of floats.
+
+    Returns:
+        One for each recurrent class, with `joint` over the histories and `marginal` over the states.
+
+    >>> len(srwsym.chain_distributions(srwsym.example("R2")))
+    3
+    """
     from srwsym.tensor._stationary import stationary_vector
 
     require_tensor(P)

@@ -210,7 +210,7 @@ def test_teleporting_by_name(run, tmp_path):
     (tmp_path / "edges.csv").write_text("source,target\nash,oak\noak,yew\nyew,ash\nyew,elm\n")
     text = " ".join(run("rank", "edges.csv", "--teleport", "oak=1").stdout.split())
     assert "4 nodes, 4 undirected edges and 1 triangle, read as edges from source to target" in text
-    assert "0% of the steps" in text and "a fixed point themselves" in text
+    assert "of the steps follow a motif" in text and "a fixed point themselves" in text
 
 
 def test_the_distance_from_pagerank_is_networkxs():

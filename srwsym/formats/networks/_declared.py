@@ -93,7 +93,7 @@ def _from_market(text: str, motif: str) -> Network:
         raise InputError("a Matrix Market file must give its sizes first; add them")
     n, columns, *count = map(int, sizes.split())
     check_sparse_size(n, 3, promised := (count or [n * columns])[0])
-    if n != columns or promised > 2 * len(text):
+    if n != columns or (count and promised + line > text.rstrip().count("\n") + 1) or promised > 2 * len(text):
         raise InputError(f"line {line} should give a square size and the number of entries, which must lie within it")
     with reading("Matrix Market"):
         banner, *_ = text.lstrip().split("\n", 1)

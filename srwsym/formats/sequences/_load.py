@@ -45,18 +45,31 @@ def load_trajectories(
     dates: str | None = None,
     lifecycle: str | None = None,
 ) -> Trajectories:
-    """Read sequences from a file, `-` for standard input, or a DataFrame. `print` the result to see what was read.
+    """Read observed sequences.
 
-    What is not given is worked out, and where two readings remain the error lists the options for each.
-    Columns are given by heading, by number from 1, or as a range such as "3-8"; "none" says that there is none.
+    What is not given is worked out, and where two readings remain the error lists the options for each. Columns are
+    given by heading, by number from 1, or as a range such as "3-8"; "none" says that there is none.
 
-    - `columns` hold the states of a table with a sequence on each line.
-    - `state`, `id` and `time` are those of a table with a visit on each line.
-    - `weight` says how often each sequence occurs; "last" is the number that ends its line.
-    - `missing` is `split` (the sequence at a gap), `state` or `error`.
-    - `dates` is `day-first`, `month-first` or `year-first`.
-    - `lifecycle` picks an event log's `complete` rows, which is the default, its `start` rows, or `all`.
-    - `layout` is `lines`, `wide` or `long`, and `header` says whether the first line names the columns.
+    Args:
+        source: A file, `-` for standard input, or a DataFrame.
+        layout: `lines`, `wide` or `long`.
+        header: Whether the first line names the columns.
+        variable: A workbook's sheet.
+        encoding: Of a text file.
+        columns: The states of a table with a sequence on each line.
+        id, state, time: The columns of a table with a visit on each line.
+        weight: How often each sequence occurs; "last" is the number that ends its line.
+        missing: `split` the sequence at a gap, count the gap as a `state`, or give an `error`.
+        dates: `day-first`, `month-first` or `year-first`.
+        lifecycle: An event log's `complete` rows, which is the default, its `start` rows, or `all`.
+
+    Returns:
+        `Trajectories`. Print them to see what was read.
+
+    >>> import pathlib
+    >>> _ = pathlib.Path("days.txt").write_text("sun sun rain sun\\nrain rain sun")
+    >>> srwsym.load_trajectories("days.txt").labels
+    ('rain', 'sun')
     """
     source = source.to_frame() if hasattr(source, "to_frame") and not hasattr(source, "columns") else source
     check_source(source)

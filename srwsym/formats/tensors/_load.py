@@ -37,13 +37,24 @@ def load(
     normalize: bool = False,
     missing: str | None = None,
 ) -> "Subject":
-    """Read a tensor or a model from a file, `-` for standard input, a built-in example's name, or a DataFrame.
+    """Read a tensor or a model. The options settle what a file leaves open.
 
-    The options settle what a file leaves open. `layout` is `columns` or `rows` (one per history) or
-    `coordinates`; or `payoffs` for a game's replicator equation. `history` is `oldest-first` or `last-first`.
-    `variable` picks an array or a sheet. `decimal` is the decimal mark. `normalize` takes counts. With `missing` the
-    tensor is stored sparsely, and a history without entries goes to a `uniform` state, to the `teleport` vector, or
-    where the first-order `chain` goes.
+    Args:
+        source: A file, `-` for standard input, a built-in example's name, or a DataFrame.
+        layout: `columns` or `rows`, for one per history; `coordinates`; or `payoffs` for a game.
+        history: `oldest-first` or `last-first`.
+        variable: Picks an array or a sheet.
+        encoding: Of a text file.
+        decimal: The decimal mark.
+        normalize: Whether the entries are counts.
+        missing: Stores the tensor sparsely. A history without entries then goes to a `uniform` state, to the `teleport`
+            vector, or where the first-order `chain` goes.
+
+    Returns:
+        A `TransitionTensor` or a `Model`.
+
+    >>> srwsym.load("sirs")
+    <Model: a flow of S, I, R, with the parameter beta>
     """
     check_source(source)
     if layout == "payoffs":

@@ -243,5 +243,18 @@ def _compare(P: TransitionTensor, data: bytes, format: str) -> None:
 
 
 def save(P: "Subject", path: PathLike, format: str | None = None) -> None:
-    """Write P in `format`, or in the one that the file name implies. A failure leaves an old file as it was."""
+    """Write a tensor or a model. A failure leaves an old file as it was.
+
+    Args:
+        P: The tensor or the model.
+        path: The file, whose name implies the format.
+        format: Overrides that. `json` keeps everything.
+
+    Returns:
+        Nothing.
+
+    >>> srwsym.save(srwsym.example("R1"), "R1.json")
+    >>> srwsym.load("R1.json") == srwsym.example("R1")
+    True
+    """
     write_atomically(path, encode(P, format_for(path, format)))
