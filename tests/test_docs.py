@@ -1,14 +1,15 @@
 """The examples in the README and the manual are run, and their links are followed."""
 
 import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import srwsym
-from srwsym.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::srwsym.Notice")
 
@@ -20,19 +21,24 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```$", PAGES[page].read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
-def test_python_examples(page):
-    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
-    assert doctest.DocTestRunner().run(examples).failed == 0
+@pytest.fixture(autouse=True)
+def closing_figures():
+    yield
+    plt.close("all")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
-def test_command_examples(page, run):
+@pytest.mark.filterwarnings("ignore:More than 20 figures")
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console") or blocks(page, "pycon")])
+def test_examples(page, run):
+    """As a reader would: save the files, type the commands, and go on in Python."""
+    for name, content in re.findall(r"`([\w.]+)`[^`]*```text\n(.*?)```", PAGES[page].read_text(encoding="utf-8"), re.S):
+        Path(name).write_text(content)
     for example in "".join(blocks(page, "console")).split("$ srwsym ")[1:]:
         command, expected = example.split("\n", 1)
-        assert doctest.OutputChecker().check_output(expected, run(*shlex.split(command)).stdout, doctest.ELLIPSIS), (
-            command
-        )
+        printed = run(*shlex.split(command)).stdout
+        assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), f"{command}\n{printed}"
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
+    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed == 0
 
 
 def test_format_examples(tmp_path):
@@ -57,18 +63,18 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
-def test_every_public_name_and_command_is_in_the_manual():
-    reference, commands = (PAGES[page].read_text(encoding="utf-8") for page in ("python.md", "commands.md"))
-    assert [
-        name for name in (*srwsym.__all__, *srwsym.plots.__all__, *srwsym.claims.__all__) if name not in reference
-    ] == []
-    assert [name for name in main.commands if f"`{name} " not in commands] == []
+PUBLIC = [getattr(module, name) for module in (srwsym, srwsym.plots, srwsym.claims) for name in module.__all__]
 
 
-@pytest.mark.parametrize("name", srwsym.__all__)
-def test_the_examples_in_docstrings(name):
-    examples = doctest.DocTestFinder().find(getattr(srwsym, name), name, module=False, globs={"srwsym": srwsym})
+@pytest.mark.parametrize("public", filter(callable, PUBLIC), ids=lambda public: public.__qualname__)
+def test_each_function_documents_its_arguments_its_result_and_an_example(public, run):
+    examples = doctest.DocTestFinder().find(public, module=False, globs={"srwsym": srwsym})
     assert sum(doctest.DocTestRunner().run(example).failed for example in examples) == 0
+    if inspect.isfunction(public):
+        assert "Returns:" in public.__doc__ and ">>>" in public.__doc__
+        assert [
+            name for name in inspect.signature(public).parameters if not re.search(rf"\b{name}[:,]", public.__doc__)
+        ] == []
 
 
 def test_the_example_in_the_claims_docstring():

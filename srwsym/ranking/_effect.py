@@ -13,14 +13,14 @@ _MAX_STEPS = 3000
 class MotifEffect(NamedTuple):
     share_of_steps: float
     pagerank_distance: float | None
-    """In the 1-norm, from the walk that follows an edge whenever it does not teleport."""
+    """In the 1-norm, from the walk that follows edges as often, and teleports in place of following a motif."""
     stays_on_the_seeds: bool
     """Whether the teleportation vector is itself a fixed point."""
 
 
 def motif_effect(surfer: SparseEntries, x: np.ndarray, deadline: Deadline) -> MotifEffect:
     F, n = SparseMap(surfer), surfer.states
-    v, edges, alpha = surfer.shares(surfer.target), surfer.edges.matrix(n, n), F.follow + F.walk
+    v, edges, alpha = surfer.shares(surfer.target), surfer.edges.matrix(n, n), F.walk
     pagerank, distance = x, None
     for _ in range(_MAX_STEPS):
         moved = alpha * (edges @ pagerank)

@@ -114,7 +114,9 @@ class Ranking(Displayable):
         share, distance, stays = self._effect
         text = f"The network has {self.read}. {100 * share:.2g}% of the steps follow a motif."
         if distance is not None:
-            text += f" The scores are {distance:.2g} from ordinary PageRank in the 1-norm."
+            text += (
+                f" The scores are {distance:.2g} in the 1-norm from ordinary PageRank, with edges followed as often."
+            )
         if stays:
             text += (
                 " The seeds complete no motif, so they are a fixed point themselves; --walk 0.5 lets the walker leave."

@@ -216,7 +216,7 @@ def test_teleporting_by_name(run, tmp_path):
 def test_the_distance_from_pagerank_is_networkxs():
     graph = networkx.karate_club_graph()
     ranked = srwsym.multilinear_pagerank(srwsym.network_tensor(graph, walk="0.5"))
-    distance = np.abs(ranked.x - list(networkx.pagerank(graph, weight=None, tol=1e-10).values())).sum()
+    distance = np.abs(ranked.x - list(networkx.pagerank(graph, 0.425, weight=None, tol=1e-10).values())).sum()
     assert ranked.to_dict()["motif_effect"]["pagerank_distance"] == pytest.approx(distance, abs=1e-4)
 
 
