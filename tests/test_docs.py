@@ -66,7 +66,7 @@ def test_links_lead_somewhere():
 PUBLIC = [getattr(module, name) for module in (srwsym, srwsym.plots, srwsym.claims) for name in module.__all__]
 
 
-@pytest.mark.parametrize("public", filter(callable, PUBLIC), ids=lambda public: public.__qualname__)
+@pytest.mark.parametrize("public", list(filter(callable, PUBLIC)), ids=lambda public: public.__qualname__)
 def test_each_function_documents_its_arguments_its_result_and_an_example(public, run):
     examples = doctest.DocTestFinder().find(public, module=False, globs={"srwsym": srwsym})
     assert sum(doctest.DocTestRunner().run(example).failed for example in examples) == 0

@@ -16,6 +16,7 @@ REFUTED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("module", proofs_checks.MODULES, ids=lambda module: module.__name__)
 def test_the_papers_claims(module):
     findings = [finding for check in module.CHECKS for finding in check()]

@@ -13,7 +13,7 @@ import srwsym
 from srwsym._base import NO_DEADLINE
 from srwsym.numerics import FloatMap
 from srwsym.subdivision import sparse_root
-from srwsym.tensor import SparseMap, _tensor, sparse_entries_of
+from srwsym.tensor import SparseMap, _tensor, pattern_of, sparse_entries_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::srwsym.Notice")
 
@@ -60,7 +60,7 @@ def test_the_sparse_map_is_the_dense_one(P):
     assert np.allclose(F.chain(x)(y), G.matrix(x) @ y) and np.allclose(F.transposed_chain(x)(y), y @ G.matrix(x))
     support = np.arange(P.n_states) % 2 == 0
     assert F.recurrent_classes(support) == dense.recurrent_classes(np.flatnonzero(support).tolist())
-    assert tuple(np.flatnonzero(F.closure(support))) == _tensor.closure(dense, np.flatnonzero(support).tolist())
+    assert tuple(np.flatnonzero(F.closure(support))) == pattern_of(dense).closure(np.flatnonzero(support).tolist())
     twice = P.teleport("2/3", [1] + [0] * (P.n_states - 1))
     assert (twice.exact() == dense.teleport("2/3", [1] + [0] * (P.n_states - 1)).exact()).all()
 

@@ -27,7 +27,6 @@ from srwsym.tensor import (
     entries_of,
     exact_flattening,
     history_of,
-    require_small,
     require_subject,
     sparse_entries_of,
 )
@@ -192,14 +191,13 @@ def format_for(path: PathLike, format: str | None) -> str:
 
 
 def encode(P: "Subject", format: str) -> bytes:
+    if format == "json" and isinstance(P, TransitionTensor) and sparse_entries_of(P):
+        return to_json(P).encode()
     require_subject(P)
     if not isinstance(P, TransitionTensor):
         if format != "txt":
             raise InputError(f"the {format} format cannot hold a model; write its equations as txt")
         return P._as_text().encode()
-    if format == "json" and sparse_entries_of(P):
-        return to_json(P).encode()
-    require_small(P)
     try:
         if not P.is_rational and format not in _HOLD_SYMBOLS:
             raise InputError("it has no symbols or roots")
