@@ -22,10 +22,17 @@ autodoc_default_options = {"members": True, "undoc-members": True}
 autodoc_member_order, autodoc_typehints, autodoc_preserve_defaults = "bysource", "none", True
 
 
+def _without_type(app: Any, what: str, name: str, value: Any, options: Any, lines: list[str]) -> None:
+    """Napoleon takes all before a colon for an attribute's type, so give it an empty one."""
+    if what in ("attribute", "property") and lines and ": " in lines[0]:
+        lines[0] = ": " + lines[0]
+
+
 def setup(app: Any) -> None:
     """Sphinx reads only what lies in its own folder, so the notebooks are copied there while it runs."""
     for language in ("tensor", "sequences", "model"):  # these mark the examples that the tests read
         app.add_lexer(language, TextLexer)
     copies = Path(app.srcdir) / "notebooks"
     shutil.copytree(_ROOT / "notebooks", copies, ignore=shutil.ignore_patterns(".*"), dirs_exist_ok=True)
+    app.connect("autodoc-process-docstring", _without_type, priority=400)
     app.connect("build-finished", lambda *_: shutil.rmtree(copies))

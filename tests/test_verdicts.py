@@ -74,6 +74,7 @@ def test_conditions_hold_on_the_cuts_of_the_projection(chances):
         assert_one_true_condition(P, found, point)
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.lists(st.sampled_from([0, 1, a, b, 1 - a, 1 - b, a * b, 4 * b * (1 - b)]), min_size=4, max_size=4))
 def test_exactly_one_condition_holds_on_cuts(chances):

@@ -41,6 +41,7 @@ def test_a_certificate_is_valid_and_every_part_of_it_is_needed(name, tmp_path):
         assert status(content | change, tmp_path) == checker.INVALID
 
 
+@pytest.mark.slow
 def test_no_mutation_proves_that_a_circling_dynamics_converges(tmp_path):
     """Each certificate is moved to a dynamics that does not converge, so every mutant says something false."""
     damped = srwsym.long_run(srwsym.example("cyclic-three").teleport("0.8"), rng=0).certificate()

@@ -106,6 +106,7 @@ def test_a_cycle_of_saddle_connections_is_not_called_convergent():
     assert briefly(with_drift(drift, (x, y, z), 6, "1/20"), "flow").converges is not True
 
 
+@pytest.mark.slow
 def test_the_enclosure_proves_a_larger_tensor_and_no_bistable_one():
     P = srwsym.random_tensor(12, 3, "sparse", rng=1).teleport("0.7")
     box, single = enclose_limits(P, "flow", NO_DEADLINE)
@@ -140,6 +141,7 @@ def test_positivity_sees_a_narrow_dip(shift, positive):
     assert (found is not None and not len(found)) == positive
 
 
+@pytest.mark.slow
 def test_an_orbit_is_proved_and_a_slow_spiral_is_not():
     P = srwsym.example("cyclic-three").teleport("0.95")
     run = srwsym.long_run(P, rng=0)

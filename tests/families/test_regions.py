@@ -119,6 +119,7 @@ def test_cells_that_no_signs_tell_apart():
         assert [cell for cell in found.cells if cell.condition.subs(point)] == [found.at(point)]
 
 
+@pytest.mark.slow
 def test_the_theorem_of_rozikov_and_zhamilov():
     found = srwsym.regions(case("strictly-non-volterra"))
     assert found.complete and not found.boundaries and [numbers(cell) for cell in found.cells] == [(1, 1, 0)]
