@@ -229,3 +229,12 @@ def test_a_long_strip_with_a_long_tail_is_cut_in_the_middle():
 def test_a_symmetric_network_is_cut_the_same_way_each_time():
     P = srwsym.network_tensor(networkx.ring_of_cliques(6, 5))
     assert len({str(srwsym.partition(P, 7).membership) for _ in range(4)}) == 1
+
+
+@pytest.mark.parametrize("heading", ["weight", "timestamp"])
+def test_a_weight_or_a_time_is_no_end_even_in_two_columns(heading, tmp_path):
+    path = tmp_path / "edges.csv"
+    path.write_text(f"source,{heading}\nann,15\nbob,20\ncyd,31\n")
+    with pytest.raises(srwsym.InputError, match="--ends"):
+        srwsym.network_tensor(path, walk=1)
+    assert srwsym.network_tensor(path, walk=1, ends=["source", heading]).n_states == 6

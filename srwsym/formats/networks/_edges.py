@@ -40,6 +40,10 @@ def named_ends(cells: list[str]) -> list[int] | None:
     return [ends[0][0], ends[1][0]] if all(len(found) == 1 for found in ends) else None
 
 
+def _names_a_measure(heading: str) -> bool:
+    return bool(_WEIGHT.fullmatch(heading)) or role_of(heading) == "time"
+
+
 def _stem(word: str) -> str | None:
     """Of node1 or gene_a."""
     return None if is_number(word) or not (series := _SERIES.fullmatch(word)) else series[1].lower()
@@ -145,7 +149,7 @@ class EdgeColumns:
 
     def _cannot_be_an_end(self, k: int) -> bool:
         name, column = self.headings[k], self.sample[k]
-        if name and (_WEIGHT.fullmatch(name) or role_of(name) == "time"):
+        if name and _names_a_measure(name):
             return True
         is_index = bool(self.headings.names) and (
             is_row_label(name) or re.fullmatch(r"(?i)(edge|row)?[ _]?(id|no)|edge", name)
@@ -158,6 +162,13 @@ class EdgeColumns:
         if named := named_ends(names):
             return named
         if self.width == 2:
+            # One letter says too little: `v, w` is a common pair of ends.
+            measures = [name for name in names if len(name) > 1 and _names_a_measure(name)]
+            if measures and not self._overlap(0, 1):
+                raise question(
+                    f"the column {shorten(measures[0])} seems to hold no nodes, and an edge needs two ends",
+                    (self.headings.option("--ends", 0, 1), "if it does"),
+                )
             return [0, 1]
         possible = [k for k in range(self.width) if not self._cannot_be_an_end(k)]
         if len(series := _series(names)) == 2:
