@@ -57,13 +57,16 @@ def exact_regions(parts: Decomposition, deadline: Deadline) -> Regions:
 
 def _name_the_stable_formulas(found: Regions, parts: Decomposition, deadline: Deadline) -> None:
     """Within one piece of the decomposition no point changes its class, so its sample speaks for it."""
+    is_line = len(parts.family.symbols) == 1  # only there can two cells have one tally
+    one_sample = {tally: parts.cylinders.samples[name] for name, tally in parts.tallies.items()}
+    by_tally = {tally: found._layout.locate(sample) for tally, sample in one_sample.items()}
     for dynamics in parts.family.dynamics:
         by_cell = defaultdict(list)
         for name, tally in parts.tallies.items():
             deadline.check()
             sample = parts.cylinders.samples[name]
             stable = stable_formulas(found.formulas, sample_at(parts.family, sample), tally, dynamics)
-            by_cell[found._layout.locate(sample)].append(stable)
+            by_cell[found._layout.locate(sample) if is_line else by_tally[tally]].append(stable)
         for index, cell in enumerate(found.cells):
             throughout = frozenset.intersection(*by_cell[index])
             cell.stable_formulas[dynamics] = sorted(throughout)
