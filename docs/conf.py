@@ -23,9 +23,9 @@ autodoc_member_order, autodoc_typehints, autodoc_preserve_defaults = "bysource",
 
 
 def _without_type(app: Any, what: str, name: str, value: Any, options: Any, lines: list[str]) -> None:
-    """Napoleon takes all before a colon for an attribute's type, so give it an empty one."""
-    if what in ("attribute", "property") and lines and ": " in lines[0]:
-        lines[0] = ": " + lines[0]
+    """Napoleon takes all before a colon for an attribute's type, so use a dash there."""
+    if what in ("attribute", "property") and lines:
+        lines[0] = lines[0].replace(": ", " – ")
 
 
 def setup(app: Any) -> None:
