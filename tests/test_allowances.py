@@ -250,7 +250,7 @@ def bound_from_multipliers(generator):
     for _ in range(50):
         A, (b, y, cost, width) = generator.normal(size=(4, 4)), generator.random((4, 4))
         exact = np.minimum(exactly(cost) + exactly(y) @ exactly(A), 0) @ exactly(width) - exactly(y) @ exactly(b)
-        multipliers = _linear_program.Multipliers(np.arange(4), y, cost, None)
+        multipliers = _linear_program.Multipliers(np.arange(4), y, cost, np.empty(4), None)
         if _linear_program.proved_minimum.py_func(A, b, width, multipliers) > exact:
             return False
     return True

@@ -15,6 +15,19 @@ from ._files import PathLike, read_bytes, read_limited, write_atomically
 from ._interrupts import hearing_ctrl_c, interruptible
 from ._jit import kernel, kernel_with, lean_kernel
 from ._kinds import Condition, Exact, Expression, Json, Number, Seed, Symbol, Vector
+from ._lanes import (
+    LANE_BYTES,
+    Lanes,
+    aligned_zeros,
+    choose_lanes,
+    lane_count,
+    larger_lanes,
+    largest_of_lanes,
+    read_lanes,
+    sum_of_lanes,
+    write_lanes,
+    zero_lanes,
+)
 from ._limits import (
     MAX_DECIMAL_EXPONENT,
     MAX_DEGREE,
@@ -35,6 +48,7 @@ from ._text import counted, for_console, in_ascii, long_integers, printable, spe
 
 __all__ = [
     "INTERRUPTED",
+    "LANE_BYTES",
     "MAX_DECIMAL_EXPONENT",
     "MAX_DEGREE",
     "MAX_DIGITS",
@@ -55,6 +69,7 @@ __all__ = [
     "Expression",
     "InputError",
     "Json",
+    "Lanes",
     "Notice",
     "Number",
     "OutOfReach",
@@ -65,6 +80,8 @@ __all__ = [
     "Tasks",
     "TimeLimit",
     "Vector",
+    "aligned_zeros",
+    "choose_lanes",
     "collected_notices",
     "counted",
     "for_console",
@@ -74,6 +91,9 @@ __all__ = [
     "interruptible",
     "kernel",
     "kernel_with",
+    "lane_count",
+    "larger_lanes",
+    "largest_of_lanes",
     "lean_kernel",
     "long_integers",
     "no_progress",
@@ -82,13 +102,17 @@ __all__ = [
     "os_reason",
     "printable",
     "read_bytes",
+    "read_lanes",
     "read_limited",
     "recorded_notices",
     "shorten",
     "source_fingerprint",
     "spell_share",
     "spell_vector",
+    "sum_of_lanes",
     "whole_number",
     "worker_count",
     "write_atomically",
+    "write_lanes",
+    "zero_lanes",
 ]

@@ -2,6 +2,8 @@
 
 import contextlib
 import functools
+import hashlib
+import inspect
 import logging
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
@@ -10,6 +12,7 @@ from typing import Any
 import numba
 from numba.core import event
 
+from srwsym._base import _compiled_lanes, _lanes
 from srwsym._base._runtime import CLOCK
 
 _MAY_COMPILE = ContextVar("may_compile", default=True)
@@ -61,6 +64,11 @@ def _knows(option: str) -> bool:
     return hasattr(CPUTargetOptions, option)
 
 
+@functools.cache
+def _lanes_digest() -> str:
+    return hashlib.sha256("".join(map(inspect.getsource, (_lanes, _compiled_lanes))).encode()).hexdigest()
+
+
 def dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     """Cached on disk, and without the GIL."""
     known = {name: value for name, value in options.items() if not name.startswith("_") or _knows(name)}
@@ -68,5 +76,5 @@ def dispatcher(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     with contextlib.suppress(Exception):  # no folder is writable, or Numba's cache classes have changed
         from srwsym._base._kernel_cache import KernelCache
 
-        compiled._cache = KernelCache(function, repr(sorted(known["fastmath"] or ())))  # noqa: SLF001
+        compiled._cache = KernelCache(function, f"{sorted(known['fastmath'] or ())} {_lanes_digest()}")  # noqa: SLF001
     return compiled

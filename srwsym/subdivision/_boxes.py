@@ -88,15 +88,15 @@ def _inside_a_ball(lo: np.ndarray, hi: np.ndarray, balls: np.ndarray) -> bool:
 @lean_kernel
 def _range_step(relaxation: Relaxation, box: Box, ranges: Ranges) -> float:
     """Bound each z_i by the range of its own equation, and return the total width left."""
-    A, b, scratch = relaxation.A, relaxation.b, relaxation.order
+    A, b, order = relaxation.A, relaxation.b, relaxation.order
     width, mass, low, high = box.width, box.mass, ranges.low, ranges.high
     total = 0.0
     for i in range(len(width)):
         under, over = 2 * i, 2 * i + 1
         own_under, own_over = A[under, i], A[over, i]
         A[under, i], A[over, i] = own_under + 1.0, own_over - 1.0
-        low[i] = max(0.0, sorted_fill(A, under, scratch, width, mass, False) - b[under])
-        high[i] = min(width[i], b[over] - sorted_fill(A, over, scratch, width, mass, False))
+        low[i] = max(0.0, sorted_fill(A, under, order, under, width, mass, False) - b[under])
+        high[i] = min(width[i], b[over] - sorted_fill(A, over, order, over, width, mass, False))
         A[under, i], A[over, i] = own_under, own_over
         if low[i] > high[i]:
             return -1.0
@@ -112,7 +112,7 @@ def axis_to_split(A: np.ndarray, usage: np.ndarray, lo: np.ndarray, hi: np.ndarr
         looseness = 0.1 * total_width
         for i in range(len(lo)):
             looseness -= A[2 * i, k] + A[2 * i + 1, k]
-        influence = looseness * usage[k] * (hi[k] - lo[k]) ** 1.3
+        influence = looseness * usage[k] * (hi[k] - lo[k]) ** 2
         if influence > best:
             axis, best = k, influence
     return axis

@@ -8,7 +8,7 @@ and in G the flows between states with similar h have already cancelled. With x 
 Σ_j z_j·max_w G_j·w over the box: each state j picks its own history w, as in a Markov decision process. Policy
 iteration proposes the h that bounds one coordinate best. Any h gives a valid row.
 
-Every wall of the box takes the same steps, so walls go side by side along the arrays' last axis, which is vectorised.
+Every wall of the box takes the same steps, so walls go side by side, one in each lane.
 The iteration runs in single precision, and only the rows for its last h in double.
 """
 
@@ -16,7 +16,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srwsym._base import kernel_with, lean_kernel
+from srwsym._base import (
+    LANE_BYTES,
+    Lanes,
+    aligned_zeros,
+    choose_lanes,
+    kernel_with,
+    lane_count,
+    larger_lanes,
+    lean_kernel,
+    read_lanes,
+    write_lanes,
+    zero_lanes,
+)
 from srwsym.subdivision._relaxation import Box, Relaxation
 from srwsym.tensor import TransitionTensor, entries_of
 
@@ -25,53 +37,49 @@ _SLOW = 0.7  # the modulus of the average chain's second eigenvalue
 _MAX_WORK = 6e9  # for one box, since a kernel cannot be interrupted
 _ITERATIONS = 5
 _ROUGH_BISECTIONS, _BISECTIONS = 11, 14
-_WALLS = 32
 _untrusted = kernel_with(lean=True, trusted=False)
+_step = kernel_with(lean=True, inline=True)
 
 
 class Flows(NamedTuple):
-    """The entries P[i, j, k] − offset_i that are not zero. Those of state i begin at `starts[i]`."""
+    """The entries P[i, j, k] − offset_i that are not zero. Those of the last state j begin at `starts[j]`."""
 
     offset: np.ndarray
     starts: np.ndarray
-    j: np.ndarray
+    i: np.ndarray
     k: np.ndarray
     values: np.ndarray
 
 
-class Combination(NamedTuple):
-    """h·(F(lo + z) − lo − z) ≤ constant + rows·z. Each array ends with an axis of walls."""
+class Walls(NamedTuple):
+    """As many walls as one precision has lanes."""
 
     h: np.ndarray
     G: np.ndarray
-    """[k, j]: the coefficient of z_k·z_j, for the last state j."""
-    rows: np.ndarray
-    constant: np.ndarray
-    levels: np.ndarray
-    """For each j: a level of G with too much width above it, one with little enough, and two rows of scratch."""
-    flat_G: np.ndarray
-    """G with j and the walls as one axis, as in `levels`."""
+    """For one last state j, row k holds the coefficients of z_j·z_k."""
+    width: np.ndarray
 
     @classmethod
-    def empty(cls, n: int, walls: int, real: type) -> "Combination":
-        h, G, rows, constant = (np.empty((*shape, walls), real) for shape in ((n,), (n, n), (n,), ()))
-        return cls(h, G, rows, constant, np.empty((4, n * walls), real), G.reshape(n, n * walls))
+    def empty(cls, n: int, real: type) -> "Walls":
+        h, G = aligned_zeros((2, n, LANE_BYTES // np.dtype(real).itemsize), real)
+        return cls(h, G, np.empty(n, real))
 
 
 class PolicySpace(NamedTuple):
     slopes: np.ndarray
-    """F′(lo) − I."""
+    """The transpose of F′(lo) − I."""
     residual: np.ndarray
-    rough: Combination
-    """Between the steps, its G[k, j] holds the policy: the z_k that the last state j picks."""
-    exact: Combination
+    rough: Walls
+    exact: Walls
     system: np.ndarray
+    rows: np.ndarray
+    """h·(F(lo + z) − lo − z) ≤ rows[N] + rows[:N]·z, for each exact wall."""
 
     @classmethod
     def empty(cls, n: int) -> "PolicySpace":
-        rough, exact = (Combination.empty(n, _WALLS if n else 0, real) for real in (np.float32, np.float64))
-        system = np.empty((n, n + 1, _WALLS), np.float32)
-        return cls(np.empty((n, n)), np.empty(n), rough, exact, system)
+        rough, exact = Walls.empty(n, np.float32), Walls.empty(n, np.float64)
+        system = aligned_zeros((n, n + 1, lane_count(rough.h)), np.float32)
+        return cls(np.empty((n, n)), np.empty(n), rough, exact, system, np.empty((n + 1, lane_count(exact.h))))
 
 
 def slow_flows(P: TransitionTensor) -> Flows | None:
@@ -90,176 +98,159 @@ def all_flows(P: TransitionTensor) -> Flows:
     n = P.n_states
     array = entries_of(P).floats().reshape(n, n, n)
     offset = array.min(axis=(1, 2))
-    i, k, j = np.nonzero(array > offset[:, None, None])
-    starts = np.searchsorted(i, np.arange(n + 1)).astype(np.uint64)
-    return Flows(offset, starts, j.astype(np.uint16), k.astype(np.uint16), array[i, k, j] - offset[i])
+    j, k, i = np.nonzero(offset < array.T)
+    starts = np.searchsorted(j, np.arange(n + 1)).astype(np.uint64)
+    return Flows(offset, starts, i.astype(np.uint16), k.astype(np.uint16), array[i, k, j] - offset[i])
 
 
-@lean_kernel
-def _combine(flows: Flows, slopes: np.ndarray, residual: np.ndarray, sum_of: Combination) -> None:
-    """The constant, linear and quadratic parts, for the h that it holds."""
-    h, G, rows, constant, _, _ = sum_of
-    (n, walls), real = h.shape, h.dtype.type
-    constant[:] = 0
-    for j in range(n):
-        for w in range(walls):
-            rows[j, w] = 0
-        for k in range(n):
-            for w in range(walls):
-                G[j, k, w] = 0
-    for i in range(n):
-        value = real(residual[i])
-        for w in range(walls):
-            constant[w] += value * h[i, w]
-        for j in range(n):
-            value = real(slopes[i, j])
-            for w in range(walls):
-                rows[j, w] += value * h[i, w]
-        for e in range(flows.starts[i], flows.starts[i + 1]):
-            value, drawn, last = real(flows.values[e]), flows.k[e], flows.j[e]
-            for w in range(walls):
-                G[drawn, last, w] += value * h[i, w]
-
-
-@lean_kernel
-def _bisect_levels(sum_of: Combination, box: Box, bisections: int) -> None:
-    """For each j, close in on the level of G[:, j] above which the widths hold the box's mass."""
-    G, levels, real = sum_of.flat_G, sum_of.levels, sum_of.G.dtype.type
-    low, high, middle, above = levels[0], levels[1], levels[2], levels[3]
-    mass, zero, half, slightly = real(box.mass), real(0), real(0.5), real(1e-6)
-    for p in range(len(low)):
-        low[p] = high[p] = G[0, p]
+@_step
+def _fill_quadratic_part(flows: Flows, j: int, walls: Walls) -> None:
+    h, G, _ = walls
     for k in range(len(G)):
-        for p in range(len(low)):
-            entry = G[k, p]
-            low[p], high[p] = min(low[p], entry - slightly), max(high[p], entry)
+        write_lanes(G, (k, 0), 0)
+    for e in range(flows.starts[j], flows.starts[j + 1]):
+        place = flows.k[e], 0
+        write_lanes(G, place, read_lanes(G, place) + flows.values[e] * read_lanes(h, (flows.i[e], 0)))
+
+
+@_step
+def _width_above(walls: Walls, level: Lanes) -> Lanes:
+    total = zero_lanes(walls.G)
+    for k in range(len(walls.G)):
+        total = choose_lanes(read_lanes(walls.G, (k, 0)) > level, total + walls.width[k], total)
+    return total
+
+
+@_step
+def _levels(walls: Walls, mass: float, bisections: int) -> tuple[Lanes, Lanes]:
+    """A level of G with more width above it than the box's mass, and one close to it with no more."""
+    low = high = read_lanes(walls.G, (0, 0))
+    for k in range(len(walls.G)):
+        entries = read_lanes(walls.G, (k, 0))
+        low, high = choose_lanes(entries < low, entries, low), larger_lanes(entries, high)
+    low = low - 1e-6
     for _ in range(bisections):
-        for p in range(len(low)):
-            middle[p], above[p] = half * (low[p] + high[p]), zero
-        for k in range(len(G)):
-            width = real(box.width[k])
-            for p in range(len(low)):
-                above[p] += width if G[k, p] > middle[p] else zero
-        for p in range(len(low)):
-            is_too_low, level, bottom, top = above[p] > mass, middle[p], low[p], high[p]
-            low[p], high[p] = (level if is_too_low else bottom), (top if is_too_low else level)
+        middle = 0.5 * (low + high)
+        is_too_low = _width_above(walls, middle) > mass
+        low, high = choose_lanes(is_too_low, middle, low), choose_lanes(is_too_low, high, middle)
+    return low, high
 
 
-@lean_kernel
-def _bound_the_quadratic(sum_of: Combination, box: Box) -> None:
-    """Any level λ bounds Σ_k G[k, j]·z_k by λ·mass + Σ_k width_k·max(G[k, j] − λ, 0)."""
-    G, rows, level = sum_of.G, sum_of.rows, sum_of.levels[1]
-    n, walls = rows.shape
+@_untrusted
+def _best_policy(flows: Flows, j: int, walls: Walls, mass: float) -> None:
+    """G becomes j's z, which fills the widths above the higher level, and spreads the rest between the two."""
+    _fill_quadratic_part(flows, j, walls)
+    low, high = _levels(walls, mass, _ROUGH_BISECTIONS)
+    filled = _width_above(walls, high)
+    share = (mass - filled) / (_width_above(walls, low) - filled + 1e-20)
+    share = choose_lanes(share < 1, share, 1)
+    for k in range(len(walls.G)):
+        entries = read_lanes(walls.G, (k, 0))
+        part = choose_lanes(entries <= high, choose_lanes(entries > low, share, 0), 1)
+        write_lanes(walls.G, (k, 0), walls.width[k] * part)
+
+
+@_untrusted
+def _eliminate(system: np.ndarray, row: int) -> None:
+    """With the rows above it. Nothing is swapped, since the diagonal dominates and a poor h is only a weak row."""
+    end = system.shape[1]
+    for pivot in range(row):
+        factor = read_lanes(system, (row, pivot, 0))
+        for column in range(pivot + 1, end):
+            entries = read_lanes(system, (row, column, 0)) - factor * read_lanes(system, (pivot, column, 0))
+            write_lanes(system, (row, column, 0), entries)
+    inverse = 1 / read_lanes(system, (row, row, 0))
+    for column in range(row + 1, end):
+        write_lanes(system, (row, column, 0), inverse * read_lanes(system, (row, column, 0)))
+
+
+@_untrusted
+def _iterate_policy(flows: Flows, box: Box, work: PolicySpace, first_wall: int, from_the_centre: bool) -> None:
+    """For each wall, the h that leaves only its own z and Σz in the row, if each state keeps to its best policy."""
+    system, (h, policy, width) = work.system, work.rough
+    n, spread = len(h), box.mass / box.width.sum()
     for j in range(n):
-        for w in range(walls):
-            rows[j, w] += level[j * walls + w] * box.mass
-        for k in range(n):
-            width = box.width[k]
-            for w in range(walls):
-                rows[j, w] += width * max(G[k, j, w] - level[j * walls + w], 0.0)
-
-
-@_untrusted
-def _improve_policy(sum_of: Combination, box: Box) -> None:
-    """G becomes the policy: each j fills the widths above its higher level, and spreads the rest between the two."""
-    G, levels, zero, one = sum_of.flat_G, sum_of.levels, np.float32(0), np.float32(1)
-    low, high, between, share = levels[0], levels[1], levels[2], levels[3]
-    for p in range(len(low)):
-        between[p], share[p] = 1e-20, box.mass
-    for k in range(len(G)):
-        width = np.float32(box.width[k])
-        for p in range(len(low)):
-            entry, bottom, top = G[k, p], low[p], high[p]
-            share[p] -= width if entry > top else zero
-            between[p] += width if (entry > bottom) & (entry <= top) else zero
-    for p in range(len(low)):
-        share[p] = min(one, share[p] / between[p])
-    for k in range(len(G)):
-        width = np.float32(box.width[k])
-        for p in range(len(low)):
-            entry, bottom, top, part = G[k, p], low[p], high[p], share[p]
-            G[k, p] = width * (one if entry > top else part if entry > bottom else zero)
-
-
-@_untrusted
-def _evaluate_policy(flows: Flows, work: PolicySpace, first_wall: int) -> None:
-    """For each wall, the h that leaves only its own z and Σz in the row, if each state keeps to its policy."""
-    system, policy, h, factors = work.system, work.rough.G, work.rough.h, work.rough.rows
-    n, walls = h.shape
-    for i in range(n):
-        for j in range(n):
-            entry = np.float32(1.0 / n - work.slopes[i, j])
-            for w in range(walls):
-                system[j, i, w] = entry
-        for e in range(flows.starts[i], flows.starts[i + 1]):
-            value, drawn, last = np.float32(flows.values[e]), flows.k[e], flows.j[e]
-            for w in range(walls):
-                system[last, i, w] -= value * policy[drawn, last, w]
-        for w in range(walls):
-            system[i, n, w] = 1 - 2 * (w % 2) if (first_wall + w) // 2 % n == i else 0
-    for pivot in range(np.uint64(n)):  # the diagonal dominates, and a poor h is only a weak row
-        for row in range(np.uint64(pivot + 1), np.uint64(n)):  # copies, since a loop within one array is not vectorised
-            for w in range(walls):
-                factors[row, w] = system[row, pivot, w] / system[pivot, pivot, w]
-        for column in range(np.uint64(pivot + 1), np.uint64(n + 1)):
-            for w in range(walls):
-                h[0, w] = system[pivot, column, w]
-            for row in range(np.uint64(pivot + 1), np.uint64(n)):
-                for w in range(walls):
-                    system[row, column, w] -= factors[row, w] * h[0, w]
+        if not from_the_centre:
+            _best_policy(flows, j, work.rough, box.mass)
+        for i in range(n):
+            write_lanes(system, (j, i, 0), 1.0 / n - work.slopes[j, i])
+            if from_the_centre:
+                write_lanes(policy, (i, 0), width[i] * spread)
+        for e in range(flows.starts[j], flows.starts[j + 1]):
+            place = j, flows.i[e], 0
+            write_lanes(
+                system, place, read_lanes(system, place) - flows.values[e] * read_lanes(policy, (flows.k[e], 0))
+            )
+        for w in range(lane_count(h)):
+            system[j, n, w] = 1 - 2 * (w % 2) if (first_wall + w) // 2 == j else 0
+        _eliminate(system, j)
     for row in range(n - 1, -1, -1):
-        for w in range(walls):
-            factors[0, w] = system[row, n, w]
+        entries = read_lanes(system, (row, n, 0))
         for later in range(row + 1, n):
-            for w in range(walls):
-                factors[0, w] -= system[row, later, w] * h[later, w]
-        for w in range(walls):
-            h[row, w] = factors[0, w] / system[row, row, w]
+            entries = entries - read_lanes(system, (row, later, 0)) * read_lanes(h, (later, 0))
+        write_lanes(h, (row, 0), entries)
 
 
 @lean_kernel
 def _linearise_at_the_corner(flows: Flows, lo: np.ndarray, slopes: np.ndarray, residual: np.ndarray) -> None:
-    for i in range(len(lo)):
-        residual[i] = flows.offset[i] - lo[i]
-        for j in range(len(lo)):
-            slopes[i, j] = 0.0
-        for e in range(flows.starts[i], flows.starts[i + 1]):
-            slopes[i, flows.j[e]] += flows.values[e] * lo[flows.k[e]]
-            slopes[i, flows.k[e]] += flows.values[e] * lo[flows.j[e]]
-        for j in range(len(lo)):
-            residual[i] += slopes[i, j] * lo[j] / 2
-        slopes[i, i] -= 1.0
+    n = len(lo)
+    for j in range(n):
+        residual[j] = flows.offset[j] - lo[j]
+        for i in range(n):
+            slopes[j, i] = 0.0
+    for j in range(n):
+        for e in range(flows.starts[j], flows.starts[j + 1]):
+            slopes[j, flows.i[e]] += flows.values[e] * lo[flows.k[e]]
+            slopes[flows.k[e], flows.i[e]] += flows.values[e] * lo[j]
+    for j in range(n):
+        for i in range(n):
+            residual[i] += slopes[j, i] * lo[j] / 2
+        slopes[j, j] -= 1.0
+
+
+@_step
+def _combined(values: np.ndarray, h: np.ndarray) -> Lanes:
+    total = zero_lanes(h)
+    for i in range(len(h)):
+        total = total + values[i] * read_lanes(h, (i, 0))
+    return total
+
+
+@lean_kernel
+def _bound_the_combination(flows: Flows, mass: float, work: PolicySpace) -> None:
+    """Any level λ bounds Σ_k G_k·z_k by λ·mass + Σ_k width_k·max(G_k − λ, 0)."""
+    h, G, width = work.exact
+    for j in range(len(h)):
+        _fill_quadratic_part(flows, j, work.exact)
+        _, level = _levels(work.exact, mass, _BISECTIONS)
+        total = _combined(work.slopes[j], h) + level * mass
+        for k in range(len(h)):
+            total = total + width[k] * larger_lanes(read_lanes(G, (k, 0)) - level, 0)
+        write_lanes(work.rows, (j, 0), total)
+    write_lanes(work.rows, (len(h), 0), _combined(work.residual, h))
 
 
 @lean_kernel
 def conserving_rows(flows: Flows, box: Box, allowance: float, relaxation: Relaxation, work: PolicySpace) -> None:
     """Write one row for each wall of the box, after the 4N rows of the single equations."""
-    slopes, residual, rough, exact, _ = work
-    n, walls = rough.h.shape
+    slopes, residual, rough, exact, _, rows = work
+    n, walls = exact.h.shape
     _linearise_at_the_corner(flows, box.lo, slopes, residual)
-    spread = box.mass / box.width.sum()
+    for k in range(n):
+        rough.width[k] = exact.width[k] = box.width[k]
     for first in range(0, 2 * n, walls):
-        for k in range(n):
-            for j in range(n):
-                for w in range(walls):
-                    rough.G[k, j, w] = box.width[k] * spread
-        _evaluate_policy(flows, work, first)
-        for _ in range(_ITERATIONS - 1):
-            _combine(flows, slopes, residual, rough)
-            _bisect_levels(rough, box, _ROUGH_BISECTIONS)
-            _improve_policy(rough, box)
-            _evaluate_policy(flows, work, first)
+        lane = first % lane_count(rough.h)
+        for iteration in range(0 if lane else _ITERATIONS):
+            _iterate_policy(flows, box, work, first, iteration == 0)
         for w in range(walls):  # the allowance is for an h within ±1
             size = 0.0
             for i in range(n):
-                size = max(size, abs(np.float64(rough.h[i, w])))
+                size = max(size, abs(np.float64(rough.h[i, lane + w])))
             for i in range(n):
-                exact.h[i, w] = np.float64(rough.h[i, w]) / size
-        _combine(flows, slopes, residual, exact)
-        _bisect_levels(exact, box, _BISECTIONS)
-        _bound_the_quadratic(exact, box)
+                exact.h[i, w] = np.float64(rough.h[i, lane + w]) / size
+        _bound_the_combination(flows, box.mass, work)
         for w in range(min(walls, 2 * n - first)):
-            if np.isfinite(exact.constant[w]):  # it is if all of h is
+            if np.isfinite(rows[n, w]):  # it is if all of h is
                 for j in range(n):
-                    relaxation.A[4 * n + first + w, j] = -exact.rows[j, w]
-                relaxation.b[4 * n + first + w] = exact.constant[w] + allowance
+                    relaxation.A[4 * n + first + w, j] = -rows[j, w]
+                relaxation.b[4 * n + first + w] = rows[n, w] + allowance

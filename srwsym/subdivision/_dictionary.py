@@ -9,9 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srwsym._base import kernel_with
+from srwsym._base import (
+    LANE_BYTES,
+    Lanes,
+    aligned_zeros,
+    choose_lanes,
+    kernel_with,
+    lane_count,
+    larger_lanes,
+    largest_of_lanes,
+    read_lanes,
+    sum_of_lanes,
+    write_lanes,
+    zero_lanes,
+)
 
-_ROW_BYTES = 128  # what one turn of a vectorised loop handles; rows are padded with zeros so that none is left over
 _untrusted = kernel_with(lean=True, trusted=False)
 _untrusted_step = kernel_with(lean=True, trusted=False, inline=True)
 
@@ -31,31 +43,31 @@ class Dictionary(NamedTuple):
     touched: np.ndarray
     """For each z_k, whether a vertex has met its lower and its upper wall."""
     line: np.ndarray
-    line_bits: np.ndarray
-    """The same memory as integers, which order as non-negative floats do and whose maximum is vectorised."""
+    movable: np.ndarray
+    """1 for each non-basic variable but the equation's slack."""
+    numbers: np.ndarray
+    """0, 1, 2, … as floats, to tell which lane wins."""
     tolerance: float
     near_a_wall: float
     least_gain: float
-    """A wall's program ends once no edge gains this share of the width."""
 
     @classmethod
     def empty(cls, rows: int, n: int, *, single: bool = False) -> "Dictionary":
         """Single precision is twice as fast, and enough for a wide box."""
-        real, whole = (np.float32, np.int32) if single else (np.float64, np.int64)
-        lanes = _ROW_BYTES // np.dtype(real).itemsize
-        length = -(-rows // lanes) * lanes
-        memory = np.zeros((n + 4) * length + lanes, real)
-        aligned = memory[-memory.ctypes.data % _ROW_BYTES // memory.itemsize :][: (n + 4) * length].reshape(n + 4, -1)
-        T, (upper, line, weights) = aligned[: n + 1], aligned[n + 1 :]
+        real = np.float32 if single else np.float64
+        lanes = LANE_BYTES // np.dtype(real).itemsize
+        aligned = aligned_zeros((n + 6, -(-rows // lanes) * lanes), real)
+        T, (upper, line, weights, movable, numbers) = aligned[: n + 1], aligned[n + 1 :]
+        numbers[:] = range(len(numbers))
         basic, (nonbasic, place), flipped = np.empty(rows, int), np.empty((2, n), int), np.empty(n + rows, bool)
-        tolerances = map(real, (1e-5, 1e-4, 1e-4) if single else (1e-9, 1e-6, 1e-9))
+        tolerances = map(real, (1e-5, 1e-3, 1e-4) if single else (1e-9, 1e-6, 1e-9))
         arrays = T, basic, nonbasic, place, flipped, upper, np.empty(rows), weights, np.empty((n, 2), bool), line
-        return cls(*arrays, line.view(whole), *tolerances)  # type: ignore[arg-type]
+        return cls(*arrays, movable, numbers, *tolerances)  # type: ignore[arg-type]
 
 
 @_untrusted_step
 def padded(D: Dictionary, count: int) -> int:
-    lanes = _ROW_BYTES // D.T.itemsize
+    lanes = lane_count(D.T)
     return (count + lanes - 1) // lanes * lanes
 
 
@@ -65,7 +77,7 @@ def load(A: np.ndarray, b: np.ndarray, width: np.ndarray, mass: float, D: Dictio
     rows, n = A.shape
     count = 0
     for k in range(n):
-        D.nonbasic[k], D.place[k], D.weights[k] = k, -1, 1.0
+        D.nonbasic[k], D.place[k], D.weights[k], D.movable[k] = k, -1, 1.0, 1.0
         D.flipped[k] = D.touched[k, 0] = D.touched[k, 1] = False
     for r in range(rows - 1):
         if b[r] == np.inf:
@@ -99,43 +111,57 @@ def flip(D: Dictionary, row: int) -> None:
 
 
 @_untrusted_step
+def _steepest_column(D: Dictionary, target: int, sign: float, enough: float) -> int:
+    """The edge that moves the target furthest for its length, at a rate above `enough`; or −1."""
+    T, n = D.T, len(D.nonbasic)
+    for c in range(n):
+        D.line[c] = T[c, target]
+    best = columns = zero_lanes(T)
+    for c in range(0, n, lane_count(T)):
+        rates = read_lanes(D.line, c) * read_lanes(D.movable, c) * sign
+        gains = choose_lanes(rates > enough, rates * rates / read_lanes(D.weights, c), 0)
+        columns = choose_lanes(gains > best, read_lanes(D.numbers, c), columns)
+        best = larger_lanes(gains, best)
+    return _winner(best, columns, 0.0)
+
+
+@_untrusted_step
+def _winner(scores: Lanes, numbers: Lanes, least: float) -> int:
+    most = largest_of_lanes(scores)
+    return int(largest_of_lanes(choose_lanes(scores == most, numbers, 0))) if most > least else -1
+
+
+@_untrusted_step
 def _blocking_row(D: Dictionary, length: int, column: int, speed: float) -> int:
     """The satisfied variable that meets a bound first, if that is within 1/speed; or −1."""
-    T, upper, line, bits, tolerance = D.T, D.upper, D.line, D.line_bits, D.tolerance
-    n, zero, least_room = len(T) - 1, T.dtype.type(0), T.dtype.type(tolerance / 100)
-    for p in range(length):  # these loops have no branches, so that they are vectorised
-        rate, value, bound = T[column, p], T[n, p], upper[p]
-        room = value if rate < zero else bound - value
-        counts = (abs(rate) > tolerance) & (value >= -tolerance) & (room >= -tolerance)
-        line[p] = abs(rate) / ((room if room > zero else zero) + least_room) if counts else zero
-    fastest = bits[0]
-    for p in range(length):
-        fastest = max(fastest, bits[p])
-    row = np.int32(0)
-    for p in range(length):
-        row = max(row, np.int32(p if bits[p] == fastest else 0))
-    return int(row) if line[row] > speed else -1
+    T, tolerance = D.T, D.tolerance
+    fastest = rows = zero_lanes(T)
+    for p in range(0, length, lane_count(T)):
+        rate, value = read_lanes(T, (column, p)), read_lanes(T, (len(T) - 1, p))
+        room = choose_lanes(rate < 0, value, read_lanes(D.upper, p) - value)
+        size = larger_lanes(rate, 0 - rate)
+        speeds = choose_lanes(size > tolerance, size / (larger_lanes(room, 0) + tolerance / 100), 0)
+        speeds = choose_lanes(value >= -tolerance, choose_lanes(room >= -tolerance, speeds, 0), 0)
+        rows = choose_lanes(speeds > fastest, read_lanes(D.numbers, p), rows)
+        fastest = larger_lanes(speeds, fastest)
+    return _winner(fastest, rows, speed)
 
 
 @_untrusted_step
 def _pivot(D: Dictionary, length: int, column: int, row: int) -> None:
     T, weights, line = D.T, D.weights, D.line
     inverse = T.dtype.type(1) / T[column, row]
-    for p in range(length):
-        line[p] = T[column, p] * inverse
+    for p in range(0, length, lane_count(T)):
+        is_row = read_lanes(D.numbers, p) == row
+        write_lanes(line, p, choose_lanes(is_row, zero_lanes(T) + (1 + inverse), read_lanes(T, (column, p)) * inverse))
+        write_lanes(T, (column, p), choose_lanes(is_row, zero_lanes(T) - 1, 0))
     for c in range(len(T)):
-        factor, square = T[c, row], T.dtype.type(1)
-        for p in range(length):
-            T[c, p] = entry = T[c, p] - factor * line[p]
-            square += entry * entry
-        T[c, row] = entry = -factor * inverse
-        weights[c] = square + entry * entry
-    square = T.dtype.type(1)
-    for p in range(length):
-        T[column, p] = line[p]
-        square += line[p] * line[p]
-    T[column, row] = inverse
-    weights[column] = square - 1 + inverse * inverse
+        factor, squares = T[c, row], zero_lanes(T)
+        for p in range(0, length, lane_count(T)):
+            entries = read_lanes(T, (c, p)) - factor * read_lanes(line, p)
+            write_lanes(T, (c, p), entries)
+            squares = squares + entries * entries
+        weights[c] = 1 + sum_of_lanes(squares)
 
 
 @_untrusted
@@ -144,17 +170,15 @@ def optimise(D: Dictionary, count: int, target: int, sign: float, column: int) -
 
     With no target (−1), take one step along `column`.
     """
-    T, basic, nonbasic, place, flipped, upper, _, weights, touched, _, _, tolerance, near_a_wall, _ = D
+    T, basic, nonbasic, place, flipped, upper, _, _, touched, _, movable, _, tolerance, near_a_wall, _ = D
     n, fixed, length = len(nonbasic), len(flipped) - 2, padded(D, count)
     enough = tolerance if sign > 0 else D.least_gain
     for steps in range(4 * n + 10):
         if target >= 0:
-            column, best = -1, 0.0
-            for c in range(n):
-                rate = sign * T[c, target]
-                gain = rate * rate / weights[c] if (rate > enough) & (nonbasic[c] != fixed) else 0.0
-                column, best = (c if gain > best else column), max(gain, best)
-            if column < 0 or sign * T[n, target] >= -(tolerance if sign > 0 else near_a_wall):
+            if sign * T[n, target] >= -(tolerance if sign > 0 else near_a_wall):
+                return steps
+            column = _steepest_column(D, target, sign, enough)
+            if column < 0:
                 return steps
         entering = leaving = nonbasic[column]
         own_speed = 1.0 if entering < n else 0.0
@@ -167,13 +191,15 @@ def optimise(D: Dictionary, count: int, target: int, sign: float, column: int) -
         if row >= 0:
             _pivot(D, length, column, row)
             leaving = nonbasic[column] = basic[row]
+            movable[column] = leaving != fixed
             basic[row], upper[row] = entering, 1.0 if entering < n else np.inf
             if entering < n:
                 place[entering] = row
         elif entering < n:  # it crosses to its other wall
-            for p in range(length):
-                T[n, p] += T[column, p]
-                T[column, p] = -T[column, p]
+            for p in range(0, length, lane_count(T)):
+                rates = read_lanes(T, (column, p))
+                write_lanes(T, (n, p), read_lanes(T, (n, p)) + rates)
+                write_lanes(T, (column, p), 0 - rates)
             flipped[entering] = not flipped[entering]
         else:
             return steps

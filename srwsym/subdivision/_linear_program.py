@@ -28,12 +28,14 @@ class Multipliers(NamedTuple):
     rows: np.ndarray
     y: np.ndarray
     cost: np.ndarray
+    sizes: np.ndarray
+    """Scratch, for the sizes of the terms of each cost."""
     log: np.ndarray
     """For certificates: every row's multiplier for each wall, and last for infeasibility. It may have no columns."""
 
     @classmethod
     def empty(cls, n: int, logged_rows: int = 0) -> "Multipliers":
-        return cls(np.empty(n + 1, int), np.empty(n + 1), np.empty(n), np.zeros((2 * n + 1, logged_rows)))
+        return cls(np.empty(n + 1, int), np.empty(n + 1), np.empty(n), np.empty(n), np.zeros((2 * n + 1, logged_rows)))
 
 
 @lean_kernel
@@ -42,33 +44,34 @@ def proved_minimum(A: np.ndarray, b: np.ndarray, width: np.ndarray, multipliers:
 
     NaN, from overflowing multipliers, fails every comparison that the caller makes.
     """
-    rows, y, cost, _ = multipliers
+    rows, y, cost, sizes, _ = multipliers
     n = len(width)
     bound = magnitude = 0.0
     for k in range(n):
-        magnitude += abs(cost[k]) * width[k]
+        sizes[k] = abs(cost[k])
     for c in range(len(y)):
-        if y[c] > 0.0:
-            r = rows[c]
-            size = abs(b[r])
+        multiplier, r = y[c], rows[c]
+        if multiplier > 0.0:
             for k in range(n):
-                cost[k] += y[c] * A[r, k]
-                size += abs(A[r, k]) * width[k]
-            bound -= y[c] * b[r]
-            magnitude += y[c] * size
+                term = multiplier * A[r, k]
+                cost[k] += term
+                sizes[k] += abs(term)
+            bound -= multiplier * b[r]
+            magnitude += multiplier * abs(b[r])
     for k in range(n):
         bound += min(cost[k], 0.0) * width[k]
+        magnitude += sizes[k] * width[k]
     return bound - (4 * n + 16) * UNIT_ROUNDOFF * magnitude - 1e-280
 
 
 @lean_kernel
 def _read_multipliers(D: Dictionary, row: int, factor: float, multipliers: Multipliers, wall: int) -> None:
     """Those of A's rows in the identity that expresses one basic variable, with the cost set to zero."""
-    rows, y, cost, log = multipliers
+    rows, y, cost, _, log = multipliers
     n, equation = len(cost), len(D.scale) - 2
     for c in range(n + 1):
         variable = D.nonbasic[c] if c < n else D.basic[row]
-        rows[c], y[c], cost[c % n] = variable - n, 0.0, 0.0
+        rows[c], y[c], cost[min(c, n - 1)] = variable - n, 0.0, 0.0
         if variable >= n:
             y[c] = factor * (D.T[c, row] if c < n else -1.0) * D.scale[variable - n]
             y[c] = -y[c] if D.flipped[variable] else y[c]

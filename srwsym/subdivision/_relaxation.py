@@ -45,14 +45,14 @@ class Relaxation(NamedTuple):
     powers: np.ndarray
     """The bottom corner's Kronecker powers 1, c, c⊗c, … one after another."""
     order: np.ndarray
-    """One row of ranks."""
+    """The last ranking of each of A's first 2N rows, and one for the other fills. The next is seldom far from it."""
 
     @classmethod
     def empty(cls, form: SearchForm, conserving: bool) -> "Relaxation":
         n = len(form.offset)
         rows, partial_rows = (6 if conserving else 4) * n + 2, len(form.W) // (n - 1) + 1
         least, most = np.empty((2, partial_rows, n))
-        order = np.empty((1, n), form.ranking.dtype)
+        order = np.tile(np.arange(n, dtype=form.ranking.dtype), (2 * n + 1, 1))
         return cls(np.empty((rows, n)), np.empty(rows), least, most, np.empty(partial_rows), order)
 
 
@@ -79,22 +79,27 @@ def greedy_fill(
 
 
 @lean_kernel
-def sorted_fill(values: np.ndarray, row: int, scratch: np.ndarray, width: np.ndarray, mass: float, top: bool) -> float:
-    """`greedy_fill` for a row whose ranking is not known in advance."""
-    for k in range(len(width)):
-        place = k
-        while place > 0 and values[row, scratch[0, place - 1]] > values[row, k]:
-            scratch[0, place] = scratch[0, place - 1]
+def sorted_fill(
+    values: np.ndarray, row: int, order: np.ndarray, rank_row: int, width: np.ndarray, mass: float, top: bool
+) -> float:
+    """`greedy_fill`, after mending the ranking. Ties go by state, so that the old ranking leaves no trace."""
+    for start in range(1, len(width)):
+        place, k = start, order[rank_row, start]
+        while place > 0:
+            other = order[rank_row, place - 1]
+            if (values[row, other] < values[row, k]) | ((values[row, other] == values[row, k]) & (other < k)):
+                break
+            order[rank_row, place] = other
             place -= 1
-        scratch[0, place] = k
-    return greedy_fill(values, row, scratch, 0, width, mass, top)
+        order[rank_row, place] = k
+    return greedy_fill(values, row, order, rank_row, width, mass, top)
 
 
 @lean_kernel
 def _bound_partial_forms(form: SearchForm, box: Box, relaxation: Relaxation) -> None:
     """Fill `least` and `most`. The level with r leading history axes left has N^(r+1) rows; the largest is first."""
     W, ranking, lo, width, mass = form.W, form.ranking, box.lo, box.width, box.mass
-    least, most, scratch = relaxation.least, relaxation.most, relaxation.order
+    least, most, order = relaxation.least, relaxation.most, relaxation.order
     n = len(lo)
     rows = len(W) // n
     for row in range(rows):
@@ -113,8 +118,8 @@ def _bound_partial_forms(form: SearchForm, box: Box, relaxation: Relaxation) -> 
                 low += least[source, j] * lo[j]
                 high += most[source, j] * lo[j]
             row, k = start + rows + (source - start) // n, (source - start) % n
-            least[row, k] = low + sorted_fill(least, source, scratch, width, mass, False)
-            most[row, k] = high + sorted_fill(most, source, scratch, width, mass, True)
+            least[row, k] = low + sorted_fill(least, source, order, 2 * n, width, mass, False)
+            most[row, k] = high + sorted_fill(most, source, order, 2 * n, width, mass, True)
         start += rows
         rows //= n
 
