@@ -27,9 +27,14 @@ def _times_identity(scalar: Any, like: np.ndarray) -> np.ndarray:
     n = len(like)
     if like.dtype == object:
         return np.eye(n, dtype=object) * as_vector([scalar])
-    entries = np.zeros(n * n)
-    entries[:: n + 1] = scalar
-    return entries.reshape(n, n)
+    return _identity(n) if scalar == 1 else scalar * _identity(n)
+
+
+@functools.lru_cache(maxsize=4)
+def _identity(n: int) -> np.ndarray:
+    identity = np.eye(n)
+    identity.flags.writeable = False
+    return identity
 
 
 class Forms(NamedTuple):
@@ -50,7 +55,8 @@ class Forms(NamedTuple):
         return cls(factors, np.add.reduceat(R.reshape(n, -1, n)[:, by_monomial], starts, axis=1))
 
     def __call__(self, x: np.ndarray) -> Any:
-        return np.multiply.reduce(x.take(self.factors), axis=1) @ self.coefficients
+        shares = x.take(self.factors)
+        return (shares[:, 0] if shares.shape[1] == 1 else np.multiply.reduce(shares, axis=1)) @ self.coefficients
 
     def gradients(self, x: np.ndarray) -> np.ndarray:
         """Of the monomials, as monomials × states."""

@@ -10,9 +10,9 @@ from srwsym._base import Deadline, OutOfReach
 from srwsym.algebra import System
 from srwsym.enumeration._algebraic import ExactSolution, solve_exactly
 from srwsym.enumeration._regions import Region
-from srwsym.enumeration._roots import LOCATING_SECONDS, AlgebraicRoot, FaceRoot, Root, vertex
+from srwsym.enumeration._roots import LOCATING_SECONDS, AlgebraicRoot, FaceRoot, Root, lifted_box, vertex
 from srwsym.enumeration._subdivision import Subdivision
-from srwsym.subdivision import box_around, whole_box
+from srwsym.subdivision import whole_box
 from srwsym.tensor import Face
 
 Engines = Callable[[System, np.ndarray], Subdivision]
@@ -24,8 +24,6 @@ class Candidate(NamedTuple):
 
     root: Root
     multiplicity: int | None
-    box: np.ndarray
-    """What is left unresolved if the root's signs are out of reach."""
 
 
 @dataclass(eq=False)
@@ -36,23 +34,19 @@ class Findings:
     """Its roots are not among the candidates."""
     rounds: int = 0
 
-    def with_exact_roots(self, states: int) -> list[Candidate]:
+    def with_exact_roots(self) -> list[Candidate]:
         roots = self.algebra.roots if self.algebra else []
-        return [
-            Candidate(AlgebraicRoot(x), multiplicity, whole_box(states)) for x, multiplicity in roots
-        ] + self.candidates
+        return [Candidate(AlgebraicRoot(x), multiplicity) for x, multiplicity in roots] + self.candidates
 
 
 def search_whole(engine: Subdivision) -> Findings:
     found = Findings(algebra=engine.run())
     found.rounds = engine.search.rounds
     if not found.algebra:
-        reason = engine.deadline.reason
-        found.unresolved = engine.abandoned + [Region.of(box, reason) for box in engine.search.unfinished()]
-        whole = whole_box(engine.system.states)
-        found.candidates = [Candidate(AlgebraicRoot(root.x), root.multiplicity, whole) for root in engine.singular]
-        for root in engine.certified:
-            found.candidates.append(Candidate(root, 1, box_around(root.certificate.centre, root.certificate.error)))
+        unfinished = [Region.of(box, engine.deadline.reason) for box in engine.search.unfinished()]
+        found.unresolved = engine.abandoned + unfinished
+        found.candidates = [Candidate(AlgebraicRoot(root.x), root.multiplicity) for root in engine.singular]
+        found.candidates += [Candidate(root, 1) for root in engine.certified]
     return found
 
 
@@ -65,7 +59,7 @@ def search_faces(
     for face in faces:
         on_face = boxes[~np.delete(boxes[:, 0], face, axis=1).any(axis=1)][:, :, face]
         if len(face) == 1:
-            parts[face] = Findings([Candidate(AlgebraicRoot(vertex(0, 1)), None, whole_box(1))])
+            parts[face] = Findings([Candidate(AlgebraicRoot(vertex(0, 1)), None)])
         elif deadline.passed:
             parts[face] = Findings(unresolved=[Region.of(box, deadline.reason) for box in on_face])
         else:
@@ -76,7 +70,9 @@ def search_faces(
         found.algebra = solve_exactly(system, deadline, covered) if covered else None
     except OutOfReach as obstacle:
         reason = f"a continuum lies on this face; {obstacle}"
-        found.unresolved = [Region.of(_lifted(whole_box(len(face)), face, system.states), reason) for face in covered]
+        found.unresolved = [
+            Region.of(lifted_box(whole_box(len(face)), face, system.states), reason) for face in covered
+        ]
     # A shared root is left to the first face that holds it, so finished faces go first.
     for face in sorted(set(faces) - set(covered), key=lambda face: (bool(parts[face].unresolved), face)):
         _join(found, parts[face], face, covered, system.states, deadline)
@@ -85,20 +81,16 @@ def search_faces(
 
 
 def _join(found: Findings, part: Findings, face: Face, covered: list[Face], states: int, deadline: Deadline) -> None:
-    for inner, _, box in part.with_exact_roots(len(face)):
+    for inner, _ in part.with_exact_roots():
         root = FaceRoot(inner, face, states)
         try:
             located = root.locate(deadline.extended(LOCATING_SECONDS))
         except OutOfReach as obstacle:
-            part.unresolved.append(Region.of(box, str(obstacle)))
+            part.unresolved.append(Region.of(inner.box(), str(obstacle)))
             continue
         if located and not any(set(located.support) <= set(other) for other in covered):
-            found.candidates.append(Candidate(root, None, _lifted(box, face, states)))
+            found.candidates.append(Candidate(root, None))
     for region in part.unresolved:
-        found.unresolved.append(Region.of(_lifted(np.array([region.lower, region.upper]), face, states), region.reason))
-
-
-def _lifted(box: np.ndarray, face: Face, states: int) -> np.ndarray:
-    lifted = np.zeros((2, states))
-    lifted[:, face] = box
-    return lifted
+        found.unresolved.append(
+            Region.of(lifted_box(np.array([region.lower, region.upper]), face, states), region.reason)
+        )

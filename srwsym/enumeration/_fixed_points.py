@@ -156,15 +156,14 @@ class _Job(NamedTuple):
         solution, unresolved = findings.algebra or ExactSolution([]), list(findings.unresolved)
         poles = Poles(system, classifying) if system.poles else None
         points = []
-        for root, multiplicity, box in findings.with_exact_roots(P.n_states):
+        for root, multiplicity in findings.with_exact_roots():
             try:
                 points.append(describe(system, root, multiplicity, classifying, poles))
             except OutOfReach as error:
-                unresolved.append(Region.of(box, str(error)))
-        listed = {point.support for point in points if point}
+                unresolved.append(Region.of(root.box(), str(error)))
         for state in system.pattern.fixed_vertices() if unresolved else ():  # these need no search
-            x = vertex(state, P.n_states)
-            if (state,) not in listed and not any(piece.holds(x) for piece in solution.continua):
+            x, is_listed = vertex(state, P.n_states), any(point and point.support == (state,) for point in points)
+            if not is_listed and not any(piece.holds(x) for piece in solution.continua):
                 points.append(describe(system, AlgebraicRoot(x), None, classifying, poles))
         continua = []
         if pieces := [piece for piece in solution.continua if not (poles and poles.cover(piece))]:

@@ -1,5 +1,6 @@
 """The fixed points of a tensor that is too large to write out: one point, and if possible a proof that it is alone."""
 
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -14,7 +15,13 @@ from srwsym.subdivision import sparse_root, whole_box
 from srwsym.tensor import SparseEntries, TransitionTensor
 
 
+@dataclass(frozen=True)
 class _InFloats(Root):
+    states: int
+
+    def box(self) -> np.ndarray:
+        return whole_box(self.states)
+
     def enclose(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
         raise OutOfReach("so large a tensor's fixed point is known only to within its enclosure")
 
@@ -30,7 +37,7 @@ def large_fixed_points(P: TransitionTensor, entries: SparseEntries, deadline: De
         if root.stable:
             stability = Stability("stable", "the linearisation contracts in the 1-norm", (), 0, linear=True)
         support = tuple(np.flatnonzero(root.support).tolist())
-        points.append(FixedPoint(root.x, enclosure, support, 1, stability, stability, _InFloats()))
+        points.append(FixedPoint(root.x, enclosure, support, 1, stability, stability, _InFloats(P.n_states)))
     reason = "the tensor is too large to search, and the bound on its slopes does not prove that one point is all"
     reason = deadline.reason if deadline.passed else reason
     unresolved = [] if root.unique and points else [Region.of(whole_box(P.n_states), reason)]

@@ -12,7 +12,7 @@ from flint import arb_mat, fmpq, fmpq_mat
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
 from srwsym.algebra import ball_bounds, compare, enclose, system_of, working_precision
 from srwsym.enumeration._algebraic import solve_exactly
-from srwsym.subdivision import Certificate, rational_root_near
+from srwsym.subdivision import Certificate, box_around, rational_root_near, whole_box
 from srwsym.tensor import Face, TransitionTensor, entries_of, restricted
 
 _ALWAYS_REFINE_ENTRIES = 100_000
@@ -41,6 +41,10 @@ class Root(ABC):
     def exact(self, deadline: Deadline) -> np.ndarray:
         """The coordinates in one number field. Raises OutOfReach if algebra cannot get there."""
 
+    @abstractmethod
+    def box(self) -> np.ndarray:
+        """What is left unresolved if its signs are out of reach."""
+
     def locate(self, deadline: Deadline) -> Located | None:
         """In floats, or None if it is outside the simplex."""
         centre, _ = self.enclose(64, deadline)
@@ -61,6 +65,9 @@ class AlgebraicRoot(Root):
     def exact(self, deadline: Deadline) -> np.ndarray:
         return self.x
 
+    def box(self) -> np.ndarray:
+        return whole_box(len(self.x))
+
 
 class CertifiedRoot(Root):
     def __init__(self, certificate: Certificate) -> None:
@@ -76,10 +83,8 @@ class CertifiedRoot(Root):
     def locate(self, deadline: Deadline) -> Located | None:
         found, system = self.certificate, self.certificate.system
         shares, errors = found.centre.tolist(), found.errors.tolist()
-        if any(shares[state] < -errors[state] for state in found.face):
-            return None
-        if not all(shares[state] > errors[state] for state in found.face):
-            return super().locate(deadline)
+        if doubtful := [state for state in found.face if not shares[state] > errors[state]]:
+            return None if any(shares[state] < -errors[state] for state in doubtful) else super().locate(deadline)
         # Floats already give a well-conditioned root to about the last digit, and fractions may be costly.
         cheap = system.size <= (_ALWAYS_REFINE_FLOATS if system.from_floats else _ALWAYS_REFINE_ENTRIES)
         if cheap or (
@@ -95,6 +100,9 @@ class CertifiedRoot(Root):
         if self._exact is None:
             self._exact = self._find_exactly(deadline)
         return self._exact
+
+    def box(self) -> np.ndarray:
+        return box_around(self.certificate.centre, self.certificate.error)
 
     def _find_exactly(self, deadline: Deadline) -> np.ndarray:
         certificate, system, face = self.certificate, self.certificate.system, self.certificate.face
@@ -147,6 +155,9 @@ class StationaryRoot(Root):
         x[list(self.members)] = left.solve(right).entries()
         return x
 
+    def box(self) -> np.ndarray:
+        return whole_box(self.tensor.n_states)
+
 
 class FaceRoot(Root):
     """A root of the tensor restricted to an invariant face."""
@@ -172,6 +183,15 @@ class FaceRoot(Root):
     def exact(self, deadline: Deadline) -> np.ndarray:
         x = self.inner.exact(deadline)
         return self._padded(x, x[0] * 0)
+
+    def box(self) -> np.ndarray:
+        return lifted_box(self.inner.box(), self.face, self.states)
+
+
+def lifted_box(box: np.ndarray, face: Face, states: int) -> np.ndarray:
+    lifted = np.zeros((2, states))
+    lifted[:, face] = box
+    return lifted
 
 
 def vertex(state: int, states: int) -> np.ndarray:

@@ -106,13 +106,11 @@ class Subdivision:
                 self._isolate(x, deadline)
 
     def _is_known(self, box: np.ndarray) -> bool:
-        return any(farthest(box, known.centre) < known.reach for known in self.certificates) or any(
-            farthest(box, ball[:-1]) < ball[-1] for ball in self.search.balls
-        )
+        return any(known.covers(box) for known in self.certificates) or self.search.ignores(box)
 
     def _certify(self, box: np.ndarray) -> bool:
-        found = certify(self.system, box.sum(axis=0) / 2)
-        return found is not None and bool(farthest(box, found.centre) < found.reach) and self._list(found)
+        found = certify(self.system, 0.5 * (box[0] + box[1]))
+        return found is not None and found.covers(box) and self._list(found)
 
     def _certify_guess(self, guess: np.ndarray | None) -> Certificate | None:
         found = None if guess is None else certify(self.system, guess)

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
@@ -68,7 +68,7 @@ class Classifier(Linearisation):
     def classify(self, dynamics: str) -> Stability:
         if undefined := without_class(self.system, self.support, dynamics):
             return undefined
-        return self._decide(dynamics).with_eigenvalues(float_eigenvalues(self.linear, dynamics))
+        return self._decide(dynamics).with_eigenvalues(partial(float_eigenvalues, self.linear, dynamics))
 
     @property
     def is_regular(self) -> bool:

@@ -1,10 +1,26 @@
 """The result of classifying one point under one dynamics."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from srwsym._base import Json, for_console
 
 NO_FLOW, NO_MAP = "the model is a map, and has no flow", "the model is a flow, and has no map"
+
+
+class _WhenRead:
+    """A field that may be given as a function. Sweeps seldom read eigenvalues, which cost as much as the proof."""
+
+    def __get__(self, owner: object, _: object = None) -> tuple[complex, ...]:
+        if owner is None:
+            return ()
+        if callable(value := vars(owner)["eigenvalues"]):
+            value = vars(owner)["eigenvalues"] = value()
+        return value
+
+    def __set__(self, owner: object, value: Any) -> None:
+        vars(owner)["eigenvalues"] = value
 
 
 @dataclass(frozen=True)
@@ -12,7 +28,7 @@ class Stability:
     verdict: str
     """`stable`, `unstable`, `semistable`, `neutral` or `undecided`. All but the last are proved."""
     reason: str
-    eigenvalues: tuple[complex, ...] = ()
+    eigenvalues: tuple[complex, ...] = _WhenRead()  # type: ignore[assignment]
     """Floating-point eigenvalues on the tangent space, dominant first. No verdict rests on them."""
     unstable_directions: int | None = None
     """The proved number of eigenvalues beyond the boundary of stability, if it is known."""
@@ -21,8 +37,10 @@ class Stability:
     linear: bool = False
     """True if the eigenvalues alone decide it, so that it survives a small change of the tensor."""
 
-    def with_eigenvalues(self, eigenvalues: tuple[complex, ...]) -> "Stability":
-        return Stability(self.verdict, self.reason, eigenvalues, self.unstable_directions, self.defined, self.linear)
+    def with_eigenvalues(self, eigenvalues: tuple[complex, ...] | Callable[[], tuple[complex, ...]]) -> "Stability":
+        twin = object.__new__(Stability)
+        vars(twin).update(vars(self), eigenvalues=eigenvalues)
+        return twin
 
     @property
     def label(self) -> str:

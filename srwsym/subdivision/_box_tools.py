@@ -4,13 +4,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from srwsym._base import lean_kernel
 from srwsym.subdivision._affine import Affine, Constraints, rounding
 
 _SUM_ROUNDING = 1e-9  # far above the relative error of a sum over the states
 
 
 def whole_box(states: int) -> np.ndarray:
-    return np.array([[0.0] * states, [1.0] * states])
+    box = np.zeros((2, states))
+    box[1] = 1.0
+    return box
+
+
+@lean_kernel
+def inside_ball(lo: np.ndarray, hi: np.ndarray, centre: np.ndarray, radius: float) -> bool:
+    """In the 1-norm."""
+    distance = 0.0
+    for k in range(len(lo)):
+        distance += max(hi[k] - centre[k], centre[k] - lo[k])
+    return distance * (1.0 + _SUM_ROUNDING) < radius
 
 
 def farthest(boxes: np.ndarray, centre: np.ndarray) -> np.ndarray:

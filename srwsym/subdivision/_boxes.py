@@ -3,11 +3,13 @@
 One round is a pure function of one box, so the boxes handed over do not depend on how the work is shared out.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from srwsym._base import kernel_with, lean_kernel
+from srwsym.subdivision._box_tools import inside_ball
 from srwsym.subdivision._conservation import Flows, PolicySpace, conserving_rows
 from srwsym.subdivision._dictionary import Dictionary
 from srwsym.subdivision._float_system import SearchForm
@@ -36,7 +38,7 @@ class Slice(NamedTuple):
     """What a short stretch of the search gives back."""
 
     remaining: Boxes
-    leaves: np.ndarray
+    leaves: Iterable[np.ndarray]
     rounds: int
     stalled: bool
 
@@ -74,15 +76,12 @@ def _fit_to_simplex(lo: np.ndarray, hi: np.ndarray) -> bool:
 
 
 @lean_kernel
-def _inside_a_ball(lo: np.ndarray, hi: np.ndarray, balls: np.ndarray) -> bool:
-    n = len(lo)
+def inside_a_ball(lo: np.ndarray, hi: np.ndarray, balls: np.ndarray) -> bool:
+    """Each ball is a centre, and then a radius."""
+    found = False
     for ball in range(len(balls)):
-        distance = 0.0
-        for k in range(n):
-            distance += max(hi[k] - balls[ball, k], balls[ball, k] - lo[k])
-        if distance * (1.0 + 1e-9) < balls[ball, n]:
-            return True
-    return False
+        found |= inside_ball(lo, hi, balls[ball], balls[ball, len(lo)])
+    return found
 
 
 @lean_kernel
@@ -162,7 +161,7 @@ def search(
         used += 1
         count -= 1
         lo, hi = stack[count, 0], stack[count, 1]
-        if not _fit_to_simplex(lo, hi) or _inside_a_ball(lo, hi, balls):
+        if not _fit_to_simplex(lo, hi) or inside_a_ball(lo, hi, balls):
             continue
         before = 0.0
         for k in range(n):

@@ -14,6 +14,7 @@ import numpy as np
 
 from srwsym._base import NO_DEADLINE, Deadline, OutOfReach
 from srwsym.algebra import System, TensorSystem
+from srwsym.subdivision._box_tools import inside_ball
 from srwsym.subdivision._float_system import FloatSystem
 from srwsym.subdivision._krawczyk import krawczyk, newton_step, residual_from
 from srwsym.tensor import UNIT_ROUNDOFF, Face
@@ -45,6 +46,10 @@ class Certificate:
         """Whether an exact root is this one. It is either within `error` or beyond `reach`."""
         return bool(np.abs(self.centre - root.astype(float)).sum() < 0.75 * self.reach)
 
+    def covers(self, box: np.ndarray) -> bool:
+        """Whether the box is within reach, and so holds no other root."""
+        return inside_ball(box[0], box[1], self.centre, self.reach)
+
     def rounded_root(self) -> np.ndarray | None:
         """From one exact residual, if that is right to a thousandth of each coordinate's last bit."""
         centre = self.centre.tolist()
@@ -53,8 +58,8 @@ class Certificate:
         doubt = self.remainder + (len(centre) + 4) * UNIT_ROUNDOFF * self.error + self.gain * 2.0 ** (20 - _SCALE)
         if not doubt < 1e-19 * least:  # the centre is then a multiple of 2^−_SCALE too
             return None
-        residual = self._residual(np.array([int(share * 2.0**_SCALE) for share in centre], dtype=object), _SCALE)
-        return self.centre - self.inverse.dot([value * 2.0**-_SCALE for value in residual.tolist()])
+        residual = self._residual([int(share * 2.0**_SCALE) for share in centre], _SCALE)
+        return self.centre - self.inverse.dot([value * 2.0**-_SCALE for value in residual])
 
     def refined(self, bits: int, deadline: Deadline = NO_DEADLINE) -> tuple[list[Fraction], Fraction]:
         """A centre, and a radius under 2^−bits times every coordinate on the face."""
@@ -66,18 +71,19 @@ class Certificate:
             needed *= 2
         raise OutOfReach("a coordinate is too close to zero to tell its sign")
 
-    def _residual(self, x: np.ndarray, scale: int) -> np.ndarray:
+    def _residual(self, x: list[int], scale: int) -> list[int]:
         """H at x, both in multiples of 2^−scale."""
         (weights, totals, factors), is_tensor = self.system.integer_terms(), isinstance(self.system, TensorSystem)
         guard = sum((totals if is_tensor else np.abs(weights)).ravel().tolist()).bit_length()
-        shares = (np.multiply.reduce(x.take(factors), axis=1) << guard) // totals
+        shares = (np.multiply.reduce(np.array(x, object).take(factors), axis=1) << guard) // totals
         if is_tensor and weights.size > _WORTH_SKIPPING_ZEROS:
             used = self.system.pattern.positive.reshape(len(x), -1)
-            image = np.array([w[u] @ shares[u] for w, u in zip(weights, used)], object)
+            image = [w[u] @ shares[u] for w, u in zip(weights, used)]
         else:
-            image = weights.dot(shares)
-        residual = (image >> (guard + scale * (self.system.degree - 1))) - x
-        residual[self.centre.argmax()] += sum(x.tolist()) - (1 << scale)
+            image = weights.dot(shares).tolist()
+        shift = guard + scale * (self.system.degree - 1)
+        residual = [(value >> shift) - share for value, share in zip(image, x)]
+        residual[self.centre.argmax()] += sum(x) - (1 << scale)
         return residual
 
     def _newton_in_integers(self, bits: int, deadline: Deadline) -> tuple[list[int], int, int]:
@@ -87,7 +93,7 @@ class Certificate:
         start = x = np.array([_scaled(value, scale) for value in self.centre.tolist()], dtype=object)
         for _ in range(8 * bits):
             deadline.check()
-            residual = self._residual(x, scale)
+            residual = np.array(self._residual(x.tolist(), scale), object)
             size = np.abs(residual).sum()
             error = gain * (size + n + 1)  # the two floors lose at most 1 and n units
             if error.bit_length() <= scale - bits:
@@ -124,7 +130,12 @@ def certify(system: FloatSystem, guess: np.ndarray) -> Certificate | None:
     except np.linalg.LinAlgError:
         return None
     found = _certify_on(system, x, tuple(range(system.states)))
-    if found is None or min((x - 2 * found.errors).tolist()) > 0 or (x < -2 * found.errors).any():
+    if (
+        found is None
+        or min(x.tolist()) > 2 * found.error
+        or (x > 2 * found.errors).all()
+        or (x < -2 * found.errors).any()
+    ):
         return found
     # A stochastic root's support is an invariant face, and it holds every state proved positive.
     face = system.closure(np.flatnonzero(x > 2 * found.errors).tolist())

@@ -52,10 +52,8 @@ class DenseSystem(FloatSystem):
 
     def __init__(self, source: TensorSystem) -> None:
         super().__init__(source)
-        _, by_monomial, starts, monomial, sizes = monomial_groups(self.states, self.degree)
-        coefficients = np.add.reduceat(source.entries.floats().take(by_monomial, axis=1), starts, axis=1) / sizes
-        self.symmetric = coefficients.take(monomial, axis=1)
-        self.relative_error += (max(sizes.tolist()) + 2) * UNIT_ROUNDOFF
+        self.symmetric, averaged = _symmetrised(source.entries.floats(), self.degree)
+        self.relative_error += (averaged + 2) * UNIT_ROUNDOFF
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         result = self.symmetric
@@ -70,6 +68,17 @@ class DenseSystem(FloatSystem):
         rounding = 8 * d * d * ((d + 2) * (n + 4) + n ** (d - 1)) * UNIT_ROUNDOFF  # derived in docs/proofs.md
         ranking = W.argsort(axis=1).astype(np.uint16)
         return SearchForm(W, ranking, offset, 2 * self.relative_error + rounding)
+
+
+def _symmetrised(R: np.ndarray, degree: int) -> tuple[np.ndarray, int]:
+    """Each column as the mean of its monomial's columns, and the most columns in one mean."""
+    n = len(R)
+    if degree == 2:
+        cube = R.reshape(n, n, n)
+        return 0.5 * (cube + cube.swapaxes(1, 2)).reshape(n, -1), 2
+    _, by_monomial, starts, monomial, sizes = monomial_groups(n, degree)
+    means = np.add.reduceat(R.take(by_monomial, axis=1), starts, axis=1) / sizes
+    return means.take(monomial, axis=1), int(sizes.max())
 
 
 def float_system(source: System) -> FloatSystem:

@@ -15,7 +15,7 @@ import numpy as np
 
 from srwsym._base import Deadline, Progress, Tasks
 from srwsym.subdivision._affine_search import AffineForm, affine_slice
-from srwsym.subdivision._boxes import Boxes, Slice, Workspace, search
+from srwsym.subdivision._boxes import Boxes, Slice, Workspace, inside_a_ball, search
 from srwsym.subdivision._conservation import Flows, slow_flows
 from srwsym.subdivision._float_system import DenseSystem, FloatSystem, SearchForm
 
@@ -47,20 +47,25 @@ def run_slice(form: SearchForm, flows: Flows | None, boxes: Boxes, balls: np.nda
     count = len(boxes.shares)
     stack = Boxes(np.empty((count + _SPARE_STACK, 2, len(form.offset))), np.empty(count + _SPARE_STACK))
     stack.corners[:count], stack.shares[:count] = boxes
-    form, work = SearchForm(*map(_writable, form)), _SCRATCH.workspace(form, flows is not None)
-    flows = None if flows is None else Flows(*map(_writable, flows))
-    count, found, used, stalled = search(form, flows, _writable(balls), stack, count, rounds, work)
-    return Slice(stack.part(slice(count)), work.settled[:found].copy(), used, stalled)
+    work = _SCRATCH.workspace(form, flows is not None)
+    count, found, used, stalled = search(form, flows, balls, stack, count, rounds, work)
+    return Slice(stack.part(slice(count)), [work.settled[leaf].copy() for leaf in range(found)], used, stalled)
+
+
+def _run_elsewhere(run: Callable[..., Slice], *arguments: Any) -> Slice:
+    return run(*map(_writable, arguments))
 
 
 def _writable(value: Any) -> Any:
     """Arrays that crossed a process boundary may be read-only, which would compile a second kernel."""
+    if isinstance(value, SearchForm | Flows):
+        return type(value)(*map(_writable, value))
     return value.copy() if isinstance(value, np.ndarray) and not value.flags.writeable else value
 
 
 class Search:
     def __init__(self, system: FloatSystem, workers: int, executor: Executor | None, progress: Progress) -> None:
-        self.run: Callable[..., Slice]
+        self.run: functools.partial[Slice]
         if isinstance(system, DenseSystem):
             form = system.search_form()
             self.run = functools.partial(run_slice, form, slow_flows(system.source.tensor))
@@ -83,6 +88,9 @@ class Search:
 
     def ignore(self, centre: np.ndarray, radius: float) -> None:
         self.balls = np.vstack([self.balls, [*centre, radius]])
+
+    def ignores(self, box: np.ndarray) -> bool:
+        return len(self.balls) > 0 and inside_a_ball(box[0], box[1], self.balls)
 
     def unfinished(self) -> list[np.ndarray]:
         return [box for boxes in self.open.values() for box in boxes.corners] + self.leaves
@@ -121,7 +129,8 @@ class Search:
         return result.stalled
 
     def _share_out(self, executor: Executor, rounds: int, deadline: Deadline, until_round: float) -> None:
-        with Tasks(executor, self.run, min(_PATIENCE_SECONDS, deadline.remaining / 2)) as tasks:
+        run = functools.partial(_run_elsewhere, self.run.func, *self.run.args)
+        with Tasks(executor, run, min(_PATIENCE_SECONDS, deadline.remaining / 2)) as tasks:
             while self.open and not deadline.passed and self.rounds < until_round:
                 idle = [key for key in reversed(self.open) if key not in tasks.pending]
                 for key in idle[: 2 * self.workers - len(tasks.pending)]:
