@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import srwsym
+from srwsym._base._jit import Kernel
 
 Result = TypeVar("Result")
 
@@ -18,7 +19,10 @@ def timed(work: Callable[[], Result]) -> tuple[float, Result]:
 
 def warm_up() -> None:
     """Load the kernels and lazy imports, which every figure leaves out."""
+    Kernel.way = "compiled"
     srwsym.fixed_points(srwsym.example("R1")).to_dict()
+    for states, family in (4, "dense"), (10, "sticky"), (16, "dense"):
+        srwsym.fixed_points(srwsym.random_tensor(states, 3, family, rng=99).teleport("0.99"))
 
 
 def seconds(value: float) -> str:

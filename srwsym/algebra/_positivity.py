@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy import sparse
+import scipy  # loads its `sparse` on first use
 
 from srwsym._base import Deadline
 from srwsym.algebra._kinds import Polynomial
@@ -46,7 +46,7 @@ def bernstein_coefficients(polynomial: Polynomial) -> np.ndarray:
 
 
 @functools.lru_cache(maxsize=16)
-def _halvings(states: int, degree: int, k: int) -> list[tuple[sparse.csr_array, np.ndarray]]:
+def _halvings(states: int, degree: int, k: int) -> list[tuple["scipy.sparse.csr_array", np.ndarray]]:
     """For each half across the edge from corner 0 to k: the matrices that give its coefficients and its corners."""
     powers, halves = exponents(states, degree), []
     weights = np.array([[math.comb(a, j) / 2**a for j in range(degree + 1)] for a in range(degree + 1)])
@@ -56,7 +56,7 @@ def _halvings(states: int, degree: int, k: int) -> list[tuple[sparse.csr_array, 
         places = _places(powers[rows][:, order]), _places(sources)
         corners = np.eye(states)
         corners[moved, [moved, towards]] = 0.5
-        halves.append((sparse.csr_array((weights[powers[rows, moved], steps], places)), corners[list(order)]))
+        halves.append((scipy.sparse.csr_array((weights[powers[rows, moved], steps], places)), corners[list(order)]))
     return halves
 
 
