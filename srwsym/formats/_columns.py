@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from srwsym._base import InputError, shorten
@@ -39,6 +39,10 @@ class Headings:
         keys = [self._key(place) for place in places]
         consecutive = len(places) > 2 and list(places) == list(range(places[0], places[-1] + 1))
         return f"{flag} {shlex.quote(f'{keys[0]}:{keys[-1]}' if consecutive else ','.join(keys))}"
+
+    def choices(self, flag: str, sets: Iterable[Sequence[int]], meaning: str) -> list[tuple[str, str]]:
+        """For a `question`."""
+        return [(self.option(flag, *places), meaning) for places in sets]
 
     def _key(self, place: int) -> str:
         if re.fullmatch(r"[^,:]+", self[place]) and self.names.count(self[place]) == 1 and self[place] != NONE:

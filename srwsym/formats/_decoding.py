@@ -1,4 +1,4 @@
-"""From bytes to lines of text without comments. Every text reader starts here."""
+"""From bytes to lines of text. Every text reader starts here."""
 
 import codecs
 import re
@@ -20,11 +20,6 @@ _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _BINARY = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f\ud800-\udfff]")
 SHEET_ERROR = r"#(?:N/A|NAME\?|[A-Z/0]{3,7}!)"
 MISSING_MARK = re.compile(rf"|NA|[Nn]/[Aa]|NaN|nan|NULL|null|<NA>|NaT|{SHEET_ERROR}")
-# A percent sign after a number is a unit, unless words follow it.
-_COMMENT = re.compile(
-    rf"^\s*(?:(?!{SHEET_ERROR})#|%|//|```)|\s(?:#\s|//)|(?<![\d\s])\s%|\s%\s?[^\W\d]"
-    rf"|(?<=\d)\s(?!{SHEET_ERROR})#[^\W\d]"
-)
 
 
 def decode(data: bytes, encoding: str | None) -> str:
@@ -72,21 +67,3 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
         line, number, start = text[start:end], number + 1, end + 1
         if line and not line.isspace():
             yield number, line
-
-
-def content_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line that holds more than a comment, with its number."""
-    for number, line in numbered_lines(text):
-        if "#" in line or "%" in line or "//" in line or line.startswith("```"):
-            line = _without_comment(re.sub(" {2,}", " ", line))
-        if line and not line.isspace():
-            yield number, line
-
-
-def _without_comment(line: str) -> str:
-    quotes = position = 0
-    for comment in _COMMENT.finditer(line):
-        quotes, position = quotes + line.count('"', position, comment.start()), comment.start()
-        if quotes % 2 == 0:
-            return line[:position]
-    return line

@@ -1,6 +1,12 @@
 """What a heading suggests about its column."""
 
 import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from srwsym.formats._times import pattern_of, time_ranks
 
 _ROLES = {
     "state": "states?|status|location|place|events?|symbol|label|value|page|zone|activity|action|path",
@@ -46,3 +52,24 @@ def calendar_rank(name: str) -> int | None:
 def is_row_label(name: str) -> bool:
     """The headings that R and pandas give to their row index."""
     return bool(re.fullmatch(r"|index|level_0|Unnamed: 0(\.\d)?|rownames?|X|\.\.\.1", name))
+
+
+def heading_series(names: Sequence[str], least: int = 3) -> list[list[int]]:
+    """Columns whose headings are times of one kind, such as t1, t2, … or Jul.93, Aug.93, …, each in time's order."""
+    groups = defaultdict(list)
+    for place, name in enumerate(names):
+        groups[pattern_of(name)].append(place)
+    series = []
+    for pattern, places in groups.items():
+        if len(places) < least or not ("#" in pattern or "@" in pattern):
+            continue
+        if readings := [r for r in time_ranks([names[k] for k in places]).values() if len(set(r)) == len(places)]:
+            ranks = min(readings, key=_falls)
+            # Month names and two-digit years start again, which is one fall and no disorder.
+            wraps = "@" in pattern and _falls(ranks) == 1 and len(places) > 2 and ranks[-1] < ranks[0]
+            series.append(places if wraps else [places[k] for k in np.argsort(ranks)])
+    return series
+
+
+def _falls(ranks: np.ndarray) -> int:
+    return int((np.diff(ranks) < 0).sum())

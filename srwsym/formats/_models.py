@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from srwsym._base import InputError
-from srwsym.formats._cells import is_number, split_rows
-from srwsym.formats._decoding import content_lines
+from srwsym.formats._cells import is_number
+from srwsym.formats._comments import content_lines
 from srwsym.formats._sources import errors_naming
 from srwsym.formats._table import opened
 from srwsym.formats.tensors._arrays import read_stored
@@ -74,17 +74,14 @@ def replicator(payoffs: Any, mutation: Any = 0, labels: Sequence[Any] | None = N
 
 def payoff_table(source: Any, sheet: str | None = None, encoding: str | None = None) -> tuple[Any, list[str] | None]:
     """The cells of a square table, and the strategies' names if its first row or column gives them."""
-    sheet_rows, text, kind, data = opened(source, sheet, encoding, numbers=True)
-    if kind:
-        return read_stored(kind, data, Options(variable=sheet))[0], None
-    if sheet_rows is not None:
-        rows = [row.cells for row in sheet_rows]
-    else:
-        pasted = pasted_matrix(text)
-        if isinstance(pasted, np.ndarray):
-            return pasted, None
-        rows = [row.cells for row in (split_rows(content_lines(text), numbers=True) if pasted is None else pasted)]
-    rows = [row for row in ([cell for cell in row if cell] for row in rows) if len(row) > 1]  # without titles
+    file = opened(source, sheet, encoding, numbers=True)
+    if file.array_kind:
+        return read_stored(file.array_kind, file.data, Options(variable=sheet))[0], None
+    pasted = pasted_matrix(file.text) if file.text else None
+    if isinstance(pasted, np.ndarray):
+        return pasted, None
+    filled = (list(filter(None, row.cells)) for row in (file.numbers() if pasted is None else pasted))
+    rows = [cells for cells in filled if len(cells) > 1]  # without titles
     if len(rows) < 2:
         raise InputError("a table of payoffs needs a row and a column for each of at least two strategies")
     n, firsts = len(rows), [row[0] for row in rows[1:]]

@@ -1,16 +1,22 @@
-"""The one way in for every file, workbook and DataFrame. Tensors, sequences, networks and payoffs go on from here."""
+"""The one way in for every file, workbook and DataFrame.
+
+`opened` unpacks and decodes it. A table of words, such as visits or edges, becomes a `Sheet`, and `trim` takes off its
+total, titles and header. A table of numbers, such as a tensor, becomes rows, and its shape tells what is a label.
+"""
 
 import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from srwsym._base import InputError, counted, notify, read_bytes, shorten
-from srwsym.formats._cells import Row
+from srwsym.formats._cells import Row, split_rows
+from srwsym.formats._comments import content_lines, uncommented
 from srwsym.formats._decoding import decode
+from srwsym.formats._header import Kind, take_header
+from srwsym.formats._sheet import Sheet
 from srwsym.formats._sources import binary_kind, unpacked
+from srwsym.formats._totals import drop_total
 from srwsym.formats._xlsx import read_xlsx
-
-TOTAL = re.compile(r"(?i)(grand )?(totals?|sums?):?|Σ")
 
 
 class Opened(NamedTuple):
@@ -20,12 +26,21 @@ class Opened(NamedTuple):
     text: str = ""
     array_kind: str | None = None
     data: bytes = b""
+    is_frame: bool = False
+
+    def words(self, kind: Kind) -> Sheet:
+        if self.rows is None:
+            return uncommented(self.text, kind)
+        return Sheet(self.rows, kind.noun, is_headed=self.is_frame)
+
+    def numbers(self) -> Iterable[Row]:
+        return split_rows(content_lines(self.text), numbers=True) if self.rows is None else self.rows
 
 
 def opened(source: Any, sheet: str | None, encoding: str | None, *, numbers: bool) -> Opened:
     """From a path, bytes or a DataFrame. With `numbers`, a workbook's formulas are worked out exactly."""
     if hasattr(source, "columns"):
-        return Opened(frame_rows(source))
+        return Opened(_frame_rows(source), is_frame=True)
     data = unpacked(source if isinstance(source, bytes) else read_bytes(source))
     kind = binary_kind(data)
     if kind == "xlsx":
@@ -33,7 +48,12 @@ def opened(source: Any, sheet: str | None, encoding: str | None, *, numbers: boo
     return Opened(array_kind=kind, data=data) if kind else Opened(text=decode(data, encoding))
 
 
-def frame_rows(frame: Any) -> list[Row]:
+def trim(sheet: Sheet, kind: Kind, header: bool | None) -> None:
+    drop_total(sheet, kind)
+    take_header(sheet, kind, header)
+
+
+def _frame_rows(frame: Any) -> list[Row]:
     """A DataFrame as the table that it prints as."""
     if list(frame.index) != list(range(len(frame))):
         frame = frame.reset_index()

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from srwsym._base import InputError, notify, read_bytes
-from srwsym.formats._decoding import content_lines, decode, numbered_lines
+from srwsym.formats._comments import content_lines
+from srwsym.formats._decoding import decode, numbered_lines
 from srwsym.formats._sources import reading, unpacked
 from srwsym.formats._table import checked_xml
 from srwsym.models import Network, network_of, network_of_rows

@@ -5,24 +5,24 @@ import io
 import itertools
 import os
 import re
-from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from srwsym._base import InputError, Number, notify, one_of, read_bytes, shorten
-from srwsym.formats._cells import Row, is_number, split_rows, whole_value
-from srwsym.formats._decoding import MISSING_MARK, content_lines, decode, numbered_lines
+from srwsym.formats._cells import Row, is_number, whole_value
+from srwsym.formats._comments import content_lines, uncommented
+from srwsym.formats._decoding import MISSING_MARK, decode
+from srwsym.formats._sheet import SAMPLE, Sheet
 from srwsym.formats._sources import binary_kind, errors_naming, unpacked
-from srwsym.formats._table import opened, question_twins
+from srwsym.formats._table import opened, question_twins, trim
+from srwsym.formats._totals import without_margins
 from srwsym.formats.networks._declared import declared_format, konect_kind, of_sibling_files, read_declared
-from srwsym.formats.networks._edges import SAMPLE, Choices, EdgeColumns, named_ends, split_header
+from srwsym.formats.networks._edges import Choices, EdgeColumns, Edges, named_ends
 from srwsym.models import MOTIFS, Network, motif_tensor, network_of, network_of_rows
 from srwsym.tensor import TransitionTensor, parse_number, probability
 
-_COMMENT_AMONG_NAMES = re.compile(r"^\s*(?:[#%](?!\w)|//|```).*|^([^,;\t]*?)\s#\s[^,;\t]*$")
-_TWO_NUMBERS = re.compile(r'[\s"]*[.\d][-+./\deE%]*["\s,;]+[.\d]')
 _WHOLE = re.compile(r"(0|[1-9]\d{0,17})(\.0)?|\d(\.\d+)?[eE]\+(0\d|1[0-7])")  # as pandas, R and NumPy write them too
 _DICTIONARY = re.compile(r"(?m)(?<=\S)([ \t,])\{(?:[^\n]*?'weight': ([^,}\n]+))?[^\n]*\}[ \t]*$")
 _BRACKETED = re.compile(r"(?m)^[ \t]*[\[({]([^\n]*?)[\])}],?[ \t]*$")
@@ -69,7 +69,6 @@ def network_tensor(
                 source = source.rename(index=str).rename_axis("")
             elif not any(source.index.names):  # row numbers, perhaps filtered or shuffled
                 source = source.reset_index(drop=True)
-            header = True
         return motif_tensor(_read(source, motif, Choices(header, ends, weight), variable, encoding), motif, share)
 
 
@@ -78,20 +77,22 @@ def looks_like_network(source: str) -> bool:
     with contextlib.suppress(InputError):
         if os.path.isfile(source) and not binary_kind(data := unpacked(read_bytes(source))):
             text = decode(data[:20_000].decode(errors="ignore").encode().rpartition(b"\n")[0] or data, None)
-            rows = [row.cells for row in split_rows(itertools.islice(_edge_lines(text), SAMPLE), numbers=False)]
+            if declared_format(text) not in (None, "JSON") or re.match(r"%\s*(a?sym|bip)\b", text):
+                return True
+            rows = [row.cells for row in _opening(text).rows(SAMPLE)]
             values = [parse_number(cell.replace(",", ".")) for cells in rows[1:] for cell in cells]
             is_pairs = {len(cells) for cells in rows} == {2} and any(value is None or value > 1 for value in values)
-            is_declared = declared_format(text) not in (None, "JSON") or re.match(r"%\s*(a?sym|bip)\b", text)
-            return bool(is_declared or any(map(named_ends, rows[:4])) or (is_pairs and text.lstrip()[:1] not in "{["))
+            return any(map(named_ends, rows[:4])) or (is_pairs and text.lstrip()[:1] not in "{[")
     return False
 
 
 def _read(source: Any, motif: str, choices: Choices, sheet: str | None, encoding: str | None) -> Network:
-    rows, text, array_kind, _ = opened(source, sheet, encoding, numbers=False)
-    if array_kind:
+    file = opened(source, sheet, encoding, numbers=False)
+    if file.array_kind:
         raise InputError("a network must be a text file or a workbook; in Python, pass the matrix itself")
-    if rows is not None:
-        return _from_rows(rows, motif, choices)
+    if file.rows is not None:
+        return _from_sheet(file.words(Edges(motif)), motif, choices)
+    text = file.text
     first_lines = "\n".join(line for _, line in itertools.islice(content_lines(text), 3))
     if name := declared_format(text):
         return read_declared(name, text, motif)
@@ -106,19 +107,13 @@ def _read(source: Any, motif: str, choices: Choices, sheet: str | None, encoding
         choices = choices._replace(ends="1,2", weight=3)
     if motif != "hyperedge" and (network := _of_plain_integers(text, choices)):
         return network
-    return _from_rows(split_rows(_edge_lines(text), numbers=False), motif, choices)
+    return _from_sheet(uncommented(text, Edges(motif)), motif, choices)
 
 
-def _edge_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Among names, `#ai` and `%C3%85land` are nodes, so there a comment needs a space after its mark."""
-    sample = [line for _, line in itertools.islice(content_lines(text), 1, SAMPLE)]
-    if sample and all(map(_TWO_NUMBERS.match, sample)):
-        return content_lines(text)
-    lines = (
-        (number, _COMMENT_AMONG_NAMES.sub(r"\1", line) if "#" in line or line.lstrip()[0] in "%/`" else line)
-        for number, line in numbered_lines(text)
-    )
-    return ((number, line) for number, line in lines if line.strip())
+def _opening(text: str) -> Sheet:
+    """Its first lines."""
+    last = max((number for number, _ in itertools.islice(content_lines(text), SAMPLE)), default=SAMPLE)
+    return uncommented("\n".join(text.split("\n", last)[:last]), Edges("triangle"))
 
 
 def _with_doubts(network: Network) -> Network:
@@ -134,41 +129,52 @@ def _with_doubts(network: Network) -> Network:
     return network
 
 
-def _from_rows(source: Iterable[Row], motif: str, choices: Choices) -> Network:
-    rows = iter(source)
-    head = list(itertools.islice(rows, SAMPLE))
+def _from_sheet(sheet: Sheet, motif: str, choices: Choices) -> Network:
     if motif != "hyperedge" and choices.ends is None:
-        for start in range(min(3, len(head) - 2)):
-            if _opens_a_matrix(head[start:]):
-                return _from_matrix(list(itertools.chain(head[start:], rows)), motif)
-        if len(head) > 1 and _gives_sizes(*head[:2]):
-            head, rows = [*head, *rows], iter(())
-            if int(head[0].cells[2]) == len(head) - 1:
-                notify(f"took line {head.pop(0).line} for the matrix's sizes; if it is an edge, pass --ends 1,2")
-    names, head, body = split_header(itertools.chain(head, rows), choices.header, motif == "hyperedge")
+        if matrix := _matrix_rows(sheet):
+            return _from_matrix(matrix)
+        if _opens_with_sizes(sheet):
+            notify(f"took line {sheet.lines[0]} for the matrix's sizes; if it is an edge, pass --ends 1,2")
+            sheet.drop_rows([0])
+    trim(sheet, Edges(motif), choices.header)
     if motif == "hyperedge":
-        has_index = bool(names) and (not names[0] or len(names) < len(head[0].cells) == len(head[-1].cells) > 3)
-        return _with_doubts(network_of_rows((filter(None, row.cells[has_index:]) for row in body), motif))
-    columns = EdgeColumns(names, head, choices)
-    network = network_of_rows(columns.edges(body), motif)
-    network = network._replace(origin=columns.description)
-    labels = list(network.labels or ())
-    if all(map(_WHOLE.fullmatch, labels)):
-        numbers = [int(label) if label.isdecimal() else whole_value(label) for label in labels]
+        has_index = sheet.names[:1] == [""]
+        return _with_doubts(network_of_rows((filter(None, row.cells[has_index:]) for row in sheet.rows()), motif))
+    columns = EdgeColumns(sheet, choices)
+    pairs = columns.edges()
+    used, first, position = np.unique(pairs, return_index=True, return_inverse=True)
+    words, pairs = sheet.spelled(used.tolist()), position.reshape(-1, 2)
+    if all(map(_WHOLE.fullmatch, words)):
+        numbers = [int(word) if word.isdecimal() else whole_value(word) for word in words]
         if None not in numbers:
-            return _numbered(np.array(numbers, dtype=np.int64)[network.edges], network.origin)
-    if choices.header is None and not names and len(network.edges) > 1 and not (network.edges[1:] < 2).any():
+            return _numbered(np.array(numbers, dtype=np.int64)[pairs], columns.description)
+    order = np.argsort(first)  # names are numbered as they first appear
+    labels, pairs = [words[k] for k in order.tolist()], np.argsort(order)[pairs]
+    if choices.header is None and not sheet.names and len(pairs) > 1 and not (pairs[1:] < 2).any():
         notify(
-            f"read line {head[0].line}, {shorten(' '.join(labels[:2]))}, as an edge; "
+            f"read line {sheet.lines[0]}, {shorten(' '.join(labels[:2]))}, as an edge; "
             "if it is a header pass header=True (--header)"
         )
-    return _with_doubts(network)
+    return _with_doubts(Network(len(labels), labels, pairs, columns.description))
 
 
-def _gives_sizes(first: Row, second: Row) -> bool:
-    """Whether it may be the line `rows columns entries` of a Matrix Market file without its banner."""
-    sizes = first.cells
-    return len(sizes) == 3 and all(map(str.isdecimal, sizes)) and sizes[0] == sizes[1] and len(second.cells) in (2, 3)
+def _opens_with_sizes(sheet: Sheet) -> bool:
+    """The line `rows columns entries` of a Matrix Market file without its banner."""
+    sizes = sheet.spelled(sheet.row(0))
+    is_square = len(sizes) == 3 and sizes[0].isdecimal() and sizes[0] == sizes[1]
+    return is_square and len(sheet) > 1 and sizes[2] == str(len(sheet) - 1) and sheet.written[1] in (2, 3)
+
+
+def _matrix_rows(sheet: Sheet) -> list[Row] | None:
+    """From the header on, if it is a labelled adjacency matrix. A node may be named like a total."""
+    for tidy in (without_margins, list):
+        head = tidy(sheet.rows(SAMPLE)) if sheet.width > 3 else []
+        for start in range(min(3, len(head) - 2)):
+            if _opens_a_matrix(head[start:]):
+                rows = tidy(sheet.rows())[start:]
+                if tidy is list or len(rows) == len(rows[1].cells):
+                    return rows
+    return None
 
 
 def _opens_a_matrix(head: list[Row]) -> bool:
@@ -180,7 +186,7 @@ def _opens_a_matrix(head: list[Row]) -> bool:
     return is_square and is_headed and are_numbers and len({row.cells[0] for row in rows} & set(names)) == len(rows)
 
 
-def _from_matrix(rows: list[Row], motif: str) -> Network:
+def _from_matrix(rows: list[Row]) -> Network:
     names = rows[0].cells[1 - len(rows[1].cells) :]
     index, pairs = {name: place for place, name in enumerate(names)}, []
     for line, (tail, *cells) in rows[1:]:
@@ -206,11 +212,11 @@ def _numbered(pairs: np.ndarray, origin: str) -> Network:
 
 def _of_plain_integers(text: str, choices: Choices) -> Network | None:
     """In one go, if every line is two whole numbers. Otherwise the general reader names any fault."""
-    head = list(split_rows(itertools.islice(_edge_lines(text), SAMPLE), numbers=False))
-    if len(head) < SAMPLE or {len(row.cells) for row in head} != {2} or not all(map(is_number, head[1].cells)):
+    head = _opening(text)
+    if len(head) < SAMPLE or (head.written != 2).any() or not head.numeric[head.row(1)].all():
         return None
-    names, head, _ = split_header(head, choices.header, False)
-    body = text.split("\n", head[0].line - 1)[-1].encode()
+    trim(head, Edges("triangle"), choices.header)
+    body = text.split("\n", head.lines[0] - 1)[-1].encode()
     if body.translate(None, b"0123456789,; \t\n"):
         return None
     shapes = b" " + body.translate(bytes.maketrans(b",;\t\n23456789", b"    11111111"))
@@ -219,7 +225,7 @@ def _of_plain_integers(text: str, choices: Choices) -> Network | None:
     with contextlib.suppress(ValueError):
         pairs = np.loadtxt(io.BytesIO(body.translate(bytes.maketrans(b",;", b"  "))), np.int64, ndmin=2)
         if pairs.shape[1] == 2:
-            columns = EdgeColumns(names, head, choices)
+            columns = EdgeColumns(head, choices)
             pairs = np.vstack([pairs, pairs[:, ::-1]]) if choices.both_ways else pairs[:, columns.ends]
             return _numbered(pairs, columns.description)
     return None

@@ -7,16 +7,15 @@ import numpy as np
 
 from srwsym._base import InputError, notify, shorten
 from srwsym.formats._cells import is_number
-from srwsym.formats._columns import Headings
 from srwsym.formats._headings import is_row_label
+from srwsym.formats._sheet import Sheet
 from srwsym.formats._sources import check_source, errors_naming
-from srwsym.formats._table import opened, question_twins
-from srwsym.formats.sequences._header import take_header
+from srwsym.formats._table import opened, question_twins, trim
+from srwsym.formats.sequences._declared import Source, read_declared
+from srwsym.formats.sequences._kind import Sequences
 from srwsym.formats.sequences._layout import make_plan
 from srwsym.formats.sequences._options import SequenceOptions
 from srwsym.formats.sequences._plan import Plan
-from srwsym.formats.sequences._sheet import Sheet
-from srwsym.formats.sequences._text import Source, read_text
 from srwsym.formats.sequences._trajectories import Provenance, Trajectories
 from srwsym.formats.sequences._visits import gather_visits
 
@@ -87,17 +86,18 @@ def load_trajectories(
 
 
 def parse_trajectories(source: Any, options: SequenceOptions) -> Trajectories:
-    rows, text, array_kind, _ = opened(source, options.variable, options.encoding, numbers=False)
-    if array_kind:
+    file, kind = opened(source, options.variable, options.encoding, numbers=False), Sequences(options.layout)
+    if file.array_kind:
         raise InputError("sequences are read from text or xlsx; in Python, pass arrays straight to fit")
-    if rows is None:
-        return _interpret(read_text(text), options)
-    return _interpret(Source(Sheet(rows), has_header=hasattr(source, "columns") or None), options)
+    sheet, form = read_declared(file.text) or Source(file.words(kind))
+    if not form:
+        trim(sheet, kind, options.header)
+    return _interpret(sheet, form, options)
 
 
-def _keep_one_stage(sheet: Sheet, headings: Headings, options: SequenceOptions) -> None:
+def _keep_one_stage(sheet: Sheet, options: SequenceOptions) -> None:
     """An event log may have a row for the start of each activity, and another for its completion."""
-    for place, name in enumerate(headings.names if options.lifecycle != "all" else ()):
+    for place, name in enumerate(sheet.names if options.lifecycle != "all" else ()):
         if not _LIFECYCLE.search(name) or place >= sheet.width or options.state in (name, place + 1, str(place + 1)):
             continue
         words = np.array([word.lower().removesuffix("d") for word in sheet.words], dtype=object)
@@ -109,23 +109,16 @@ def _keep_one_stage(sheet: Sheet, headings: Headings, options: SequenceOptions) 
             return
 
 
-def _interpret(source: Source, options: SequenceOptions) -> Trajectories:
-    sheet = source.sheet
-    names = [] if source.form else take_header(source, options)
-    if len(sheet) == 1 and source.has_header and not names:
-        raise InputError("it has no rows")
-    headings = Headings(names, max(sheet.width, len(names)))
-    _keep_one_stage(sheet, headings, options)
-    if source.form and options.columns is None:
-        plan = Plan("lines", list(range(sheet.width)))
-    else:
-        plan = make_plan(sheet, headings, options)
-    single = len(plan.states) == 1 and plan.order is None and not source.form
-    visits = gather_visits(sheet, plan, options, single=single, has_header=bool(names))
+def _interpret(sheet: Sheet, form: str | None, options: SequenceOptions) -> Trajectories:
+    _keep_one_stage(sheet, options)
+    headings = sheet.headings
+    plan = Plan("lines", list(range(sheet.width))) if form and options.columns is None else make_plan(sheet, options)
+    single = len(plan.states) == 1 and plan.order is None and not form
+    visits = gather_visits(sheet, plan, options, single=single, has_header=bool(sheet.names))
     ignored = (
         [place for place in plan.ignored(sheet.width) if sheet.column(place).any()] if plan.layout != "lines" else []
     )
-    unexplained = [place for place in ignored if not (names and is_row_label(headings[place]))]
+    unexplained = [place for place in ignored if not (sheet.names and is_row_label(headings[place]))]
     if unexplained and options.columns is None and options.state is None:
         notify(f"ignored {headings.spell(unexplained)}; to choose, pass columns= or state= (--columns, --state)")
     roles: dict[str, list[Any]] = {
@@ -136,13 +129,13 @@ def _interpret(source: Source, options: SequenceOptions) -> Trajectories:
         "ignored": ignored,
     }
     provenance = Provenance(
-        source.form or ("a visit on each line" if single else _LAYOUT_NAMES[plan.layout]),
+        form or ("a visit on each line" if single else _LAYOUT_NAMES[plan.layout]),
         {
             role: [headings.label(k) for k in places if k is not None]
             for role, places in roles.items()
             if plan.layout != "lines" or role != "states"
         },
-        sorted(source.skipped),
+        sorted(sheet.skipped),
         visits.gaps,
     )
     data = Trajectories._from_codes(visits.codes, visits.lengths, visits.words, visits.weights, provenance)

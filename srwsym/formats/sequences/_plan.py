@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from srwsym.formats._columns import Headings
-from srwsym.formats.sequences._sheet import Sheet
+ASK_LONG = "--layout long", "for a line per visit"
+EDGE_COLUMNS = 12  # only so many at either end of a wide table are suspected of not being states
 
 
 @dataclass
@@ -23,12 +23,3 @@ class Plan:
 
     def ignored(self, width: int) -> list[int]:
         return sorted(set(range(width)) - {*self.states, *self.id, *self.time, self.weight})
-
-
-def identifies(sheet: Sheet, place: int) -> bool:
-    """Whether no value occurs twice."""
-    return len(np.unique(sheet.column(place))) == len(sheet)
-
-
-def column_choices(headings: Headings, flag: str, places: list[int], meaning: str) -> list[tuple[str, str]]:
-    return [(headings.option(flag, place), meaning) for place in places]

@@ -9,7 +9,7 @@ import numpy as np
 from srwsym._base import InputError, Json, counted
 from srwsym.display import Displayable, Document, Table, Verdict
 from srwsym.formats._cells import whole_value
-from srwsym.formats.sequences._sheet import canonical
+from srwsym.formats._sheet import canonical
 from srwsym.tensor import leading_states
 
 _MAX_LISTED = 12

@@ -7,10 +7,10 @@ import numpy as np
 
 from srwsym._base import InputError, counted, notify, shorten
 from srwsym.formats._cells import Row
+from srwsym.formats._sheet import Sheet
+from srwsym.formats._times import is_date
 from srwsym.formats.sequences._options import SequenceOptions
 from srwsym.formats.sequences._plan import Plan
-from srwsym.formats.sequences._sheet import Sheet
-from srwsym.formats.sequences._times import is_date
 from srwsym.tensor import parse_number
 
 _JOINERS = ("->", "→", ">", "-", ",", ";", "|", " ")

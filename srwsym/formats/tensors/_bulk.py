@@ -5,7 +5,7 @@ import re
 
 from srwsym._base import MAX_ENTRIES
 from srwsym.formats._cells import is_number, split_rows
-from srwsym.formats._decoding import content_lines
+from srwsym.formats._comments import content_lines
 from srwsym.formats.tensors._coordinate_table import CoordinateTable, names_value
 from srwsym.formats.tensors._options import Options
 from srwsym.tensor import order_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from srwsym._base import MAX_ORDER, InputError
 from srwsym.formats._cells import Row, clean_cell
-from srwsym.formats._decoding import content_lines
+from srwsym.formats._comments import content_lines
 
 _OPENING = re.compile(r"(?:^|[=(*]) ?\[", re.MULTILINE)
 _FRACTION_CALL = re.compile(r"(?:\w{1,12}\.)?(?:Fraction|Rational|F|R)\( ?(-?\d+) ?, ?(\d+) ?\)")

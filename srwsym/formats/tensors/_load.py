@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from srwsym._base import InputError, recorded_notices
-from srwsym.formats._cells import split_rows
-from srwsym.formats._decoding import content_lines
+from srwsym.formats._comments import content_lines
 from srwsym.formats._models import payoff_table, read_equations, replicator
 from srwsym.formats._sources import check_source, errors_naming
 from srwsym.formats._table import opened
@@ -79,13 +78,14 @@ def _read(source: Any, options: Options) -> "Subject":
 
 
 def parse_tensor(source: Any, options: Options) -> Any:
-    rows, text, kind, data = opened(source, options.variable, options.encoding, numbers=True)
-    if rows is not None:
-        return read_table(rows, options)
+    file = opened(source, options.variable, options.encoding, numbers=True)
+    if file.rows is not None:
+        return read_table(file.rows, options)
+    text, kind = file.text, file.array_kind
     if options.variable is not None and kind in (None, "npy") and "# name: " not in text[:2000]:
         raise InputError("it has no variables or sheets to choose from; drop variable= (--variable)")
     if kind:
-        array, labels = read_stored(kind, data, options)
+        array, labels = read_stored(kind, file.data, options)
         return read_array(array, options, labels)
     first, line = next(content_lines(text), (0, ""))
     if re.match(r"[^{}\\&]{0,200}\{\s*\{", text) and '":' not in text[:2000]:  # Mathematica's lists
@@ -103,4 +103,4 @@ def parse_tensor(source: Any, options: Options) -> Any:
         return read_array(pasted, options)
     if pasted is None and text.count(";") and len(text.strip().splitlines()) == 1:  # a b; c d
         text = text.replace(";", "\n")
-    return read_table(split_rows(content_lines(text), numbers=True) if pasted is None else pasted, options)
+    return read_table(file._replace(text=text).numbers() if pasted is None else pasted, options)

@@ -1,27 +1,25 @@
 """From rows of cells to a tensor: find the table among titles and notes, then try each layout."""
 
 import contextlib
-import itertools
 from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 
-from srwsym._base import MAX_ENTRIES, InputError, counted, notify, shorten
+from srwsym._base import InputError, counted, notify, shorten
 from srwsym.formats._cells import Row, is_number, whole_value
-from srwsym.formats._table import TOTAL
+from srwsym.formats._totals import without_margins
 from srwsym.formats.tensors._build import only_valid
 from srwsym.formats.tensors._coordinate_table import CoordinateTable, named_columns
 from srwsym.formats.tensors._labelled_rows import labelled_rows
 from srwsym.formats.tensors._matrix_table import matrix_readings
 from srwsym.formats.tensors._options import Options, Reading
 from srwsym.formats.tensors._sized import read_pyttb, size_headed
-from srwsym.tensor import TransitionTensor, order_of, parse_number
+from srwsym.tensor import TransitionTensor, order_of
 
 
 def read_table(source: Iterable[Row], options: Options) -> TransitionTensor:
-    rows = _without_margins(_collected(source))
+    rows = without_margins(source)
     if not rows:
         raise InputError("it holds no table, only comments or empty cells")
     kinds = [k for k, row in enumerate(rows[:20]) if row.cells[0] in ("tensor", "sptensor") and not any(row.cells[1:])]
@@ -66,41 +64,6 @@ def _read_by_shape(rows: list[Row], options: Options) -> TransitionTensor:
     if not (readings or symbolic):
         raise _diagnosis(body or rows)
     return only_valid(readings or symbolic, options)
-
-
-def _collected(source: Iterable[Row]) -> list[Row]:
-    """The rows without margins of empty columns."""
-    rows, cells = [], 0
-    for row in source:
-        cells += len(row.cells)
-        if cells > MAX_ENTRIES:
-            raise InputError(f"it has over {MAX_ENTRIES:,} cells, which is the limit")
-        if any(row.cells) and not TOTAL.fullmatch(row.cells[0]):
-            rows.append(row)
-    lower = rows[len(rows) // 3 :]
-    if not any("" in row.cells for row in lower):
-        return rows
-    spread = [row for row in rows if sum(map(bool, row.cells)) > 1]  # a title may stand in the margin
-    used = {k for row in spread + lower for k, cell in enumerate(row.cells) if cell}
-    kept = (Row(row.line, [cell for k, cell in enumerate(row.cells) if k in used]) for row in rows)
-    return [row for row in kept if any(row.cells)]
-
-
-def _without_margins(rows: list[Row]) -> list[Row]:
-    """A last column that holds each row's sum, and with pandas a last row, both headed All."""
-    if len(rows) < 3:
-        return rows
-    header = next((row for row in rows[:8] if len(row.cells) == len(rows[-1].cells)), rows[0])
-    word = header.cells[-1]
-    if not (word == "All" or TOTAL.fullmatch(word)):
-        return rows[:-1] if rows[-1].cells[0] == "All" and not any("All" in row.cells for row in rows[:-1]) else rows
-    for row in rows[rows.index(header) + 1 :]:
-        *parts, total = [parse_number(cell or "0") for cell in row.cells]
-        sums: Iterable[Any] = itertools.accumulate(itertools.takewhile(lambda part: part is not None, reversed(parts)))
-        if total is not None and any(row.cells[1:]) and not any(abs(s - total) <= 0.005 for s in sums):
-            return rows
-    kept = rows[:-1] if rows[-1].cells[0] == word else rows
-    return [Row(row.line, row.cells[: len(header.cells) - 1]) for row in kept]
 
 
 def _without_notes(rows: list[Row]) -> tuple[str, list[Row]] | None:

@@ -1,39 +1,28 @@
-"""From the text of a file to rows of cells: a delimited table, FASTA, SPMF, XES or JSON."""
+"""Files that say what format they are in: FASTA, SPMF, XES and JSON."""
 
 import io
 import itertools
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from srwsym._base import InputError, counted, notify
-from srwsym.formats._cells import Row, split_rows
-from srwsym.formats._decoding import SHEET_ERROR, numbered_lines
+from srwsym._base import InputError, notify
+from srwsym.formats._cells import Row
+from srwsym.formats._decoding import numbered_lines
 from srwsym.formats._headings import role_of
+from srwsym.formats._sheet import Sheet
 from srwsym.formats._sources import reading
 from srwsym.formats._table import checked_xml
-from srwsym.formats.sequences._sheet import Sheet
-
-_MARK = re.compile(rf"\s*(?!{SHEET_ERROR})(#+|%+|//|```)")
-_TRAILING = re.compile(r"\s(?:#|//|%)\s+[^\s%*#]|(?<=\d)\s#[^\W\d](?!/A|AME\?|[A-Z/0]{2,6}!)")
-_ESCAPED = re.compile(r"%[0-9A-F]{2}")
 
 
-@dataclass
-class Source:
+class Source(NamedTuple):
     sheet: Sheet
     form: str | None = None
     """Set for a format in which every row is a sequence and nothing else."""
-    has_header: bool | None = None
-    skipped: list[tuple[int, str]] = field(default_factory=list)
-    """Each line that is not data, and what it was taken for."""
 
 
-def read_text(text: str) -> Source:
+def read_declared(text: str) -> Source | None:
     first = next((line.strip() for _, line in numbered_lines(text) if not re.match(r"\s*[#%;@]|\s*//", line)), "")
     if first.startswith(">") and (rows := _fasta(text)):
         return Source(Sheet(rows), "FASTA")
@@ -41,9 +30,7 @@ def read_text(text: str) -> Source:
         return _xes(text)
     if re.fullmatch(r"(?:(?:<\d+> +)?(?:\d+ +)+-1 +)+(?:\d+ +)?-2(?: +#.*)?", first):
         return Source(Sheet(_spmf(text)), "SPMF")
-    if re.match(r'\[\s*(?:$|[\[{"\d-])|\{\s*(?:$|")', first) and (source := _json(text)):
-        return source
-    return _delimited(text)
+    return _json(text) if re.match(r'\[\s*(?:$|[\[{"\d-])|\{\s*(?:$|")', first) else None
 
 
 def _fasta(text: str) -> list[Row] | None:
@@ -88,7 +75,7 @@ def _xes(text: str) -> Source:
                     values = {part.get("key"): part.get("value", "") for part in event}
                     rows.append(Row(len(rows), [case, values.get(keys[1], "NA"), values.get(keys[2], "complete")]))
                 element.clear()
-    return Source(Sheet(rows), has_header=True)
+    return Source(Sheet(rows, is_headed=True))
 
 
 def _json(text: str) -> Source | None:
@@ -135,52 +122,4 @@ def _records(records: list[dict[str, Any]]) -> Source:
             notify(f"ignored the keys {', '.join(others)}")
         return Source(Sheet(Row(k, list(map(_cell, r[lists[0]]))) for k, r in enumerate(records, 1)), "JSON")
     rows = [Row(k, [_cell(record.get(name)) for name in names]) for k, record in enumerate(records, 1)]
-    return Source(Sheet([Row(0, names), *rows]), has_header=True)
-
-
-def _delimited(text: str) -> Source:
-    """A comment mark may also begin a state, as in %C3%85land or #rust. Then the rest of the file decides."""
-    comments: dict[int, str] = {}
-    doubtful: dict[int, str] = {}
-
-    def lines() -> Iterator[tuple[int, str]]:
-        for number, line in numbered_lines(text):
-            if "#" in line or "%" in line or "//" in line or line.startswith("```"):
-                if mark := _MARK.match(line):
-                    rest = line[mark.end() :]
-                    if mark[1] not in ("#", "%") or not rest[:1].strip() or not rest.strip("-=_* "):
-                        comments[number] = rest
-                        continue
-                    doubtful[number] = rest
-                elif (cut := _TRAILING.search(line)) and line.count('"', 0, cut.start()) % 2 == 0:
-                    line, comments[number] = line[: cut.start()], line[cut.start() :].strip(" \t#%/")
-            yield number, line
-
-    sheet = Sheet(split_rows(lines(), numbers=False))
-    rows = np.flatnonzero(np.isin(sheet.lines, list(doubtful))).tolist()
-    if not (rows or comments):
-        return Source(sheet)
-    plain = np.repeat(~np.isin(sheet.lines, list(doubtful)), sheet.lengths)
-    known = set(sheet.spelled(np.unique(sheet.codes[plain])))
-    if 2 * len(rows) <= len(sheet):
-        dropped = [row for row in rows if not _is_data(sheet.spelled(sheet.row(row)), known)]
-        comments |= {int(sheet.lines[row]): doubtful[sheet.lines[row]] for row in dropped}
-        sheet.drop_rows(dropped)
-    if alike := sorted(
-        number for number, rest in comments.items() if _known_share(re.split(r"[\s,;|]+", rest.strip()), known) > 0.5
-    ):
-        notify(
-            f"skipped {counted(len(alike), 'comment')} that may hold data, from line {alike[0]}; if so, remove the mark"
-        )
-    return Source(sheet, skipped=[(number, "a comment") for number in sorted(comments)])
-
-
-def _known_share(cells: list[str], known: set[str]) -> float:
-    return sum(cell in known for cell in cells if cell) / max(len(cells), 1)
-
-
-def _is_data(cells: list[str], known: set[str]) -> bool:
-    first, *rest = cells
-    if first in known or _ESCAPED.match(first) or first in ("%", "#"):
-        return True
-    return first[1:] not in known and (_known_share(rest, known) >= 0.5 or any(word[:1] == first[0] for word in known))
+    return Source(Sheet([Row(0, names), *rows], is_headed=True))

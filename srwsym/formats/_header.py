@@ -1,0 +1,151 @@
+"""Telling titles and the header from data. Their mark is that their words do not occur below them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from srwsym._base import InputError, notify
+from srwsym.formats._cells import is_number
+from srwsym.formats._sheet import SAMPLE, Sheet
+from srwsym.formats._times import is_date, pattern_of
+
+_MAX_TITLE_LINES = 12
+_MAX_HEADINGS = 100_000
+
+
+class Kind:
+    """What is known of a table before it is read."""
+
+    noun: str
+    is_ragged: bool
+    values_recur: bool
+    """States do, so a word that occurs once is seldom one. A node may well occur once, which asks for more evidence."""
+
+    def is_sure_header(self, cells: list[str]) -> bool:
+        return False
+
+    def knows_headings(self, row: "TopRow") -> bool:
+        """Whether its words are those that head this kind's columns."""
+        raise NotImplementedError
+
+    def skips_in_doubt(self, row: "TopRow") -> bool:
+        """For a row that nothing shows to be a title or a header. It may ask, or give a notice."""
+        return False
+
+
+def take_header(sheet: Sheet, kind: Kind, header: bool | None) -> None:
+    """Drop the titles, and move the header to `sheet.names`."""
+    header = sheet.is_headed or header
+    for _ in range(0 if header is False else _MAX_TITLE_LINES):
+        row = TopRow(sheet, kind)
+        if len(sheet) == 1 and (header or kind.is_sure_header(row.cells)):
+            raise InputError(f"it has no rows below its header, and so no {kind.noun}")
+        if len(sheet) == 1 or len(row.cells) > _MAX_HEADINGS:
+            return
+        is_title = not sheet.is_headed and row.is_title(may_precede_a_header=not (header and kind.values_recur))
+        if not (is_title or header or row.names_columns or kind.skips_in_doubt(row)):
+            return
+        if is_title and not (kind.values_recur and (header or row.is_above_numbers)):
+            notify(f"skipped line {row.line} as a title; if it is data, pass header=False (--no-header)")
+        sheet.drop_rows([0])
+        sheet.names = [] if is_title else _aligned(row.cells, sheet, kind) or (row.cells if header else [])
+        sheet.skipped.append((row.line, "the header" if sheet.names else "a title"))
+        if sheet.names:
+            return
+
+
+def _aligned(cells: list[str], sheet: Sheet, kind: Kind) -> list[str]:
+    """A heading for each column. R's write.table leaves out that of its row names."""
+    lengths = sheet.lengths if kind.is_ragged else sheet.written
+    lacks_one = len(cells) + 1 == lengths.min() == lengths.max() and sheet.identifies(0)
+    may_be_triples = kind.is_ragged and not kind.values_recur and len(cells) < 3
+    if lacks_one and not may_be_triples:
+        return ["", *cells] if len(cells) > 1 or " " not in cells[0] else []
+    return [] if kind.values_recur and len(cells) < lengths[:SAMPLE].max() else cells
+
+
+class TopRow:
+    """The evidence on a row at the top of a table."""
+
+    def __init__(self, sheet: Sheet, kind: Kind, number: int = 0) -> None:
+        self.sheet, self.kind, self.number, self.line = sheet, kind, number, int(sheet.lines[number])
+        own, rest = sheet.row(number), sheet.codes[sheet.starts[number] + sheet.lengths[number] :]
+        compared = rest if kind.values_recur else rest[: sheet.lengths[number + 1 : number + SAMPLE].sum()]
+        counts = np.bincount(compared, minlength=len(sheet.words))
+        self.cells, self.unseen, self.codes_below = sheet.spelled(own), counts[own] == 0, np.flatnonzero(counts)
+        self.filled = np.flatnonzero(own).tolist()
+
+    @cached_property
+    def words(self) -> list[int]:
+        """The places of the cells that are not numbers."""
+        return [place for place in self.filled if not is_number(self.cells[place])]
+
+    def below(self, place: int) -> list[str]:
+        return [word for word in self.sheet.spelled(self.sheet.column(place)[self.number + 1 :][:19]) if word]
+
+    def is_like_its_column(self, place: int) -> bool:
+        """An id, a date or a path occurs once too, but so do those below it."""
+        cell, below = self.cells[place], self.below(place)
+        is_path = any(joiner in cell and 2 * sum(joiner in word for word in below) > len(below) for joiner in "->→")
+        return is_path or ("#" in pattern_of(cell) and {pattern_of(cell)} == set(map(pattern_of, below)))
+
+    @property
+    def is_sentence(self) -> bool:
+        return len(self.filled) == 1 and " " in self.cells[-1]
+
+    @property
+    def is_above_numbers(self) -> bool:
+        return bool(self.sheet.numeric[self.codes_below].all())
+
+    @cached_property
+    def stands_out(self) -> bool:
+        cells, words = self.cells, self.words
+        mostly_new = bool(words) and bool(self.unseen[words].mean() > 0.5)  # a title may mention a value
+        if not (mostly_new and self.kind.values_recur):
+            return mostly_new
+        has_repeats, is_id_and_numbers = 2 * len(set(cells)) <= len(cells), words == [0] and len(cells) > 2
+        return not (
+            has_repeats or is_id_and_numbers or all(self.is_like_its_column(k) for k in words if self.unseen[k])
+        )
+
+    def is_title(self, may_precede_a_header: bool) -> bool:
+        sheet, kind = self.sheet, self.kind
+        if len(sheet) < 3 or kind.is_sure_header(self.cells) or not (self.stands_out or self.names_columns):
+            return False
+        if may_precede_a_header and sheet.lengths[1] <= _MAX_HEADINGS and TopRow(sheet, kind, 1).names_columns:
+            return True
+        if not self.stands_out or (self.is_sentence and sheet.width > 1):
+            return self.stands_out
+        if kind.values_recur:  # a short line may be a sequence, unless there is said to be a header
+            return not may_precede_a_header and len(self.cells) < sheet.lengths[1:SAMPLE].max() - 1
+        width, lines = sheet.written[:SAMPLE][-2], sheet.lines[1:SAMPLE]
+        is_misshapen = not kind.is_ragged and len(self.filled) not in {width, width - 1} - {1}
+        is_before_the_one_gap = lines[0] > self.line + 1 and lines[-1] - lines[0] <= len(lines)
+        return is_misshapen or (
+            is_before_the_one_gap and self.unseen[self.filled].mean() > 0.5 and not self.names_columns
+        )
+
+    @cached_property
+    def names_columns(self) -> bool:
+        if self.kind.is_sure_header(self.cells):
+            return True
+        if self.kind.values_recur and len(set(self.cells)) < len(self.cells):
+            return False
+        return self._has_a_blank_corner() or self.kind.knows_headings(self) or self._heads_numbers()
+
+    def _has_a_blank_corner(self) -> bool:
+        """As pandas and R leave above the row index."""
+        if self.cells[0]:
+            return False
+        is_new, has_index = self.unseen[1:].all(), self.sheet.column(0)[self.number + 1 :].all()
+        return bool((has_index and len(self.cells) > 2) or (is_new and (has_index or self.kind.values_recur)))
+
+    def _heads_numbers(self) -> bool:
+        """Whether a new word stands above numbers or dates."""
+        words, recur = self.words, self.kind.values_recur
+        if recur:
+            is_new = words and self.unseen[words].mean() >= 0.75 and 1 < len(self.cells) == self.sheet.width
+        else:
+            is_new = words and words[0] < 2 and self.unseen[words + self.filled[:2]].all()
+        columns = (self.below(k)[: None if recur else 1] for k in words[:SAMPLE] if not is_date(self.cells[k]))
+        return bool(is_new) and any(below and all(is_number(w) or is_date(w) for w in below) for below in columns)
