@@ -64,12 +64,13 @@ def uncommented(text: str, kind: Kind) -> Sheet:
                         continue
                     doubtful[number] = rest
                 if (kept := _without_remark(line, kind)) != line:
-                    line, comments[number] = kept, line[len(kept) :].strip(" \t#%/")
+                    line, comments[number] = kept, re.sub(r"^\s*(#|//|%)\s", "", line[len(kept) :])
             yield number, line
 
     sheet = Sheet(split_rows(lines(), numbers=False), kind.noun)
     if kind.values_recur and (comments or doubtful):
         _judge_by_known_words(sheet, comments, doubtful)
+    sheet.skipped += [(number, "a comment") for number in comments]
     return sheet
 
 
@@ -87,7 +88,6 @@ def _judge_by_known_words(sheet: Sheet, comments: dict[int, str], doubtful: dict
         dropped = [row for row in np.flatnonzero(is_doubtful).tolist() if not _is_data(sheet, row, known)]
         comments |= {int(sheet.lines[row]): doubtful[sheet.lines[row]] for row in dropped}
         sheet.drop_rows(dropped)
-    sheet.skipped += [(number, "a comment") for number in comments]
     alike = [line for line, rest in comments.items() if _known_share(re.split(r"[\s,;|]+", rest.strip()), known) > 0.5]
     if alike:
         count = counted(len(alike), "comment")
@@ -95,7 +95,7 @@ def _judge_by_known_words(sheet: Sheet, comments: dict[int, str], doubtful: dict
 
 
 def _known_share(cells: list[str], known: set[str]) -> float:
-    return sum(cell in known for cell in cells if cell) / max(len(cells), 1)
+    return sum(cell in known or cell.lstrip("#") in known for cell in cells if cell) / max(len(cells), 1)
 
 
 def _is_data(sheet: Sheet, row: int, known: set[str]) -> bool:

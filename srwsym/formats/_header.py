@@ -9,7 +9,7 @@ from srwsym.formats._cells import is_number
 from srwsym.formats._sheet import SAMPLE, Sheet
 from srwsym.formats._times import is_date, pattern_of
 
-_MAX_TITLE_LINES = 12
+_MAX_TITLE_LINES = 8
 _MAX_HEADINGS = 100_000
 
 
@@ -42,7 +42,7 @@ def take_header(sheet: Sheet, kind: Kind, header: bool | None) -> None:
             raise InputError(f"it has no rows below its header, and so no {kind.noun}")
         if len(sheet) == 1 or len(row.cells) > _MAX_HEADINGS:
             return
-        is_title = not sheet.is_headed and row.is_title(may_precede_a_header=not (header and kind.values_recur))
+        is_title = not sheet.is_headed and len(sheet) > 2 and row.is_title(has_header=bool(header))
         if not (is_title or header or row.names_columns or kind.skips_in_doubt(row)):
             return
         if is_title and not (kind.values_recur and (header or row.is_above_numbers)):
@@ -57,9 +57,11 @@ def take_header(sheet: Sheet, kind: Kind, header: bool | None) -> None:
 def _aligned(cells: list[str], sheet: Sheet, kind: Kind) -> list[str]:
     """A heading for each column. R's write.table leaves out that of its row names."""
     lengths = sheet.lengths if kind.is_ragged else sheet.written
-    lacks_one = len(cells) + 1 == lengths.min() == lengths.max() and sheet.identifies(0)
-    may_be_triples = kind.is_ragged and not kind.values_recur and len(cells) < 3
-    if lacks_one and not may_be_triples:
+    has_row_names = cells[0] and len(cells) + 1 == lengths.min() == lengths.max() and sheet.identifies(0)
+    if has_row_names and not kind.values_recur:  # it may as well be the last column that lacks a heading
+        may_be_triples = kind.is_ragged and len(cells) < 3
+        has_row_names = not may_be_triples and (sheet.counts_up(0) or not sheet.is_apart(2))
+    if has_row_names:
         return ["", *cells] if len(cells) > 1 or " " not in cells[0] else []
     return [] if kind.values_recur and len(cells) < lengths[:SAMPLE].max() else cells
 
@@ -70,10 +72,9 @@ class TopRow:
     def __init__(self, sheet: Sheet, kind: Kind, number: int = 0) -> None:
         self.sheet, self.kind, self.number, self.line = sheet, kind, number, int(sheet.lines[number])
         own, rest = sheet.row(number), sheet.codes[sheet.starts[number] + sheet.lengths[number] :]
-        compared = rest if kind.values_recur else rest[: sheet.lengths[number + 1 : number + SAMPLE].sum()]
-        counts = np.bincount(compared, minlength=len(sheet.words))
+        counts = np.bincount(rest, minlength=len(sheet.words))
         self.cells, self.unseen, self.codes_below = sheet.spelled(own), counts[own] == 0, np.flatnonzero(counts)
-        self.filled = np.flatnonzero(own).tolist()
+        self.filled, self.width = np.flatnonzero(own).tolist(), int(sheet.lengths[number:].max())
 
     @cached_property
     def words(self) -> list[int]:
@@ -108,22 +109,58 @@ class TopRow:
             has_repeats or is_id_and_numbers or all(self.is_like_its_column(k) for k in words if self.unseen[k])
         )
 
-    def is_title(self, may_precede_a_header: bool) -> bool:
+    def is_title(self, has_header: bool) -> bool:
         sheet, kind = self.sheet, self.kind
-        if len(sheet) < 3 or kind.is_sure_header(self.cells) or not (self.stands_out or self.names_columns):
+        if kind.is_sure_header(self.cells):
             return False
-        if may_precede_a_header and sheet.lengths[1] <= _MAX_HEADINGS and TopRow(sheet, kind, 1).names_columns:
+        if has_header and kind.values_recur:  # then only its shape may overrule the user
+            is_short = len(self.cells) < sheet.lengths[1:SAMPLE].max() - 1
+            return self.stands_out and (is_short or (self.is_sentence and sheet.width > 1))
+        if self._is_above_a_header():
             return True
-        if not self.stands_out or (self.is_sentence and sheet.width > 1):
-            return self.stands_out
-        if kind.values_recur:  # a short line may be a sequence, unless there is said to be a header
-            return not may_precede_a_header and len(self.cells) < sheet.lengths[1:SAMPLE].max() - 1
-        width, lines = sheet.written[:SAMPLE][-2], sheet.lines[1:SAMPLE]
-        is_misshapen = not kind.is_ragged and len(self.filled) not in {width, width - 1} - {1}
-        is_before_the_one_gap = lines[0] > self.line + 1 and lines[-1] - lines[0] <= len(lines)
-        return is_misshapen or (
-            is_before_the_one_gap and self.unseen[self.filled].mean() > 0.5 and not self.names_columns
-        )
+        if kind.values_recur:  # a short line may be a sequence
+            return self.stands_out and self.is_sentence and sheet.width > 1
+        if self.words and self.unseen[self.words].mean() >= 0.5 and self._is_misshapen():
+            return True
+        is_set_apart = self.stands_out and (self._is_unlike_the_names() or self._is_before_the_one_gap())
+        return is_set_apart and not (self.names_columns or has_header)
+
+    def _is_above_a_header(self, must_be_sure: bool = False) -> bool:
+        """Further lines of title may come between. If one of them could be an edge, the header must be a sure one."""
+        sheet, kind, number = self.sheet, self.kind, self.number + 1
+        if number > min(len(sheet) - 2, _MAX_TITLE_LINES) or sheet.lengths[number] > _MAX_HEADINGS:
+            return False
+        if self.words and kind.is_sure_header(sheet.spelled(sheet.row(number))):
+            return True
+        if not (self.stands_out or self.names_columns):
+            return False
+        following = TopRow(sheet, kind, number)
+        is_no_edge = not kind.values_recur and following.stands_out and following._is_unlike_the_names()
+        if not must_be_sure and (following.names_columns or is_no_edge):
+            return True
+        return following._is_above_a_header(must_be_sure or not (kind.values_recur or following._is_misshapen()))
+
+    def _is_misshapen(self) -> bool:
+        """One cell too few is no sign, since R writes such headers."""
+        sheet = self.sheet
+        if len(self.filled) == 1:
+            return sheet.width > 1 and (self.is_sentence or sheet.lengths[:SAMPLE][-2:].max() > 1)
+        size, width = len(self.cells if self.names_columns else self.filled), sheet.written[:SAMPLE][-2]
+        return not self.kind.is_ragged and size not in (width, width - 1)
+
+    def _is_unlike_the_names(self) -> bool:
+        """Words above names that are all like n1, n2, …, or single letters above longer names."""
+        rows = list(self.sheet.rows(SAMPLE))
+        names = {cell for row in rows[len(rows) // 2 :] for cell in row.cells[:2]}
+        own = [self.cells[place] for place in self.filled[:2]]
+        if len(patterns := set(map(pattern_of, names))) == 1 and any(map(str.isdigit, "".join(names))):
+            return len(names) > 2 and patterns.isdisjoint(map(pattern_of, own))
+        return all(len(cell) == 1 and cell.isalpha() and cell.isascii() for cell in own) and min(map(len, names)) > 2
+
+    def _is_before_the_one_gap(self) -> bool:
+        lines, comments = self.sheet.lines[1:SAMPLE], {line for line, _ in self.sheet.skipped}
+        has_gap = not comments.issuperset(range(self.line + 1, lines[0]))
+        return has_gap and lines[-1] - lines[0] <= len(lines)
 
     @cached_property
     def names_columns(self) -> bool:
@@ -144,8 +181,9 @@ class TopRow:
         """Whether a new word stands above numbers or dates."""
         words, recur = self.words, self.kind.values_recur
         if recur:
-            is_new = words and self.unseen[words].mean() >= 0.75 and 1 < len(self.cells) == self.sheet.width
+            is_new = words and self.unseen[words].mean() >= 0.75 and 1 < len(self.cells) == self.width
         else:
             is_new = words and words[0] < 2 and self.unseen[words + self.filled[:2]].all()
-        columns = (self.below(k)[: None if recur else 1] for k in words[:SAMPLE] if not is_date(self.cells[k]))
-        return bool(is_new) and any(below and all(is_number(w) or is_date(w) for w in below) for below in columns)
+        columns = (self.below(place) for place in words[:SAMPLE] if not is_date(self.cells[place]))
+        shares = (np.mean([is_number(word) or is_date(word) for word in below]) for below in columns if below)
+        return bool(is_new) and any(share >= (1 if recur else 0.6) for share in shares)

@@ -20,6 +20,7 @@ _ROLES = {
 }
 _XES_ROLES = {"case:concept:name": "id", "concept:name": "state", "lifecycle:transition": "covariate"}
 _COUNTER = re.compile(r"no|nr|num|number|index|idx|key|code")
+_OTHER_MOMENTS = {"due", "deadline", "birth", "born", "expiry", "expiration", "expires", "planned", "expected"}
 _CALENDAR = ("year", "yr", "quarter", "month", "week", "date", "day", "hour", "time", "minute", "second")
 
 
@@ -42,6 +43,11 @@ def role_of(name: str) -> str | None:
         if re.fullmatch(pattern, last) or (role == "id" and re.fullmatch(f"(?:{pattern})id", last)):
             return role
     return None
+
+
+def names_another_moment(name: str) -> bool:
+    """Than that of the visit, as due_date does."""
+    return not _OTHER_MOMENTS.isdisjoint(_words(name))
 
 
 def calendar_rank(name: str) -> int | None:

@@ -36,18 +36,17 @@ class Sheet:
 
     def __init__(self, rows: Iterable[Row], noun: str = "sequences", *, is_headed: bool = False) -> None:
         index = defaultdict(itertools.count(1).__next__, {"": 0})
-        codes, sizes = array("i"), array("q")
-        for line, cells in rows:
-            written = len(cells)
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                codes.fromlist(list(map(index.__getitem__, cells)))
-                sizes.fromlist([line, len(cells), written])
-        if not codes:
+        codes, lines, written, remaining = array("i"), array("q"), array("q"), iter(rows)
+        while batch := list(itertools.islice(remaining, 200)):
+            numbers, cells = zip(*batch)
+            codes.extend(map(index.__getitem__, itertools.chain.from_iterable(cells)))
+            lines.extend(numbers)
+            written.extend(map(len, cells))
+        if len(index) == 1:
             raise InputError(f"it holds no {noun}, only comments or empty cells")
-        self.words, self.codes = list(index), np.frombuffer(codes, codes.typecode)
-        self.lines, self.lengths, self.written = np.frombuffer(sizes, sizes.typecode).reshape(-1, 3).T.copy()
+        self.words = list(index)
+        self.codes, self.lines, self.written = (np.frombuffer(a, a.typecode) for a in (codes, lines, written))
+        self.lengths = self.written
         """Of each row. Empty cells at its end are written, but are no part of its length."""
         self.is_headed = is_headed
         """Whether the source itself says that the first row names the columns."""
@@ -55,6 +54,15 @@ class Sheet:
         self.skipped: list[tuple[int, str]] = []
         """Each line that is not data, and what it was taken for."""
         self._changed()
+        if not (self.codes.all() and self.lengths.all()):
+            self._drop_empty_ends()
+
+    def _drop_empty_ends(self) -> None:
+        last_filled = np.maximum.accumulate(np.where(self.codes > 0, np.arange(len(self.codes)), -1))
+        ends = np.append(0, last_filled + 1)[self.starts + self.written]
+        self.codes = self.codes[np.arange(len(self.codes)) < np.repeat(ends, self.written)]
+        self.lengths = np.maximum(ends - self.starts, 0)
+        self.drop_rows(np.flatnonzero(self.lengths == 0).tolist())
 
     def _changed(self) -> None:
         self.starts, self.width = np.cumsum(self.lengths) - self.lengths, int(self.lengths.max())

@@ -10,7 +10,7 @@ import numpy as np
 from srwsym._base import MAX_ENTRIES, InputError, notify
 from srwsym.formats._cells import Row, is_number
 from srwsym.formats._header import Kind
-from srwsym.formats._sheet import Sheet
+from srwsym.formats._sheet import SAMPLE, Sheet
 from srwsym.tensor import parse_number
 
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|sums?):?|Σ")
@@ -22,18 +22,24 @@ def drop_total(sheet: Sheet, kind: Kind) -> None:
     word, *figures = sheet.spelled(codes)
     if len(sheet) < 2 or not _TOTAL.fullmatch(word) or not all(map(is_number, filter(None, figures))):
         return
-    has_gaps = bool(figures) and not (all(figures) and sheet.written[-1] == len(codes))
-    is_summary = not kind.values_recur or has_gaps or any(_adds_up(sheet, k) for k in range(1, len(codes)))
-    if is_summary and np.count_nonzero(sheet.codes == codes[0]) == 1:
-        notify(f"skipped line {sheet.lines[-1]} as a total")
-        sheet.skipped.append((int(sheet.lines[-1]), "a total"))
+    if np.count_nonzero(sheet.codes == codes[0]) > 1:
+        return
+    line, usual_length = int(sheet.lines[-1]), max(sheet.written[-1], sheet.lengths[-SAMPLE:-1].min())
+    has_gaps = bool(figures) and sum(map(bool, figures)) + 1 < usual_length
+    if not kind.values_recur or has_gaps or any(_sums_up(sheet, place) for place in range(1, len(codes))):
+        notify(f"skipped line {line} as a total")
+        sheet.skipped.append((line, "a total"))
         sheet.drop_rows([len(sheet) - 1])
+    elif figures:
+        notify(f"line {line} was read as data; if it is a total, delete it")
 
 
-def _adds_up(sheet: Sheet, place: int) -> bool:
-    *parts, total = (parse_number(word) for word in sheet.spelled(sheet.column(place)))
-    addends = list(filter(None, parts))
-    return len(addends) > 2 and sum(addends) == total
+def _sums_up(sheet: Sheet, place: int) -> bool:
+    """Whether the last number is the sum of those above it, or counts words."""
+    used, counts = np.unique(sheet.column(place)[:-1], return_counts=True)
+    values = map(parse_number, sheet.spelled(used))
+    addends = [value * count for value, count in zip(values, counts.tolist()) if value is not None]
+    return len(sheet) > 3 and (not addends or sum(addends) == parse_number(sheet.words[sheet.column(place)[-1]]))
 
 
 def without_margins(source: Iterable[Row]) -> list[Row]:

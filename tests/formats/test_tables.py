@@ -90,6 +90,55 @@ def test_a_list_of_hyperedges(tmp_path_factory, names, header, total, form):
     assert srwsym.network_tensor(edges, "hyperedge") == P
 
 
+TITLES = ["Hedges", "Table 1", "Exported 2024-01-05", "Trees of the north field"]
+
+
+@given(st.lists(st.sampled_from(TITLES), max_size=3, unique=True), st.sampled_from(", \t"), st.booleans())
+def test_several_lines_of_title_and_a_total_change_no_kind_of_table(tmp_path_factory, titles, separator, total):
+    def write(rows):
+        rows = rows + [["Total", *[""] * (len(rows[0]) - 2), "28"]] * total
+        (path := tmp_path_factory.getbasetemp() / "titled").write_text(
+            "\n".join(titles + list(map(separator.join, rows)))
+        )
+        return path
+
+    edges = [["source", "target"], *map(list, sorted(named(NAMES["words"])))]
+    assert moves(srwsym.network_tensor(write(edges), "cycle")) == named(NAMES["words"])
+    visits = [["case", "step", "state"], *([case, str(k), state] for case in "pq" for k, state in enumerate("abba"))]
+    assert [list(walk) for walk in srwsym.load_trajectories(write(visits))] == [[0, 1, 1, 0]] * 2
+    tensor = [["0.9", "0.4", "0.7", "0.1"], ["0.1", "0.6", "0.3", "0.9"]]
+    assert srwsym.load(write(tensor)) == srwsym.TransitionTensor.from_flattening(tensor)
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        (",0,1\n0,a,b\n1,b,c\n2,c,a\n", "ab bc ca"),  # pandas' default headings
+        ("from,to\n1,a,b\n2,b,c\n3,c,a\n", "ab bc ca"),  # R's row names
+        ("from,to\na,b,0.5\nb,c,0\nc,a,2\n", "ab ca"),  # an unheaded weight
+        ("x y\n# a remark\na b\nb c\nc a\n", "xy ab bc ca"),  # a comment is no gap below a title
+        (",a,b,c,Total\na,0,1,0,1\nb,0,0,2,2\nc,1,0,0,1\nTotal,1,1,2,4\n", "ab bc ca"),
+    ],
+)
+def test_headers_and_margins_of_networks(tmp_path, text, edges):
+    (tmp_path / "edges").write_text(text)
+    assert moves(srwsym.network_tensor(tmp_path / "edges", "cycle")) == set(map(tuple, edges.split()))
+
+
+@pytest.mark.parametrize(
+    ("text", "node"),
+    [
+        ("CDK4,CDK6\n" + "".join(f"g{k},h{k}x\n" for k in range(70)) + "CDK4,g1\n", "CDK6"),
+        ("a,sum\nb,a\nsum,3\n", "3"),
+        (",a,b,sum\na,0,1,0\nb,0,0,2\nsum,1,0,0\n", "sum"),
+    ],
+    ids=["series", "total", "matrix"],
+)
+def test_nodes_that_only_look_like_a_header_or_a_total(tmp_path, text, node):
+    (tmp_path / "edges").write_text(text)
+    assert node in srwsym.network_tensor(tmp_path / "edges", "cycle").names
+
+
 WRITERS = {
     "graphml": networkx.write_graphml,
     "gexf": networkx.write_gexf,
@@ -199,6 +248,12 @@ def test_one_tie_does_not_hand_the_order_to_another_date(tmp_path):
     (tmp_path / "log").write_text("\n".join(["case,state,timestamp,due_date", *lines]))
     with pytest.raises(srwsym.InputError, match="--time timestamp"):
         srwsym.load_trajectories(tmp_path / "log")
+
+
+def test_a_tied_deadline_is_no_rival_to_the_time(tmp_path):
+    lines = [f"p,{state},2024-03-0{k + 1},2024-04-0{due}" for k, (state, due) in enumerate(zip("abcab", "98865"))]
+    (tmp_path / "log").write_text("\n".join(["case,state,timestamp,due_date", *lines]))
+    assert list(srwsym.load_trajectories(tmp_path / "log")[0]) == [0, 1, 2, 0, 1]
 
 
 def test_teleporting_by_name(run, tmp_path):

@@ -66,12 +66,24 @@ class Edges(Kind):
         return bool(named_ends(cells))
 
     def knows_headings(self, row: TopRow) -> bool:
-        cells = row.cells
-        if not row.words or row.words[0] > 1 or not row.unseen[row.filled[:2]].all():
+        cells, nearby = row.cells, {word for place in row.filled[:SAMPLE] for word in row.below(place)}
+        if not row.words or row.words[0] > 1 or nearby.intersection(cells[:2]):
             return False
-        if (series := _series(cells)) and _stem(cells[series[0]]) not in map(_stem, row.sheet.spelled(row.codes_below)):
+        if (
+            (series := _series(cells))
+            and row.unseen[series].all()
+            and _stem(cells[series[0]]) not in map(_stem, nearby)
+        ):
             return True
-        return bool(row.unseen[row.filled].all()) and any(map(_GENERIC.fullmatch, cells))
+        # A network of words may have these as nodes too, further down.
+        return all(map(_GENERIC.fullmatch, filter(None, cells[:2]))) and nearby.isdisjoint(cells)
+
+    def skips_in_doubt(self, row: TopRow) -> bool:
+        generic = sum(bool(_GENERIC.fullmatch(cell)) for cell in row.cells)
+        is_enough = 2 * generic >= len(row.cells) if self.is_ragged else generic > 0
+        if is_likely := is_enough and bool(row.unseen[row.filled].all()):
+            notify(f"took line {row.line} for the header; if it is an edge, pass header=False (--no-header)")
+        return is_likely
 
 
 class EdgeColumns:

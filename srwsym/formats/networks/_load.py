@@ -20,7 +20,7 @@ from srwsym.formats._table import opened, question_twins, trim
 from srwsym.formats._totals import without_margins
 from srwsym.formats.networks._declared import declared_format, konect_kind, of_sibling_files, read_declared
 from srwsym.formats.networks._edges import Choices, EdgeColumns, Edges, named_ends
-from srwsym.models import MOTIFS, Network, motif_tensor, network_of, network_of_rows
+from srwsym.models import MOTIFS, Network, motif_tensor, network_of
 from srwsym.tensor import TransitionTensor, parse_number, probability
 
 _WHOLE = re.compile(r"(0|[1-9]\d{0,17})(\.0)?|\d(\.\d+)?[eE]\+(0\d|1[0-7])")  # as pandas, R and NumPy write them too
@@ -138,24 +138,40 @@ def _from_sheet(sheet: Sheet, motif: str, choices: Choices) -> Network:
             sheet.drop_rows([0])
     trim(sheet, Edges(motif), choices.header)
     if motif == "hyperedge":
-        has_index = sheet.names[:1] == [""]
-        return _with_doubts(network_of_rows((filter(None, row.cells[has_index:]) for row in sheet.rows()), motif))
+        _question_first_line(sheet, list(range(sheet.lengths[0])), choices)
+        return _with_doubts(_of_hyperedges(sheet))
     columns = EdgeColumns(sheet, choices)
-    pairs = columns.edges()
-    used, first, position = np.unique(pairs, return_index=True, return_inverse=True)
-    words, pairs = sheet.spelled(used.tolist()), position.reshape(-1, 2)
-    if all(map(_WHOLE.fullmatch, words)):
-        numbers = [int(word) if word.isdecimal() else whole_value(word) for word in words]
+    labels, pairs = _by_first_appearance(sheet, columns.edges())
+    if all(map(_WHOLE.fullmatch, labels)):
+        numbers = [int(label) if label.isdecimal() else whole_value(label) for label in labels]
         if None not in numbers:
             return _numbered(np.array(numbers, dtype=np.int64)[pairs], columns.description)
-    order = np.argsort(first)  # names are numbered as they first appear
-    labels, pairs = [words[k] for k in order.tolist()], np.argsort(order)[pairs]
-    if choices.header is None and not sheet.names and len(pairs) > 1 and not (pairs[1:] < 2).any():
-        notify(
-            f"read line {sheet.lines[0]}, {shorten(' '.join(labels[:2]))}, as an edge; "
-            "if it is a header pass header=True (--header)"
-        )
+    _question_first_line(sheet, columns.ends, choices)
     return _with_doubts(Network(len(labels), labels, pairs, columns.description))
+
+
+def _by_first_appearance(sheet: Sheet, codes: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """The nodes' names, and their numbers in place of the codes."""
+    used, first, position = np.unique(codes, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return sheet.spelled(used[order].tolist()), np.argsort(order)[position].reshape(codes.shape)
+
+
+def _of_hyperedges(sheet: Sheet) -> Network:
+    is_node = sheet.codes > 0
+    is_node[sheet.starts] &= sheet.names[:1] != [""]  # the row index
+    labels, nodes = _by_first_appearance(sheet, sheet.codes[is_node])
+    listed, ends = nodes.tolist(), np.cumsum(is_node)[sheet.starts + sheet.lengths - 1].tolist()
+    return Network(len(labels), labels, [tuple(listed[start:end]) for start, end in itertools.pairwise([0, *ends])])
+
+
+def _question_first_line(sheet: Sheet, places: list[int], choices: Choices) -> None:
+    """Says so if its nodes are words that occur nowhere else."""
+    codes = sheet.row(0)[places]
+    is_isolated = len(sheet) > 1 and not np.isin(sheet.codes[sheet.lengths[0] :], codes).any()
+    if choices.header is None and not sheet.names and is_isolated and not all(map(is_number, sheet.spelled(codes))):
+        line = shorten(" ".join(sheet.spelled(codes)))
+        notify(f"read line {sheet.lines[0]}, {line}, as an edge; if it is a header pass header=True (--header)")
 
 
 def _opens_with_sizes(sheet: Sheet) -> bool:

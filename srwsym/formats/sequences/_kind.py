@@ -20,7 +20,7 @@ class Sequences(Kind):
         new = row.unseen[row.words]
         if _heads_a_series(row):
             return True
-        if not row.words or new.mean() < 0.75 or not (new.all() or len(row.cells) >= row.sheet.width):
+        if not row.words or new.mean() < 0.75 or not (new.all() or len(row.cells) >= row.width):
             return False
         named = (k for k in row.words if row.unseen[k] and role_of(row.cells[k]) in ("id", "state"))
         return not all(map(row.is_like_its_column, named))
@@ -33,7 +33,7 @@ class Sequences(Kind):
                 raise doubt
             notify(f"skipped line {row.line} as a title or header; if it is data, pass header=False (--no-header)")
         # 0, 1, 2, … is the header that pandas writes by default, and also a possible walk.
-        if len(row.cells) > 2 and row.cells == list(map(str, range(row.sheet.width))) and self.layout != "lines":
+        if len(row.cells) > 2 and row.cells == list(map(str, range(row.width))) and self.layout != "lines":
             if row.unseen.any():
                 raise doubt
             notify(f"line {row.line} was read as a sequence; if it is a header, pass header=True (--header)")
@@ -52,4 +52,4 @@ def _heads_a_series(row: TopRow) -> bool:
         steps = set(np.diff([int(cells[k]) for k in series]))
         if len(steps) > 1 or series not in (sorted(series), sorted(series, reverse=True)):
             return False
-    return len(cells) >= row.sheet.width - 1 and bool(row.unseen[series].mean() > 0.5)
+    return len(cells) >= row.width - 1 and bool(row.unseen[series].mean() > 0.5)

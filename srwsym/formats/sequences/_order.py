@@ -9,7 +9,7 @@ import numpy as np
 
 from srwsym._base import InputError, notify, shorten
 from srwsym.formats._columns import question
-from srwsym.formats._headings import calendar_rank
+from srwsym.formats._headings import calendar_rank, names_another_moment
 from srwsym.formats._sheet import Sheet, in_runs
 from srwsym.formats._times import places_on_a_dial, time_ranks
 from srwsym.formats.sequences._options import SequenceOptions
@@ -124,6 +124,8 @@ class VisitOrder:
         rivals = [places for places in readings if not ties[places]] or list(readings)
         order = self._sorted(readings[rivals[0]])
         for places, ranks in readings.items():
+            if names_another_moment(self.headings[places[0]]):
+                continue
             are_fine_dates = 2 * ties[places] < self.same_sequence.sum() and self.sheet.holds_dates(places[0])
             if places not in rivals and are_fine_dates and (self._steps(ranks, order) < 0).any():
                 rivals.append(places)
