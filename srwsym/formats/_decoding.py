@@ -62,8 +62,10 @@ def _refuse_damaged_utf8(data: bytes) -> None:
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     number = start = 0
     while start < len(text):
-        end = text.find("\n", start)
+        end = text.find("\n", start + 10_000)  # many lines at a time, since a caller may want only the first
         end = len(text) if end < 0 else end
-        line, number, start = text[start:end], number + 1, end + 1
-        if line and not line.isspace():
-            yield number, line
+        for line in text[start:end].split("\n"):
+            number += 1
+            if line and not line.isspace():
+                yield number, line
+        start = end + 1

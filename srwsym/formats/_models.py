@@ -21,11 +21,12 @@ if TYPE_CHECKING:
     from srwsym.models import Model, Subject
 
 
+_DERIVATIVE = re.compile(r"(?:['′’)]|/\s*d\s*[tτ]|[\u0307\u0226-\u1e9b]\w*|[ċėġż]\w*)\s*:?=")
+
+
 def read_equations(text: str) -> "Subject | None":
     """None if the text is something else. A map that has a stochastic tensor comes as that tensor."""
-    if not re.search(
-        r"(?:['′’)]|/\s*d\s*[tτ]|[\u0307\u0226-\u1e9b]\w*|[ċėġż]\w*)\s*:?=", text
-    ):  # SymPy is slow to load
+    if "=" not in text or not _DERIVATIVE.search(text):  # SymPy is slow to load
         return None
     from srwsym.models import equation_lines, from_polynomials, looks_like_equations, model_of_lines
 
