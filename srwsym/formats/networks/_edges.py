@@ -175,11 +175,11 @@ class EdgeColumns:
     def edges(self) -> np.ndarray:
         """The sheet's codes of each tail and head."""
         sheet = self.sheet
-        pairs = np.column_stack([sheet.column(place) for place in self.ends])
-        if (is_faulty := (sheet.written != self.width) | ~pairs.all(axis=1)).any():
+        if (is_faulty := sheet.written != self.width).any():
             row = int(is_faulty.argmax())
             cells = counted(int(np.count_nonzero(sheet.row(row))), "cell")
             raise InputError(f"line {sheet.lines[row]} has {cells} where others have {self.width}; correct it")
+        pairs = np.column_stack([sheet.filled_column(place) for place in self.ends])
         is_absent = self._rows_where(self.weight, _ZERO.fullmatch)
         if is_absent.any() and self.weight is not None and self.choices.weight is None:
             notify(
