@@ -67,7 +67,7 @@ def main(earlier: str, file: str | None = None) -> None:
         runs = [[_solve(folder, warm_up, tensors) for folder in (earlier, ".")] for _ in range(_TURNS)]
         (before, had), (now, has) = np.min(runs, axis=0)
         print_row([name, seconds(before), seconds(now), f"{before / now:.1f}×", f"{had:.2f} and {has:.2f} GB"])
-    hard = _STICKY.format(21, "[11]")
+    hard = _STICKY.format(22, "[12]")
     one, two, side_by_side = np.min([_on_cores(warm_sticky, hard) for _ in range(_TURNS)], axis=0)
     print(f"One core {seconds(one)}, two {one / two:.2f}×. Two separate processes gain {2 * one / side_by_side:.2f}×.")
 

@@ -21,7 +21,7 @@ _MAX_EXACT_FALLS = 300_000  # coefficients of all the basis functions' falls, wh
 _ROUNDS = 20
 _VERIFICATIONS = 5
 _PENALTIES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-11)
-_WORK = 3e8  # coefficients that a first verification may handle
+_WORK = 6e8  # coefficients that a first verification may handle
 _DESCENTS = 400
 
 
@@ -189,7 +189,7 @@ class LyapunovSearch:
         return X[margins < MARGIN / 2]
 
     def _verified(self, space: _Space, delicate: bool) -> Candidate | None:
-        penalties, most_work, patience = (_PENALTIES, 40 * _WORK, 4) if delicate else (_PENALTIES[:3], _WORK, 1)
+        penalties, most_work, patience = (_PENALTIES, 20 * _WORK, 4) if delicate else (_PENALTIES[:3], _WORK, 1)
         rows = np.vstack([space.further_rows, _usable(space.rows(self.samples))])
         z, verifications = np.zeros(space.free.shape[1]), patience * _VERIFICATIONS
         for _ in range(patience * _ROUNDS if len(rows) else 0):
@@ -199,7 +199,7 @@ class LyapunovSearch:
             z = proposed
             if not len(failed := self._weak_spots(space, z)):
                 candidate, verifications = space.candidate(z), verifications - 1
-                verdict = self.verifier.failures(candidate, most_work / (30 if self._needs_exact_zeros else 1))
+                verdict = self.verifier.failures(candidate, most_work / (60 if self._needs_exact_zeros else 1))
                 if verdict is not None and not len(verdict):
                     return candidate
                 seeds = self.zeros if verdict is None else verdict

@@ -18,6 +18,7 @@ _LINE_END = re.compile("(?<!\r)\r*\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\u200e\u200f\u00ad\x1a]")
 _ODD_SPACE = re.compile("[\u00a0\u2000-\u200a\u202f\u3000]")
 _BINARY = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f\ud800-\udfff]")
+_PLAIN_BYTES = b"\t\n" + bytes(range(32, 127))
 SHEET_ERROR = r"#(?:N/A|NAME\?|[A-Z/0]{3,7}!)"
 MISSING_MARK = re.compile(rf"|NA|[Nn]/[Aa]|NaN|nan|NULL|null|<NA>|NaT|{SHEET_ERROR}")
 
@@ -41,7 +42,8 @@ def decode(data: bytes, encoding: str | None) -> str:
     if not text.isascii() or any(mark in text for mark in "\r\x0b\x0c\x1a"):
         text = _ODD_SPACE.sub(" ", _INVISIBLE.sub("", _LINE_END.sub("\n", text)))
     text = text.rstrip("\0")
-    if _BINARY.search(text):
+    is_plain = text.isascii() and not text.encode().translate(None, _PLAIN_BYTES)  # far quicker than the pattern
+    if not is_plain and _BINARY.search(text):
         raise InputError("it is neither text nor a format that srwsym reads; save it as CSV, xlsx, .npy or .mat")
     if guessed:
         notify("the file is not UTF-8, so it was read as cp1252; if labels look wrong pass encoding= (--encoding)")
