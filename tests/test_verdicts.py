@@ -36,6 +36,7 @@ def two_states(chances):
     return srwsym.TransitionTensor(P)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("alpha", "vertex_is_stable"), [("0.50001", False), ("0.45", True)])
 def test_many_tiny_shares_are_not_taken_for_zeros(alpha, vertex_is_stable):
     """The share s off the vertex goes to α·(1 − (1 − s)²), so the vertex is stable exactly if α < ½."""

@@ -37,12 +37,14 @@ def call(tmp_path):
     return call
 
 
+@pytest.mark.slow
 def test_editing_a_called_kernel_recompiles_its_caller(call, tmp_path):
     assert [call(), call()] == [(3, 0), (3, 1)]
     (tmp_path / "inner.py").write_text(INNER.format(50))
     assert call() == (51, 0)
 
 
+@pytest.mark.slow
 def test_a_file_that_changes_after_its_import_does_not_poison_the_cache(call):
     assert call(f"open('inner.py', 'w').write({INNER.format(50)!r})") == (3, 0)
     assert call() == (51, 0)

@@ -122,6 +122,7 @@ def random_claims(seed):
             yield (claim, region) if r.random() < 0.75 else (sympy.Eq(*sides, evaluate=False), region)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_every_verdict_agrees_with_exact_evaluation(seed):
     verdicts = []

@@ -149,6 +149,7 @@ with_zeros = st.builds(zero_one_tensor, st.integers(0, 10**6), st.integers(3, 4)
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(with_zeros, st.integers(0, 100))
 def test_a_convergent_map_slows_down_at_high_precision(P, seed):
@@ -165,6 +166,7 @@ def test_a_convergent_map_slows_down_at_high_precision(P, seed):
         assert late_travel < 0.1
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(with_zeros, st.integers(0, 100))
 def test_a_convergent_flow_ends_at_a_fixed_point(P, seed):

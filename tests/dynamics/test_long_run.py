@@ -72,6 +72,7 @@ def test_iterating_never_contradicts_a_verdict(P, planted):
             assert ((run.region[:, 0] - 1e-4 <= end) & (end <= run.region[:, 1] + 1e-4)).all()
 
 
+@pytest.mark.slow
 def test_several_stable_points_with_saddles_between_them():
     run = srwsym.long_run(srwsym.example("majority-4").teleport("0.78"), rng=0)
     assert run.converges and run.walk_converges and len(run.chances.points) == 5

@@ -157,6 +157,7 @@ def dask_cluster(*folders):
                 worker.wait()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(run, tmp_path):
     with dask_cluster(tmp_path, tmp_path) as (client, address, workers):
         slices = []

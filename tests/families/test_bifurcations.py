@@ -16,6 +16,7 @@ def events(diagram):
     return [(event.kind, event.status) for event in diagram.events]
 
 
+@pytest.mark.slow
 def test_majority_of_three():
     diagram = srwsym.bifurcations(srwsym.example("majority-4"))
     assert [(event.alpha, event.kind) for event in diagram.events] == [(0.75, "fold"), (0.8, "branch")]

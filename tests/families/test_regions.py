@@ -96,6 +96,7 @@ def test_continua_that_persist():
     assert not found.complete and "a continuum persists" in found.obstacle and found.at({p: "1/2"}).continua == 1
 
 
+@pytest.mark.slow
 def test_two_symbols():
     found = srwsym.regions(P := case("majority-drift"))
     assert found.complete and "Nothing is claimed on a boundary" in str(found)

@@ -71,8 +71,9 @@ def _floats_of(array: np.ndarray) -> np.ndarray | None:
         return None
     cells = array.ravel().tolist()
     text = "\n".join(cells)
+    letters = text.encode(errors="replace").translate(None, b"0123456789.+-/\n")
     # Longer numbers may pass a limit, or underflow to zero.
-    if re.search(r"[^\d.eE+/\n-]|[eE][-+]?\d{3}", text) or max(map(len, cells)) > 60:
+    if letters.strip(b"eE") or (letters and re.search(r"[eE][-+]?\d{3}", text)) or max(map(len, cells)) > 60:
         return None
     try:
         return np.fromiter(map(_quotient if "/" in text else float, cells), float, len(cells)).reshape(array.shape)

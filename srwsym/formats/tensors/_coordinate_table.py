@@ -119,7 +119,8 @@ class CoordinateTable:
         index, labels = self._indices(states, bool(options.missing))
         n, order = states or max(index.values()) + 1, len(axes)
         _check_size(n, order, bool(options.missing))
-        sizes = [1 + max(map(index.__getitem__, set(column))) for column in self.columns]
+        numbered = [np.fromiter(map(index.__getitem__, column), np.intp, len(column)) for column in self.columns]
+        sizes = [1 + int(column.max()) for column in numbered]
         doubt = f"its indices reach the sizes {' × '.join(map(str, sizes))}, but a transition tensor's are all equal"
         if not (states or labels) and min(sizes) < 0.9 * n:
             notes = [*notes, f"{doubt}; all were taken as {n}"]
@@ -129,7 +130,7 @@ class CoordinateTable:
                 f"but there are only {len(self.values):,} entries; add the missing ones or pass missing= (--missing), "
                 "or check the states' spelling"
             )
-        indices = [np.fromiter(map(index.__getitem__, self.columns[axis]), np.intp, len(self.values)) for axis in axes]
+        indices = [numbered[axis] for axis in axes]
         columns = np.ravel_multi_index(indices[:0:-1], (n,) * (order - 1))
         by_place = np.lexsort((indices[0], columns))
         if len(twins := np.flatnonzero(~(np.diff(indices[0][by_place]) | np.diff(columns[by_place])).astype(bool))):
