@@ -99,6 +99,11 @@ class System(ABC):
         """The flow is defined at points with this support if there is just one."""
         return [tuple(range(self.states))] if self.has_denominator else self.pattern.recurrent_classes(support)
 
+    @property
+    def has_flow_everywhere(self) -> bool:
+        """It is enough to look at the vertices, where M(x) has the fewest moves."""
+        return all(len(self.flow_classes([state])) == 1 for state in range(self.states))
+
     @functools.cached_property
     def shares(self) -> np.ndarray:
         """The variables of `drift` and of the other rational polynomials."""

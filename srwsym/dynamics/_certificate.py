@@ -33,8 +33,7 @@ def stated_subject(P: "Subject", dynamics: str, deadline: Deadline) -> Json:
 def convergence_certificate(found: FixedPoints, dynamics: str, deadline: Deadline) -> Json:
     P, system = found.tensor, system_of(found.tensor)
     is_hyperbolic = found.complete and not found.continua and all(getattr(p, dynamics).linear for p in found.points)
-    has_flow = all(len(system.flow_classes([state])) == 1 for state in range(P.n_states))
-    if not is_hyperbolic or found.undefined or (dynamics == "flow" and not has_flow):
+    if not is_hyperbolic or found.undefined or (dynamics == "flow" and not system.has_flow_everywhere):
         raise InputError(
             "a certificate of convergence needs a dynamics that is defined everywhere, and whose fixed points are all "
             "isolated and hyperbolic; leave it out"

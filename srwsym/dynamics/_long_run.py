@@ -192,7 +192,7 @@ class Inquiry:
                 self.result.limit = limit_formula(self.found, self.motion, self.deadline)
         if self.found.undefined:
             self.result.scope = "An orbit may also tend to, or end at, a point where the equations are undefined"
-        elif self.dynamics == "flow" and any(len(self.system.flow_classes([s])) > 1 for s in range(self.states)):
+        elif self.dynamics == "flow" and not self.system.has_flow_everywhere:
             self.result.scope = (
                 "Starts at which the flow is undefined are left out. No other orbit reaches such a point, but it may "
                 "tend to one that is a fixed point"
@@ -439,7 +439,7 @@ class Inquiry:
         """Which hypothesis fails, of the theorem that takes the flow's convergence to the walk's."""
         if is_model(self.P):
             return "Benaïm's hypotheses were not checked for these weights"
-        if any(len(self.system.flow_classes([state])) > 1 for state in range(self.states)):
+        if not self.system.has_flow_everywhere:
             return "Benaïm's theorem does not apply, since at some vertex M(x) has several recurrent classes"
         if self.found.continua or (self.states == 2 and not self.all_isolated):
             return "Benaïm's theorem does not show that its occupation settles, since the points are not isolated"

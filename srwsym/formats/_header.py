@@ -36,7 +36,8 @@ class Kind:
 def take_header(sheet: Sheet, kind: Kind, header: bool | None) -> None:
     """Drop the titles, and move the header to `sheet.names`."""
     header = sheet.is_headed or header
-    for _ in range(0 if header is False else _MAX_TITLE_LINES):
+    most_lines = _MAX_TITLE_LINES if kind.values_recur else SAMPLE  # rare states can pass for titles
+    for _ in range(0 if header is False else most_lines):
         row = TopRow(sheet, kind)
         if len(sheet) == 1 and (header or kind.is_sure_header(row.cells)):
             raise InputError(f"it has no rows below its header, and so no {kind.noun}")
@@ -105,9 +106,8 @@ class TopRow:
         if not (mostly_new and self.kind.values_recur):
             return mostly_new
         has_repeats, is_id_and_numbers = 2 * len(set(cells)) <= len(cells), words == [0] and len(cells) > 2
-        return not (
-            has_repeats or is_id_and_numbers or all(self.is_like_its_column(k) for k in words if self.unseen[k])
-        )
+        are_usual = (self.is_like_its_column(place) for place in words if self.unseen[place])
+        return not (has_repeats or is_id_and_numbers or all(are_usual))
 
     def is_title(self, has_header: bool) -> bool:
         sheet, kind = self.sheet, self.kind
@@ -174,7 +174,8 @@ class TopRow:
         """As pandas and R leave above the row index."""
         if self.cells[0]:
             return False
-        is_new, has_index = self.unseen[1:].all(), self.sheet.column(0)[self.number + 1 :].all()
+        is_new, index = self.unseen[1:].all(), self.sheet.column(0)[self.number + 1 :]
+        has_index = index.all() and (self.kind.values_recur or len(np.unique(index)) == len(index))
         return bool((has_index and len(self.cells) > 2) or (is_new and (has_index or self.kind.values_recur)))
 
     def _heads_numbers(self) -> bool:

@@ -114,6 +114,8 @@ def test_several_lines_of_title_and_a_total_change_no_kind_of_table(tmp_path_fac
     ("text", "edges"),
     [
         (",0,1\n0,a,b\n1,b,c\n2,c,a\n", "ab bc ca"),  # pandas' default headings
+        ("0,1\na,b\nb,c\nc,a\n", "ab bc ca"),
+        (",a,b\n,b,c\n,c,a\n", "ab bc ca"),  # an empty margin
         ("from,to\n1,a,b\n2,b,c\n3,c,a\n", "ab bc ca"),  # R's row names
         ("from,to\na,b,0.5\nb,c,0\nc,a,2\n", "ab ca"),  # an unheaded weight
         ("x y\n# a remark\na b\nb c\nc a\n", "xy ab bc ca"),  # a comment is no gap below a title

@@ -67,6 +67,8 @@ class Edges(Kind):
 
     def knows_headings(self, row: TopRow) -> bool:
         cells, nearby = row.cells, {word for place in row.filled[:SAMPLE] for word in row.below(place)}
+        if cells == list(map(str, range(max(2, row.width)))):  # as pandas heads unnamed columns
+            return not any(map(is_number, row.below(0) + row.below(1))) and bool(row.unseen[:2].all())
         if not row.words or row.words[0] > 1 or nearby.intersection(cells[:2]):
             return False
         if (
@@ -97,8 +99,8 @@ class EdgeColumns:
         self.ends = self._ends() if choices.ends is None else self.headings.select(choices.ends, "--ends")
         if len(self.ends) != 2 or max(self.ends) >= self.width:
             raise InputError("--ends takes two columns, the tail's and the head's, such as --ends 1,2")
-        others = [k for k in range(self.width) if k not in self.ends and (self.headings[k] or k >= len(names))]
-        others = [k for k in others if self.headings[k] or not names or any(self.sample[k])]
+        unheaded = {k for k in range(len(names), self.width) if any(self.sample[k])}
+        others = [k for k in range(self.width) if k not in self.ends and (self.headings[k] or k in unheaded)]
         self.weight = self._weight(others)
         self.kind = next((k for k in others if self.headings[k].lower() == "type"), None)
         """Gephi's, which says of each edge whether it is undirected."""
@@ -116,7 +118,7 @@ class EdgeColumns:
 
     def _cannot_be_an_end(self, k: int) -> bool:
         name, column = self.headings[k], self.sample[k]
-        if name and _names_a_measure(name):
+        if not any(column) or (name and _names_a_measure(name)):
             return True
         is_index = bool(self.headings.names) and (
             is_row_label(name) or re.fullmatch(r"(?i)(edge|row)?[ _]?(id|no)|edge", name)

@@ -166,10 +166,11 @@ def _of_hyperedges(sheet: Sheet) -> Network:
 
 
 def _question_first_line(sheet: Sheet, places: list[int], choices: Choices) -> None:
-    """Says so if its nodes are words that occur nowhere else."""
+    """Says so if its nodes occur nowhere else, unless the nodes are numbers."""
     codes = sheet.row(0)[places]
     is_isolated = len(sheet) > 1 and not np.isin(sheet.codes[sheet.lengths[0] :], codes).any()
-    if choices.header is None and not sheet.names and is_isolated and not all(map(is_number, sheet.spelled(codes))):
+    are_numbers = all(map(is_number, filter(None, sheet.spelled(sheet.codes[:SAMPLE]))))
+    if choices.header is None and not sheet.names and is_isolated and not are_numbers:
         line = shorten(" ".join(sheet.spelled(codes)))
         notify(f"read line {sheet.lines[0]}, {line}, as an edge; if it is a header pass header=True (--header)")
 
@@ -183,14 +184,17 @@ def _opens_with_sizes(sheet: Sheet) -> bool:
 
 def _matrix_rows(sheet: Sheet) -> list[Row] | None:
     """From the header on, if it is a labelled adjacency matrix. A node may be named like a total."""
-    for tidy in (without_margins, list):
-        head = tidy(sheet.rows(SAMPLE)) if sheet.width > 3 else []
-        for start in range(min(3, len(head) - 2)):
-            if _opens_a_matrix(head[start:]):
-                rows = tidy(sheet.rows())[start:]
-                if tidy is list or len(rows) == len(rows[1].cells):
-                    return rows
-    return None
+    head = list(sheet.rows(SAMPLE)) if sheet.width > 3 else []
+    if (tidy := without_margins(head)) != head and (start := _start_of_a_matrix(tidy)) is not None:
+        rows = without_margins(sheet.rows())[start:]
+        if len(rows) == len(rows[1].cells):
+            return rows
+    start = _start_of_a_matrix(head)
+    return None if start is None else list(sheet.rows())[start:]
+
+
+def _start_of_a_matrix(head: list[Row]) -> int | None:
+    return next((start for start in range(min(3, len(head) - 2)) if _opens_a_matrix(head[start:])), None)
 
 
 def _opens_a_matrix(head: list[Row]) -> bool:
@@ -228,7 +232,10 @@ def _numbered(pairs: np.ndarray, origin: str) -> Network:
 
 def _of_plain_integers(text: str, choices: Choices) -> Network | None:
     """In one go, if every line is two whole numbers. Otherwise the general reader names any fault."""
-    head = _opening(text)
+    try:
+        head = _opening(text)
+    except InputError:
+        return None
     if len(head) < SAMPLE or (head.written != 2).any() or not head.numeric[head.row(1)].all():
         return None
     trim(head, Edges("triangle"), choices.header)
