@@ -35,6 +35,7 @@ from srwsym.dynamics._motion import Group, Motion
 from srwsym.dynamics._periodic import periodic_points, proved_cycle
 from srwsym.dynamics._proposals import LyapunovSearch
 from srwsym.dynamics._result import LongRun
+from srwsym.dynamics._walk import conclude_for_the_walk, walk_obstacle
 from srwsym.dynamics._zeros import verifier_for
 from srwsym.enumeration import DEFAULT_TIME_LIMIT, FixedPoints, contraction_test, fixed_points, surfer_test
 from srwsym.stability import Linearisation, chain_class
@@ -143,7 +144,7 @@ class Inquiry:
             return result
         # A Lyapunov function also decides the walk, so it goes before the planar argument where that can be had.
         quick = [self._by_degree_four, self._in_the_plane]
-        if self._walk_obstacle():
+        if walk_obstacle(self.found, self.system):
             quick.reverse()
         steps = [
             self._by_kind,
@@ -168,7 +169,7 @@ class Inquiry:
         elif result.converges:
             self._describe_the_limits()
         if self.dynamics == "flow" and (not is_model(self.P) or self.P._formulas.weights):  # type: ignore[union-attr]
-            self._for_the_walk()
+            conclude_for_the_walk(result, self.found, self.system, self.is_chain_recurrent_only_at_rest)
         return result
 
     def _explain(self) -> None:
@@ -368,7 +369,8 @@ class Inquiry:
         logs = tuple(tuple(state for state in range(self.states) if state not in face) for face in avoided)
         if len(logs) < 2:
             return [()]
-        return [logs, ()] if self._walk_obstacle() else [(), logs]  # only a proof without them also decides the walk
+        # Only a proof without them also decides the walk.
+        return [logs, ()] if walk_obstacle(self.found, self.system) else [(), logs]
 
     def _converges_without(self, group: Group) -> bool:
         run = self._on_face(tuple(state for state in range(self.states) if state not in group))
@@ -433,31 +435,4 @@ class Inquiry:
         if self.evidence:
             self._add(
                 *self.evidence.cycles(self.evidence.generator.dirichlet(np.ones(self.states), 1), deadline, deadline)
-            )
-
-    def _walk_obstacle(self) -> str | None:
-        """Which hypothesis fails, of the theorem that takes the flow's convergence to the walk's."""
-        if is_model(self.P):
-            return "Benaïm's hypotheses were not checked for these weights"
-        if not self.system.has_flow_everywhere:
-            return "Benaïm's theorem does not apply, since at some vertex M(x) has several recurrent classes"
-        if self.found.continua or (self.states == 2 and not self.all_isolated):
-            return "Benaïm's theorem does not show that its occupation settles, since the points are not isolated"
-        return None
-
-    def _for_the_walk(self) -> None:
-        result = self.result
-        if not result.converges:
-            result.walk = "Nothing is proved of its occupation, which follows the flow in the time log n"
-        elif obstacle := self._walk_obstacle():
-            result.walk = f"Only the flow is decided. {obstacle}"
-        elif not self.is_chain_recurrent_only_at_rest:
-            result.walk = (
-                "Only the flow is decided. The proof leaves room for a cycle of saddles, which the walk could follow"
-            )
-        else:
-            result.walk_converges = True
-            result.walk = (
-                "Its occupation converges to a fixed point with probability 1, by Benaïm's theorem: M(x) always has "
-                "one recurrent class, and the proof excludes cycles of saddle connections too"
             )
