@@ -47,8 +47,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
 
 def uncommented(text: str, kind: Kind) -> Sheet:
     """A line that opens with a marked word is data, unless the values recur and show that it is not."""
-    sample = [line for _, line in itertools.islice(content_lines(text), 1, SAMPLE)]
-    if not kind.values_recur and sample and all(map(_TWO_NUMBERS.match, sample)):
+    if not kind.values_recur and _opens_with_numbers(text):
         return Sheet(split_rows(content_lines(text), numbers=False), kind.noun)
     comments: dict[int, str] = {}
     doubtful: dict[int, str] = {}
@@ -72,6 +71,12 @@ def uncommented(text: str, kind: Kind) -> Sheet:
         _judge_by_known_words(sheet, comments, doubtful)
     sheet.skipped += [(number, "a comment") for number in comments]
     return sheet
+
+
+def _opens_with_numbers(text: str) -> bool:
+    """Below a line that may be the header."""
+    sample = [line for _, line in itertools.islice(content_lines(text), 1, SAMPLE)]
+    return bool(sample) and all(map(_TWO_NUMBERS.match, sample))
 
 
 def _without_remark(line: str, kind: Kind) -> str:

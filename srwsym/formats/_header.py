@@ -83,13 +83,20 @@ class TopRow:
         return [place for place in self.filled if not is_number(self.cells[place])]
 
     def below(self, place: int) -> list[str]:
-        return [word for word in self.sheet.spelled(self.sheet.column(place)[self.number + 1 :][:19]) if word]
+        return [
+            word for word in self.sheet.spelled(self.sheet.column(place, self.number + 20)[self.number + 1 :]) if word
+        ]
 
     def is_like_its_column(self, place: int) -> bool:
         """An id, a date or a path occurs once too, but so do those below it."""
         cell, below = self.cells[place], self.below(place)
         is_path = any(joiner in cell and 2 * sum(joiner in word for word in below) > len(below) for joiner in "->→")
         return is_path or ("#" in pattern_of(cell) and {pattern_of(cell)} == set(map(pattern_of, below)))
+
+    @property
+    def numbers_the_columns(self) -> bool:
+        """0, 1, 2, …, as pandas heads columns that have no names."""
+        return self.width > 1 and self.cells == list(map(str, range(self.width)))
 
     @property
     def is_sentence(self) -> bool:

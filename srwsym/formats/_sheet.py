@@ -103,11 +103,12 @@ class Sheet:
         self.lines, self.lengths, self.written = self.lines[keep], self.lengths[keep], self.written[keep]
         self._changed()
 
-    def column(self, place: int) -> np.ndarray:
-        """−1 is each row's last cell."""
+    def column(self, place: int, count: int | None = None) -> np.ndarray:
+        """In the first so many rows. −1 is each row's last cell."""
+        starts, lengths = self.starts[:count], self.lengths[:count]
         if place < 0:
-            return self.codes[self.starts + self.lengths - 1]
-        return np.where(self.lengths > place, self.codes[np.minimum(self.starts + place, len(self.codes) - 1)], 0)
+            return self.codes[starts + lengths - 1]
+        return np.where(lengths > place, self.codes[np.minimum(starts + place, len(self.codes) - 1)], 0)
 
     def vocabulary(self, place: int) -> set[str]:
         used = np.unique(self.column(place))
@@ -129,7 +130,7 @@ class Sheet:
         return len(np.unique(self.column(place))) == len(self)
 
     def counts_up(self, place: int) -> bool:
-        words = self.spelled(self.column(place)[: 2 * SAMPLE])
+        words = self.spelled(self.column(place, 2 * SAMPLE))
         return any(words == list(map(str, range(start, start + len(words)))) for start in (0, 1))
 
     def holds_numbers(self, place: int) -> bool:
@@ -140,7 +141,7 @@ class Sheet:
         return self.holds_numbers(place) and not all(word.lstrip("-").isdigit() for word in self.vocabulary(place))
 
     def holds_dates(self, place: int) -> bool:
-        words = self.spelled(self.column(place)[:20])
+        words = self.spelled(self.column(place, 20))
         return all(map(is_date, words)) and len(set(words)) > 1
 
     def groups(self, places: Sequence[int]) -> np.ndarray:

@@ -66,16 +66,13 @@ class Edges(Kind):
         return bool(named_ends(cells))
 
     def knows_headings(self, row: TopRow) -> bool:
-        cells, nearby = row.cells, {word for place in row.filled[:SAMPLE] for word in row.below(place)}
-        if cells == list(map(str, range(max(2, row.width)))):  # as pandas heads unnamed columns
+        if row.numbers_the_columns:
             return not any(map(is_number, row.below(0) + row.below(1))) and bool(row.unseen[:2].all())
+        cells, nearby = row.cells, {word for place in row.filled[:SAMPLE] for word in row.below(place)}
         if not row.words or row.words[0] > 1 or nearby.intersection(cells[:2]):
             return False
-        if (
-            (series := _series(cells))
-            and row.unseen[series].all()
-            and _stem(cells[series[0]]) not in map(_stem, nearby)
-        ):
+        series = _series(cells)
+        if series and row.unseen[series].all() and _stem(cells[series[0]]) not in map(_stem, nearby):
             return True
         # A network of words may have these as nodes too, further down.
         return all(map(_GENERIC.fullmatch, filter(None, cells[:2]))) and nearby.isdisjoint(cells)

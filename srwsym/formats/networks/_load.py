@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 
 from srwsym._base import InputError, Number, notify, one_of, read_bytes, shorten
-from srwsym.formats._cells import Row, is_number, whole_value
+from srwsym.formats._cells import is_number, whole_value
 from srwsym.formats._comments import content_lines, uncommented
 from srwsym.formats._decoding import MISSING_MARK, decode
 from srwsym.formats._sheet import SAMPLE, Sheet
 from srwsym.formats._sources import binary_kind, errors_naming, unpacked
 from srwsym.formats._table import opened, question_twins, trim
-from srwsym.formats._totals import without_margins
 from srwsym.formats.networks._declared import declared_format, konect_kind, of_sibling_files, read_declared
 from srwsym.formats.networks._edges import Choices, EdgeColumns, Edges, named_ends
+from srwsym.formats.networks._matrix import of_adjacency_matrix
 from srwsym.models import MOTIFS, Network, motif_tensor, network_of
 from srwsym.tensor import TransitionTensor, parse_number, probability
 
@@ -131,8 +131,8 @@ def _with_doubts(network: Network) -> Network:
 
 def _from_sheet(sheet: Sheet, motif: str, choices: Choices) -> Network:
     if motif != "hyperedge" and choices.ends is None:
-        if matrix := _matrix_rows(sheet):
-            return _from_matrix(matrix)
+        if network := of_adjacency_matrix(sheet):
+            return network
         if _opens_with_sizes(sheet):
             notify(f"took line {sheet.lines[0]} for the matrix's sizes; if it is an edge, pass --ends 1,2")
             sheet.drop_rows([0])
@@ -180,45 +180,6 @@ def _opens_with_sizes(sheet: Sheet) -> bool:
     sizes = sheet.spelled(sheet.row(0))
     is_square = len(sizes) == 3 and sizes[0].isdecimal() and sizes[0] == sizes[1]
     return is_square and len(sheet) > 1 and sizes[2] == str(len(sheet) - 1) and sheet.written[1] in (2, 3)
-
-
-def _matrix_rows(sheet: Sheet) -> list[Row] | None:
-    """From the header on, if it is a labelled adjacency matrix. A node may be named like a total."""
-    head = list(sheet.rows(SAMPLE)) if sheet.width > 3 else []
-    if (tidy := without_margins(head)) != head and (start := _start_of_a_matrix(tidy)) is not None:
-        rows = without_margins(sheet.rows())[start:]
-        if len(rows) == len(rows[1].cells):
-            return rows
-    start = _start_of_a_matrix(head)
-    return None if start is None else list(sheet.rows())[start:]
-
-
-def _start_of_a_matrix(head: list[Row]) -> int | None:
-    return next((start for start in range(min(3, len(head) - 2)) if _opens_a_matrix(head[start:])), None)
-
-
-def _opens_a_matrix(head: list[Row]) -> bool:
-    """Whether the columns are headed by the names that begin the rows."""
-    names, rows = head[0].cells[1 - len(head[1].cells) :], head[1 : len(head[1].cells)]
-    is_square = len(names) > 2 and len(set(names)) == len(names) and len(head) >= min(SAMPLE - 3, len(names) + 1)
-    is_headed = len(head[0].cells) == len(names) or not is_number(head[0].cells[0])
-    are_numbers = all(is_number(cell or "0") for cell in head[1].cells[1:])
-    return is_square and is_headed and are_numbers and len({row.cells[0] for row in rows} & set(names)) == len(rows)
-
-
-def _from_matrix(rows: list[Row]) -> Network:
-    names = rows[0].cells[1 - len(rows[1].cells) :]
-    index, pairs = {name: place for place, name in enumerate(names)}, []
-    for line, (tail, *cells) in rows[1:]:
-        if tail not in index or len(cells) != len(names) or not all(is_number(cell or "0") for cell in set(cells)):
-            raise InputError(
-                f"line {line} is not a row of the adjacency matrix; give it a name and a number for each node"
-            )
-        zeros = {cell for cell in set(cells) if not parse_number(cell.replace(",", ".") or "0")}
-        pairs += [(index[tail], head) for head, cell in enumerate(cells) if cell not in zeros]
-    return Network(
-        len(names), names, np.array(pairs, dtype=int).reshape(-1, 2), "an adjacency matrix, from rows to columns"
-    )
 
 
 def _numbered(pairs: np.ndarray, origin: str) -> Network:

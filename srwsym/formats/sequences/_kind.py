@@ -32,8 +32,7 @@ class Sequences(Kind):
             if states_are_rare and self.layout is None and not row.is_sentence:
                 raise doubt
             notify(f"skipped line {row.line} as a title or header; if it is data, pass header=False (--no-header)")
-        # 0, 1, 2, … is the header that pandas writes by default, and also a possible walk.
-        if len(row.cells) > 2 and row.cells == list(map(str, range(row.width))) and self.layout != "lines":
+        if len(row.cells) > 2 and row.numbers_the_columns and self.layout != "lines":  # which is also a possible walk
             if row.unseen.any():
                 raise doubt
             notify(f"line {row.line} was read as a sequence; if it is a header, pass header=True (--header)")

@@ -114,7 +114,7 @@ def _interpret(sheet: Sheet, form: str | None, options: SequenceOptions) -> Traj
     headings = sheet.headings
     plan = Plan("lines", list(range(sheet.width))) if form and options.columns is None else make_plan(sheet, options)
     single = len(plan.states) == 1 and plan.order is None and not form
-    visits = gather_visits(sheet, plan, options, single=single, has_header=bool(sheet.names))
+    visits = gather_visits(sheet, plan, options, single=single)
     ignored = (
         [place for place in plan.ignored(sheet.width) if sheet.column(place).any()] if plan.layout != "lines" else []
     )

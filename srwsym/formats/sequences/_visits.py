@@ -25,8 +25,9 @@ class Visits(NamedTuple):
     gaps: int
 
 
-def gather_visits(sheet: Sheet, plan: Plan, options: SequenceOptions, *, single: bool, has_header: bool) -> Visits:
+def gather_visits(sheet: Sheet, plan: Plan, options: SequenceOptions, *, single: bool) -> Visits:
     """With `single`, the one column of states is one sequence, unless its cells are whole paths."""
+    has_header = bool(sheet.names)
     words, weights = sheet.words, None if plan.weight is None else _weights(sheet, plan.weight)
     if len(plan.states) == 1 and options.layout != "lines" and (paths := _paths(sheet, plan.states[0])):
         sheet, words, plan, single = paths, paths.words, Plan("lines", list(range(paths.width))), False
